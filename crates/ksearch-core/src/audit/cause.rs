@@ -1,0 +1,79 @@
+//! The likeliest reason for a misfit: the one change of k or γ that explains the answers best.
+
+use std::fmt;
+
+use super::evidence::nearest_levels;
+use crate::Problem;
+use crate::stats::{Sample, ln_add};
+
+/// A change is named only if it makes the answers e^3 times likelier.
+const CLEAR_GAIN: f64 = 3.0;
+/// A change is left out if the other one is this far ahead of it.
+const CLEAR_LEAD: f64 = 15.0;
+
+/// What probably explains a [`Misfit`](super::Misfit). This is a guess, with no guarantee.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Cause {
+    /// Another k, or another γ, explains the answers. Where both are given, either one does.
+    #[non_exhaustive]
+    Parameter {
+        /// The k that fits best with the given γ.
+        k: Option<u64>,
+        /// The γ that fits best with the given k.
+        gamma: Option<f64>,
+    },
+    /// The answers are inverted, or are no comparison with a threshold.
+    Order,
+    /// No single change explains the answers.
+    Unclear,
+}
+
+impl fmt::Display for Cause {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Parameter { k, gamma } => {
+                let k = k.map(|k| format!("k is wrong (k = {k} fits better)"));
+                let gamma = gamma.map(|gamma| format!("gamma is wrong (gamma = {gamma} fits better)"));
+                let causes: Vec<String> = k.into_iter().chain(gamma).collect();
+                write!(formatter, "Likely cause: {}", causes.join(", or "))
+            }
+            Self::Order => formatter.write_str(
+                "Likely cause: the answers are inverted, or the hidden values changed during the search",
+            ),
+            Self::Unclear => formatter.write_str(
+                "Likely cause: k or gamma is wrong, a value lies above n, the elements are not picked evenly, \
+                 or this is one of the searches that delta allows to fail",
+            ),
+        }
+    }
+}
+
+pub(super) fn likeliest(problem: &Problem, samples: impl Iterator<Item = Sample>) -> Cause {
+    let mut samples: Vec<Sample> = samples.collect();
+    samples.sort_by(|a, b| b.queries.total_cmp(&a.queries));
+    // Only the points with the most answers show where the levels are.
+    samples.truncate((10 * problem.k() as usize).min(400));
+    let (k, gamma) = (problem.k(), problem.gamma());
+    let fit = |k: u64, gamma: f64| {
+        let Ok(model) = Problem::new(problem.n(), k, problem.delta(), gamma) else {
+            return f64::NEG_INFINITY;
+        };
+        let of_point = |&sample: &Sample| {
+            let [below, above] = nearest_levels(&model, sample);
+            // Finer levels fit anything, so each point pays for the choice among them.
+            ln_add(below, above) - (k as f64).ln_1p()
+        };
+        samples.iter().map(of_point).sum()
+    };
+    let other_k = (k.saturating_sub(64).max(1)..=k + (7 * k).min(64)).map(|k| (fit(k, gamma), k));
+    let gammas = (1..=50).map(|hundredths| f64::from(hundredths) / 100.0);
+    let (k_fit, best_k) = other_k.max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default();
+    let (gamma_fit, best_gamma) =
+        gammas.map(|gamma| (fit(k, gamma), gamma)).max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default();
+    let to_beat = (fit(k, gamma) + CLEAR_GAIN).max(k_fit.max(gamma_fit) - CLEAR_LEAD);
+    match ((k_fit > to_beat).then_some(best_k), (gamma_fit > to_beat).then_some(best_gamma)) {
+        (None, None) => Cause::Unclear,
+        (k, gamma) => Cause::Parameter { k, gamma },
+    }
+}

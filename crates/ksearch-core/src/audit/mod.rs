@@ -1,0 +1,177 @@
+//! Tests of whether an oracle's answers fit the k and γ that a search was given.
+//!
+//! There are four, and each raises a false alarm with probability at most 1/4000, however the
+//! solver chooses its queries. Two run during the search and two after it. The last two also fire
+//! when the model is right and the solver's answer is wrong.
+
+mod cause;
+mod evidence;
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Bound::{Excluded, Unbounded};
+
+pub use self::cause::Cause;
+use crate::oracle::checked_count;
+use crate::stats::Sample;
+use crate::{MAX_BATCH, Oracle, OracleError, Problem, Secret};
+
+const FALSE_ALARM: f64 = 2.5e-4;
+/// The smallest batch of [`Audited::probe`].
+const LEAST_PROBES: f64 = 12.0;
+/// The outermost levels get this many batches at least, since rare lies show best there.
+const OUTER_BATCHES: u32 = 6;
+/// The evidence, in nats, at which a misfit that is already established is put down to a fall.
+const CLEAR_FALL: f64 = 6.0;
+
+/// Answers that the model cannot explain.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[error("the answers do not fit the model: {finding}. {cause}")]
+#[non_exhaustive]
+pub struct Misfit {
+    /// What was seen.
+    pub finding: String,
+    /// The likeliest explanation.
+    pub cause: Cause,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Point {
+    sample: Sample,
+    /// ln i(i + 1) for the i-th point asked, which shares one false-alarm rate among all points.
+    ln_handicap: f64,
+}
+
+/// Watches the answers of another oracle, and fails with [`OracleError::Misfit`] once they lie
+/// between the model's levels or fall as y rises.
+#[derive(Debug)]
+pub struct Audited<O> {
+    inner: O,
+    problem: Problem,
+    points: BTreeMap<u64, Point>,
+}
+
+impl<O: Oracle> Audited<O> {
+    /// Starts watching.
+    pub fn new(problem: &Problem, inner: O) -> Self {
+        Self { inner, problem: *problem, points: BTreeMap::new() }
+    }
+
+    /// Makes fresh queries at both ends of each stretch between the `found` values, until they
+    /// speak for the expected level and against rates half a level away. Earlier answers cannot
+    /// show this, because the solver stops asking where chance has favoured its claim.
+    ///
+    /// # Errors
+    /// Passes on the oracle's, and any misfit.
+    pub fn probe(&mut self, found: &Secret) -> Result<(), OracleError> {
+        found.fits(&self.problem).map_err(OracleError::other)?;
+        let (n, k) = (self.problem.n(), self.problem.k());
+        let ends = found.values().iter().flat_map(|&value| [value - 1, value]);
+        let points: BTreeSet<u64> = ends.chain([1, n]).filter(|&y| y > 0).collect();
+        let alarm = (points.len() as f64 / FALSE_ALARM).ln();
+        // A wrong k shifts many levels, so the more there are, the less each needs.
+        let enough = (20.0 / k as f64).clamp(1.0, 4.0);
+        let queries = (self.problem.level_gap().powi(-2).max(LEAST_PROBES) as u64).min(MAX_BATCH);
+        for y in points {
+            let level = found.position(y);
+            let least_batches = if level == 0 || level == k { OUTER_BATCHES } else { 1 };
+            let (mut sample, mut batches) = (Sample::default(), 0);
+            while batches < least_batches || evidence::for_level(&self.problem, level, sample) < enough {
+                sample += Sample::new(queries, self.count(y, queries)?);
+                batches += 1;
+                if evidence::against_level(&self.problem, level, sample) >= alarm {
+                    // The far end tells inverted answers from a wrong level.
+                    self.count(n, queries)?;
+                    let (seen, expected) = (describe(y, sample), self.problem.answer_rate(level));
+                    return Err(self
+                        .misfit(format!("{seen}, but the values found give {expected:.3}"))
+                        .into());
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Tests every answer so far against the secret that the solver `found`.
+    ///
+    /// # Errors
+    /// If they do not fit it.
+    pub fn verify(&self, found: &Secret) -> Result<(), Misfit> {
+        let mut stretches: BTreeMap<u64, Sample> = BTreeMap::new();
+        for (&y, point) in &self.points {
+            *stretches.entry(found.position(y)).or_default() += point.sample;
+        }
+        if evidence::against_levels(&self.problem, &stretches) >= -FALSE_ALARM.ln() {
+            return Err(self.misfit("the rates between the values found lie off their levels".to_owned()));
+        }
+        Ok(())
+    }
+
+    fn misfit(&self, finding: String) -> Misfit {
+        let mut highest: Option<(u64, Sample)> = None;
+        for (&y, point) in &self.points {
+            let sample = point.sample;
+            match highest {
+                Some(left) if evidence::of_fall(left.1, sample) > CLEAR_FALL => {
+                    return fall(left, (y, sample));
+                }
+                Some(left) if evidence::least_rate(left.1) > evidence::least_rate(sample) => {}
+                _ => highest = Some((y, sample)),
+            }
+        }
+        Misfit {
+            finding,
+            cause: cause::likeliest(&self.problem, self.points.values().map(|point| point.sample)),
+        }
+    }
+
+    fn watch(&mut self, y: u64, sample: Sample) -> Result<(), Misfit> {
+        let order = self.points.len() as f64 + 1.0;
+        let unseen = Point { sample: Sample::default(), ln_handicap: (order * (order + 1.0)).ln() };
+        let point = self.points.entry(y).or_insert(unseen);
+        point.sample += sample;
+        let point = *point;
+        let alarm = point.ln_handicap - FALSE_ALARM.ln();
+        if evidence::against_every_level(&self.problem, point.sample) >= alarm {
+            let (k, gamma) = (self.problem.k(), self.problem.gamma());
+            let seen = describe(y, point.sample);
+            return Err(self.misfit(format!("{seen}, which is no level of k = {k} and gamma = {gamma}")));
+        }
+        let neighbours =
+            [self.points.range(..y).next_back(), self.points.range((Excluded(y), Unbounded)).next()];
+        for (&other_y, other) in neighbours.into_iter().flatten() {
+            let mut pair = [(y, point.sample), (other_y, other.sample)];
+            pair.sort_by_key(|&(y, _)| y);
+            if evidence::of_fall(pair[0].1, pair[1].1) >= alarm + other.ln_handicap {
+                return Err(fall(pair[0], pair[1]));
+            }
+        }
+        Ok(())
+    }
+}
+
+impl<O: Oracle> Oracle for Audited<O> {
+    fn count(&mut self, y: u64, queries: u64) -> Result<u64, OracleError> {
+        let count = checked_count(&mut self.inner, y, queries)?;
+        if queries > 0 {
+            self.watch(y, Sample::new(queries, count))?;
+        }
+        Ok(count)
+    }
+
+    fn found(&mut self, value: u64, copies: u64) {
+        self.inner.found(value, copies);
+    }
+}
+
+fn describe(y: u64, sample: Sample) -> String {
+    format!("at y = {y}, {} of {} answers were \"≤\" ({:.3})", sample.at_most, sample.queries, sample.rate())
+}
+
+fn fall(left: (u64, Sample), right: (u64, Sample)) -> Misfit {
+    let finding = format!(
+        "the rate falls as y rises: {}, and {}",
+        describe(left.0, left.1),
+        describe(right.0, right.1)
+    );
+    Misfit { finding, cause: Cause::Order }
+}

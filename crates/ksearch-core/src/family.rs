@@ -1,0 +1,119 @@
+use std::collections::BTreeSet;
+use std::ops::RangeInclusive;
+
+use rand::RngExt;
+
+use crate::{Error, Problem, Secret, Seed};
+
+/// A way to choose secrets.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Family {
+    /// k independent uniform values.
+    Uniform,
+    /// A uniform subset of size k.
+    Distinct,
+    /// One uniform value in each of k equal stretches: the hard case of Lemma 8.
+    Clusters,
+    /// A fair coin in each of many two-value bins, padded with 1s and ns: the hard case of
+    /// Section 3.2 and Remark 12.
+    Bins,
+    /// k consecutive values at a uniform offset.
+    Adjacent,
+    /// One uniform value, k times.
+    Equal,
+    /// Always this secret.
+    Fixed(Secret),
+}
+
+impl Family {
+    /// The families that draw their secrets, which is all but [`Family::Fixed`].
+    pub fn random() -> Vec<Self> {
+        vec![Self::Uniform, Self::Distinct, Self::Clusters, Self::Bins, Self::Adjacent, Self::Equal]
+    }
+
+    /// The name used in sweep files and results.
+    pub fn name(&self) -> &'static str {
+        match self {
+            Self::Uniform => "uniform",
+            Self::Distinct => "distinct",
+            Self::Clusters => "clusters",
+            Self::Bins => "bins",
+            Self::Adjacent => "adjacent",
+            Self::Equal => "equal",
+            Self::Fixed(_) => "fixed",
+        }
+    }
+
+    /// Checks that the family has secrets of this size.
+    ///
+    /// # Errors
+    /// Names the condition that n and k miss.
+    pub fn validate(&self, problem: &Problem) -> Result<(), Error> {
+        let (n, k) = (problem.n(), problem.k());
+        let needs = match self {
+            Self::Distinct | Self::Clusters | Self::Adjacent if k > n => "k ≤ n",
+            Self::Bins if n < 4 || k < 2 => "n ≥ 4 and k ≥ 2",
+            Self::Fixed(secret) => return secret.fits(problem),
+            _ => return Ok(()),
+        };
+        Err(Error::Family { family: self.name(), needs })
+    }
+
+    /// Draws a secret, which depends on the seed, n and k alone.
+    ///
+    /// # Errors
+    /// As [`Family::validate`].
+    pub fn draw(&self, problem: &Problem, seed: Seed) -> Result<Secret, Error> {
+        self.validate(problem)?;
+        let (n, k) = (problem.n(), problem.k());
+        let mut rng = seed.rng();
+        let values: Vec<u64> = match self {
+            Self::Uniform => (0..k).map(|_| rng.random_range(1..=n)).collect(),
+            Self::Distinct => {
+                // Floyd's sampling: k draws, however close k is to n.
+                let mut chosen = BTreeSet::new();
+                for top in n - k + 1..=n {
+                    if !chosen.insert(rng.random_range(1..=top)) {
+                        chosen.insert(top);
+                    }
+                }
+                chosen.into_iter().collect()
+            }
+            Self::Clusters => (1..=k).map(|t| rng.random_range(cluster(problem, t))).collect(),
+            Self::Bins => {
+                let BinLayout { bins, ones } = BinLayout::of(problem);
+                let mut values = vec![1; ones as usize];
+                values.extend((1..=bins).map(|bin| 2 * bin + u64::from(rng.random::<bool>())));
+                values.resize(k as usize, n);
+                values
+            }
+            Self::Adjacent => {
+                let first = rng.random_range(1..=n - k + 1);
+                (first..first + k).collect()
+            }
+            Self::Equal => vec![rng.random_range(1..=n); k as usize],
+            Self::Fixed(secret) => return Ok(secret.clone()),
+        };
+        Secret::new(problem, values)
+    }
+}
+
+/// The values that element `t` of a `clusters` secret may take.
+pub(crate) fn cluster(problem: &Problem, t: u64) -> RangeInclusive<u64> {
+    let end = |t: u64| (u128::from(t) * u128::from(problem.n()) / u128::from(problem.k())) as u64;
+    end(t - 1) + 1..=end(t)
+}
+
+/// How a `bins` secret is laid out.
+pub(crate) struct BinLayout {
+    pub bins: u64,
+    pub ones: u64,
+}
+
+impl BinLayout {
+    pub fn of(problem: &Problem) -> Self {
+        let bins = (problem.k() / 2).min(problem.n().saturating_sub(2) / 2);
+        Self { bins, ones: (problem.k() - bins) / 2 }
+    }
+}

@@ -1,0 +1,130 @@
+//! The `bayes` solver. A posterior proposes the next value, and a ledger of bets certifies it.
+//!
+//! The error bound rests on `ledger.rs`, `census.rs` and the loop below. The prior and the posterior
+//! only decide how many queries it takes. The proof is in docs/bayes.md.
+
+mod census;
+mod ledger;
+mod multiplicity;
+mod posterior;
+mod prior;
+mod stage;
+mod stake;
+
+use rustc_hash::FxHashMap;
+
+use self::ledger::Ledger;
+use self::prior::Prior;
+use self::stage::Stage;
+use super::{Algorithm, Cost, SolveError};
+use crate::position::batch_size;
+use crate::stats::{Channel, Sample};
+use crate::{Error, MAX_BATCH, Oracle, Problem};
+
+/// A point is measured directly when it is at least this likely to hold an element.
+const CENSUS_RATE: f64 = 0.8;
+
+/// This project's solver, which is not in the paper. Its error is at most δ on every secret, and
+/// its cost is within a small factor of the floors.
+///
+/// Its one constant, `batch`, is the information that a round aims to bring, in nats. The default
+/// is 0.02. A larger one takes fewer rounds and more queries, with the same guarantee.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Bayes {
+    batch: f64,
+}
+
+impl Default for Bayes {
+    fn default() -> Self {
+        Self { batch: 0.02 }
+    }
+}
+
+/// What is certified so far: the lowest `elements` elements.
+#[derive(Clone, Copy, Debug)]
+struct Known {
+    elements: u64,
+    /// The point of the last claim, or 0 before the first.
+    last: u64,
+    /// The least value that the next element can take: K(start − 1) ≤ elements is certified.
+    start: u64,
+}
+
+/// All answers so far at the points that can still matter.
+type Evidence = FxHashMap<u64, Sample>;
+
+impl Bayes {
+    fn queries_per_round(&self, capacity: f64) -> u64 {
+        ((self.batch / capacity).round() as u64).clamp(1, MAX_BATCH)
+    }
+
+    fn validate(&self, problem: &Problem) -> Result<(), Error> {
+        let weakest = Channel::of(problem, problem.k().div_ceil(2));
+        batch_size(self.batch / weakest.capacity().nats).map(drop)
+    }
+}
+
+impl Algorithm for Bayes {
+    const KIND: &'static str = "bayes";
+    const REVISION: u32 = 1;
+
+    fn constants_mut(&mut self) -> Vec<(&'static str, &mut f64)> {
+        vec![("batch", &mut self.batch)]
+    }
+
+    /// A rough model for a uniform secret: locating each distinct value at capacity, then
+    /// certifying its two sides.
+    fn cost(&self, problem: &Problem) -> Result<Cost, Error> {
+        self.validate(problem)?;
+        let (n, k) = (problem.n() as f64, problem.k());
+        let values = prior::expected_values(n, k as f64);
+        let locate = (n / values).ln() + 1.0 - values / n;
+        let certify = 2.0 * (values.ln() - problem.delta().ln());
+        let samples = k.min(16);
+        let mut cost = Cost { queries: 0.0, rounds: 0.0 };
+        for sample in 0..samples {
+            let channel = Channel::of(problem, (2 * sample + 1) * k / (2 * samples) + 1);
+            let capacity = channel.capacity().nats;
+            let size = self.queries_per_round(capacity) as f64;
+            let one_value = locate / capacity + certify / channel.drift_high().max(channel.drift_low());
+            let queries = one_value * (1.0 + 0.7 * self.batch) * values / samples as f64;
+            cost.queries += queries;
+            cost.rounds += queries / size;
+        }
+        Ok(cost)
+    }
+
+    fn search<O: Oracle + ?Sized>(&self, problem: &Problem, oracle: &mut O) -> Result<Vec<u64>, SolveError> {
+        self.validate(problem)?;
+        let (n, k) = (problem.n(), problem.k());
+        let mut ledger = Ledger::new(problem);
+        let mut prior = Prior::new(problem);
+        let mut evidence = Evidence::default();
+        let mut known = Known { elements: 0, last: 0, start: 1 };
+        let mut values = Vec::with_capacity(k as usize);
+        let mut crowded = true;
+        while known.elements < k && known.start < n {
+            crowded &=
+                known.start > known.last && prior.neighbour_rate(known.last, known.elements) >= CENSUS_RATE;
+            let claim = if crowded {
+                census::take(*self, problem, known, oracle, &mut ledger)?
+            } else {
+                Stage::new(*self, problem, known, &prior, &mut evidence).run(oracle, &mut ledger)?
+            };
+            // An empty point may begin a long empty stretch, which is cheaper to search than to count.
+            crowded = claim.level > known.elements;
+            if crowded {
+                prior.learn(known, claim.value, claim.level);
+                oracle.found(claim.value, claim.level - known.elements);
+                values.resize(claim.level as usize, claim.value);
+            }
+            let start = claim.value + u64::from(claim.exact);
+            known = Known { elements: claim.level, last: claim.value, start };
+        }
+        if known.elements < k {
+            oracle.found(n, k - known.elements);
+            values.resize(k as usize, n);
+        }
+        Ok(values)
+    }
+}

@@ -1,0 +1,184 @@
+mod bayes;
+mod bisect;
+mod paper;
+mod scan;
+mod walk;
+
+pub use bayes::Bayes;
+pub use bisect::Bisect;
+pub use paper::Paper;
+pub use scan::Scan;
+pub use walk::Walk;
+pub(crate) use walk::WalkPlan;
+
+use crate::{Error, Oracle, OracleError, Problem};
+
+/// A search algorithm with its constants.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Solver {
+    /// The paper's random walk on a tree.
+    Walk(Walk),
+    /// The paper's estimate at every point.
+    Scan(Scan),
+    /// The paper's repeated binary search.
+    Bisect(Bisect),
+    /// The paper's choice between `walk` and `scan`.
+    Paper(Paper),
+    /// This project's solver, close to the floor.
+    Bayes(Bayes),
+}
+
+/// Runs `$body` with `$solver` bound to the algorithm inside a [`Solver`].
+macro_rules! with_algorithm {
+    ($outer:expr, $solver:ident => $body:expr) => {
+        match $outer {
+            Solver::Walk($solver) => $body,
+            Solver::Scan($solver) => $body,
+            Solver::Bisect($solver) => $body,
+            Solver::Paper($solver) => $body,
+            Solver::Bayes($solver) => $body,
+        }
+    };
+}
+
+/// What each solver's file provides.
+trait Algorithm {
+    const KIND: &'static str;
+    /// Raise this with any change to the queries made or the values returned.
+    const REVISION: u32;
+
+    fn constants_mut(&mut self) -> Vec<(&'static str, &mut f64)>;
+
+    fn cost(&self, problem: &Problem) -> Result<Cost, Error>;
+
+    fn search<O: Oracle + ?Sized>(&self, problem: &Problem, oracle: &mut O) -> Result<Vec<u64>, SolveError>;
+
+    fn identity(&self) -> (&'static str, u32) {
+        (Self::KIND, Self::REVISION)
+    }
+}
+
+impl Solver {
+    /// Every solver, with its default constants. For the paper's solvers these are the paper's.
+    pub fn all() -> Vec<Self> {
+        vec![
+            Self::Walk(Walk::default()),
+            Self::Scan(Scan::default()),
+            Self::Bisect(Bisect::default()),
+            Self::Paper(Paper::default()),
+            Self::Bayes(Bayes::default()),
+        ]
+    }
+
+    /// The solver of this kind, with its default constants.
+    pub fn of_kind(kind: &str) -> Option<Self> {
+        Self::all().into_iter().find(|solver| solver.kind() == kind)
+    }
+
+    /// The name used in sweep files and results.
+    pub fn kind(&self) -> &'static str {
+        with_algorithm!(self, solver => solver.identity().0)
+    }
+
+    /// A number that rises whenever the solver's behaviour changes, which outdates stored trials.
+    pub fn revision(&self) -> u32 {
+        with_algorithm!(self, solver => solver.identity().1)
+    }
+
+    /// The constants by name.
+    pub fn constants(&self) -> Vec<(&'static str, f64)> {
+        let mut copy = *self;
+        let constants = with_algorithm!(&mut copy, solver => solver.constants_mut());
+        constants.into_iter().map(|(name, value)| (name, *value)).collect()
+    }
+
+    /// The same solver with one constant changed.
+    ///
+    /// # Errors
+    /// If it has no such constant, or the value is not positive and finite.
+    pub fn with_constant(mut self, name: &str, value: f64) -> Result<Self, Error> {
+        let kind = self.kind();
+        let constants = with_algorithm!(&mut self, solver => solver.constants_mut());
+        match constants.into_iter().find(|constant| constant.0 == name) {
+            Some((_, slot)) => *slot = positive(value)?,
+            None => return Err(Error::UnknownConstant { kind, name: name.to_owned() }),
+        }
+        Ok(self)
+    }
+
+    /// About what one search will cost, found without making a query.
+    ///
+    /// # Errors
+    /// If the problem is past one of the solver's limits.
+    pub fn expected_cost(&self, problem: &Problem) -> Result<Cost, Error> {
+        with_algorithm!(self, solver => solver.cost(problem))
+    }
+
+    /// Searches for the secret behind `oracle`, and returns its k values in ascending order.
+    ///
+    /// The solvers are deterministic: the same answers lead to the same queries.
+    ///
+    /// # Errors
+    /// If the problem is past a limit, the oracle fails, or the solver sees that it went wrong.
+    pub fn solve<O: Oracle + ?Sized>(
+        &self,
+        problem: &Problem,
+        oracle: &mut O,
+    ) -> Result<Vec<u64>, SolveError> {
+        with_algorithm!(self, solver => solver.search(problem, oracle))
+    }
+}
+
+/// The expected size of a search.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Cost {
+    /// The number of queries.
+    pub queries: f64,
+    /// The number of batches.
+    pub rounds: f64,
+}
+
+impl Cost {
+    fn of_batches(rounds: f64, size: u64) -> Self {
+        Self { queries: rounds * size as f64, rounds }
+    }
+}
+
+/// Why a search returned no values.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum SolveError {
+    /// The problem is past one of the solver's limits.
+    #[error(transparent)]
+    Invalid(#[from] Error),
+    /// The oracle gave no answer.
+    #[error(transparent)]
+    Oracle(#[from] OracleError),
+    /// The solver ran to its end, and its findings describe no secret.
+    #[error("the solver's estimates contradict each other")]
+    NoAnswer,
+}
+
+fn positive(value: f64) -> Result<f64, Error> {
+    if value > 0.0 && value.is_finite() { Ok(value) } else { Err(Error::Constant(value)) }
+}
+
+/// Searches for each element on its own. All k searches run even after one has failed, so that
+/// the cost of a trial does not depend on its luck.
+fn each_element<O: Oracle + ?Sized>(
+    problem: &Problem,
+    oracle: &mut O,
+    mut find: impl FnMut(&mut O, u64) -> Result<Option<u64>, OracleError>,
+) -> Result<Vec<u64>, SolveError> {
+    let mut values = Vec::with_capacity(problem.k() as usize);
+    for t in 1..=problem.k() {
+        if let Some(value) = find(oracle, t)? {
+            oracle.found(value, 1);
+            values.push(value);
+        }
+    }
+    let whole = values.len() as u64 == problem.k() && values.is_sorted();
+    if whole { Ok(values) } else { Err(SolveError::NoAnswer) }
+}
