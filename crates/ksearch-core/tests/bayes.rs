@@ -12,7 +12,8 @@ fn bayes() -> Solver {
 
 #[test]
 fn error_is_at_most_delta_on_hard_fixed_secrets() {
-    let secrets: [(u64, &[u64]); 12] = [
+    let secrets: [(u64, &[u64]); 13] = [
+        (3, &[1, 2, 3, 3]),
         (2, &[1]),
         (2, &[2]),
         (64, &[1]),

@@ -12,7 +12,7 @@ const OFFSETS: [f64; 4] = [0.12, 0.25, 0.5, 1.0];
 
 /// A lower bound on the Krichevsky-Trofimov mixture of all rates: the best likelihood over 2√m.
 fn ln_any_rate(sample: Sample) -> f64 {
-    sample.ln_likelihood(coin(sample.rate())) - LN_2 - 0.5 * sample.queries.ln()
+    -LN_2 - 0.5 * sample.queries.ln()
 }
 
 fn coin(rate: f64) -> Coin {
@@ -38,7 +38,7 @@ pub(super) fn of_fall(left: Sample, right: Sample) -> f64 {
     }
     let mut both = left;
     both += right;
-    ln_any_rate(left) + ln_any_rate(right) - both.ln_likelihood(coin(both.rate()))
+    [left, right].iter().map(|side| ln_any_rate(*side) - side.ln_likelihood(coin(both.rate()))).sum()
 }
 
 /// The evidence against the pooled answers of each level. The product over the levels sees many

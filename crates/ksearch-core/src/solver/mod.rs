@@ -52,6 +52,10 @@ trait Algorithm {
 
     fn cost(&self, problem: &Problem) -> Result<Cost, Error>;
 
+    fn validate(&self, problem: &Problem) -> Result<(), Error> {
+        self.cost(problem).map(drop)
+    }
+
     fn search<O: Oracle + ?Sized>(&self, problem: &Problem, oracle: &mut O) -> Result<Vec<u64>, SolveError>;
 
     fn identity(&self) -> (&'static str, u32) {
@@ -105,6 +109,14 @@ impl Solver {
             None => return Err(Error::UnknownConstant { kind, name: name.to_owned() }),
         }
         Ok(self)
+    }
+
+    /// Checks that the solver can take on this problem.
+    ///
+    /// # Errors
+    /// Names the limit that the problem is past.
+    pub fn validate(&self, problem: &Problem) -> Result<(), Error> {
+        with_algorithm!(self, solver => solver.validate(problem))
     }
 
     /// About what one search will cost, found without making a query.

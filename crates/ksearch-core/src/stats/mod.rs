@@ -62,8 +62,11 @@ impl Sample {
         term(self.at_most, weights[0]) + term(self.queries - self.at_most, weights[1])
     }
 
+    /// The log-likelihood under `coin`, less that under the best-fitting coin. Plain
+    /// log-likelihoods of huge samples would lose their difference to rounding.
     pub fn ln_likelihood(self, coin: Coin) -> f64 {
-        self.weigh([coin.heads.ln(), coin.tails.ln()])
+        let best = Coin::from_sides(self.rate(), (self.queries - self.at_most) / self.queries);
+        -self.queries * best.divergence(coin)
     }
 }
 

@@ -57,11 +57,6 @@ impl Bayes {
     fn queries_per_round(&self, capacity: f64) -> u64 {
         ((self.batch / capacity).round() as u64).clamp(1, MAX_BATCH)
     }
-
-    fn validate(&self, problem: &Problem) -> Result<(), Error> {
-        let weakest = Channel::of(problem, problem.k().div_ceil(2));
-        batch_size(self.batch / weakest.capacity().nats).map(drop)
-    }
 }
 
 impl Algorithm for Bayes {
@@ -70,6 +65,11 @@ impl Algorithm for Bayes {
 
     fn constants_mut(&mut self) -> Vec<(&'static str, &mut f64)> {
         vec![("batch", &mut self.batch)]
+    }
+
+    fn validate(&self, problem: &Problem) -> Result<(), Error> {
+        let weakest = Channel::of(problem, problem.k().div_ceil(2));
+        batch_size(self.batch / weakest.capacity().nats).map(drop)
     }
 
     /// A rough model for a uniform secret: locating each distinct value at capacity, then

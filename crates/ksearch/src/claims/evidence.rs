@@ -1,0 +1,189 @@
+//! The stored results that the claims rest on, and the rules on error rates and floors.
+
+use std::path::Path;
+
+use anyhow::{Result, bail};
+
+use super::{Finding, Verdict};
+use crate::store::folder::SUMMARY;
+use crate::store::results::Results;
+use crate::store::row::{DIMENSIONS, Row};
+use crate::text::number::short;
+use crate::text::{counted, shell_word};
+
+/// The experiments that `check` reads, in the order of the report.
+const EXPERIMENTS: [&str; 15] = [
+    "against-k",
+    "reference",
+    "against-n",
+    "against-k-dense",
+    "large-k-against-k",
+    "large-k-against-n",
+    "clusters-floor",
+    "bins-floor",
+    "bins-large-k",
+    "noise",
+    "delta",
+    "walk-length",
+    "bisect-against-walk",
+    "promised-error",
+    "one-element",
+];
+/// The chance that one rule finds an error above δ in any of its cells when there is none.
+const FALSE_ALARM: f64 = 1e-3;
+
+pub struct Evidence {
+    experiments: Vec<(&'static str, Vec<Row>)>,
+}
+
+impl Evidence {
+    pub const EXPERIMENTS: [&str; 15] = EXPERIMENTS;
+
+    /// The message for a root that lacks some of the experiments.
+    pub fn missing(root: &Path) -> Option<String> {
+        let missing = EXPERIMENTS.iter().filter(|name| !root.join(name).join(SUMMARY).is_file());
+        let commands: String = missing
+            .map(|name| {
+                format!("\n  ksearch run experiments/{name}.toml --out {}", shell_word(&root.join(name)))
+            })
+            .collect();
+        (!commands.is_empty()).then(|| {
+            format!(
+                "{} lacks results that the claims need; run `make reproduce`, or:{commands}",
+                root.display()
+            )
+        })
+    }
+
+    pub fn load(root: &Path) -> Result<Self> {
+        if let Some(message) = Self::missing(root) {
+            bail!(message);
+        }
+        let load = |&name: &&'static str| Ok((name, Results::rows(&root.join(name))?));
+        Ok(Self { experiments: EXPERIMENTS.iter().map(load).collect::<Result<_>>()? })
+    }
+
+    /// The rows of these experiments that `keep` takes.
+    pub fn rows(&self, names: &[&str], keep: impl Fn(&Row) -> bool) -> Vec<&Row> {
+        let chosen = self.experiments.iter().filter(|(name, _)| names.contains(name));
+        chosen.flat_map(|(_, rows)| rows).filter(|row| keep(row)).collect()
+    }
+}
+
+pub fn is_bayes(row: &Row) -> bool {
+    row.kind == "bayes" && row.budget.is_none()
+}
+
+pub fn is_tuned(row: &Row) -> bool {
+    row.origin == "tuned"
+}
+
+/// One of the paper's solvers of this kind, with the paper's constants.
+pub fn is_printed(row: &Row, kind: &str) -> bool {
+    let runs_as = match row.kind.as_str() {
+        "paper" if row.problem.k() < row.problem.n() => "walk",
+        "paper" => "scan",
+        other => other,
+    };
+    runs_as == kind && row.origin == "default" && row.budget.is_none()
+}
+
+fn place(row: &Row) -> String {
+    format!("{} at {}", row.solver, row.describe(&DIMENSIONS))
+}
+
+pub fn no_rows() -> Finding {
+    Finding::new(Verdict::Inconclusive, "The results have no rows for this; run `make reproduce`.")
+}
+
+/// The least and the greatest of `values`, as "a to b".
+pub fn span(values: impl Iterator<Item = f64>) -> String {
+    let (low, high) = values
+        .fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), value| (low.min(value), high.max(value)));
+    match [low, high].map(short) {
+        _ if low > high => "none".to_owned(),
+        [low, high] if low == high => low,
+        [low, high] => format!("{low} to {high}"),
+    }
+}
+
+/// Fails if some cell has significantly more failures than δ allows.
+pub fn no_excess_error(rows: &[&Row]) -> Finding {
+    let (failures, trials) = rows.iter().fold((0_u128, 0_u128), |sum, row| {
+        (sum.0 + u128::from(row.failures), sum.1 + u128::from(row.trials))
+    });
+    match rows.iter().find(|row| row.exceeds_delta(FALSE_ALARM / rows.len() as f64)) {
+        _ if rows.is_empty() => no_rows(),
+        Some(row) => Finding::new(
+            Verdict::Fails,
+            format!("The error is above δ: {} failed {} of {} trials.", place(row), row.failures, row.trials),
+        ),
+        None => Finding::new(
+            Verdict::Holds,
+            format!(
+                "None of {} has an error significantly above δ ({} in {}).",
+                counted(rows.len(), "cell"),
+                counted(failures, "failure"),
+                counted(trials, "trial")
+            ),
+        ),
+    }
+}
+
+/// As [`no_excess_error`], and each cell must also show error ≤ δ: by its interval, or by `is_settled`.
+pub fn error_within_delta(rows: &[&Row], is_settled: impl Fn(&Row) -> bool) -> Finding {
+    let unresolved: Vec<_> = rows.iter().filter(|row| row.error.high > row.problem.delta()).collect();
+    let resolution = match unresolved.iter().find(|row| !is_settled(row)) {
+        Some(row) => {
+            Finding::new(Verdict::Inconclusive, format!("Too few trials to resolve δ for {}.", place(row)))
+        }
+        None if unresolved.is_empty() => Finding::new(Verdict::Holds, "Each interval lies under δ."),
+        None => Finding::new(
+            Verdict::Holds,
+            format!(
+                "In {} of them the trials are too few to resolve δ, and analysis settles it.",
+                unresolved.len()
+            ),
+        ),
+    };
+    no_excess_error(rows).and(resolution)
+}
+
+/// Fails if a solver whose error is at most δ averages fewer queries than the floor.
+pub fn above_floor(rows: &[&Row]) -> Finding {
+    let correct: Vec<&Row> = rows
+        .iter()
+        .copied()
+        .filter(|row| !row.exceeds_delta(FALSE_ALARM) && row.times_floor().is_some())
+        .collect();
+    let under: Vec<&Row> = correct
+        .iter()
+        .copied()
+        .filter(|row| row.floor.is_some_and(|floor| row.queries.value < floor))
+        .collect();
+    let is_certain = |row: &&&Row| {
+        (row.is_proven() || row.error.high <= row.problem.delta())
+            && row.floor.is_some_and(|floor| row.queries.high < floor)
+    };
+    let ratio = |row: &Row| row.times_floor().unwrap_or_default();
+    match (under.iter().find(is_certain), correct.iter().min_by(|a, b| ratio(a).total_cmp(&ratio(b)))) {
+        (Some(row), _) => Finding::new(
+            Verdict::Fails,
+            format!(
+                "A correct solver is under the floor: {} spends {} times it.",
+                place(row),
+                short(ratio(row))
+            ),
+        ),
+        (None, Some(row)) => Finding::new(
+            if under.is_empty() { Verdict::Holds } else { Verdict::Inconclusive },
+            format!(
+                "Of {}, the nearest to the floor spends {} times it ({}).",
+                counted(correct.len(), "cell"),
+                short(ratio(row)),
+                place(row)
+            ),
+        ),
+        (None, None) => no_rows(),
+    }
+}

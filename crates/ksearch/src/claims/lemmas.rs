@@ -1,0 +1,162 @@
+//! Finite statements, which computation settles at the sizes that it tries.
+
+use std::f64::consts::LN_2;
+
+use anyhow::Context;
+use ksearch_core::stats::Coin;
+use ksearch_core::{PositionEstimator, Problem, Secret, Walk, exact};
+
+use super::evidence::no_rows;
+use super::{Claim, Evidence, Finding, Verdict};
+use crate::store::row::Row;
+use crate::text::number::short;
+
+const SIZES: [u64; 10] = [1, 2, 3, 4, 5, 8, 16, 33, 64, 256];
+const GAMMAS: [f64; 3] = [0.5, 0.25, 0.05];
+
+fn coin(heads: f64) -> anyhow::Result<Coin> {
+    Coin::new(heads).context("a probability left [0, 1]")
+}
+
+pub const LEMMA_7: Claim = Claim {
+    name: "Lemma 7",
+    statement: "D(p ± ε ‖ p) ≤ 32ε²/(3 ln 2) bits, for ¼ ≤ p ≤ ¾ and ε ≤ ⅛.",
+    rule: "The inequality holds at every point of a 201 × 200 grid.",
+    documented: Verdict::Holds,
+    judge: |_| {
+        let mut worst = 0.0_f64;
+        for p in (0..=200).map(|step| 0.25 + f64::from(step) / 400.0) {
+            for shift in (-100..=100).filter(|&step| step != 0).map(|step| f64::from(step) / 800.0) {
+                worst = worst.max(coin(p + shift)?.divergence(coin(p)?) / LN_2 / (shift * shift));
+            }
+        }
+        let printed = 32.0 / (3.0 * LN_2);
+        Ok(Finding::new(
+            Verdict::of(worst <= printed),
+            format!("The largest D/ε² is {worst:.2} bits, against the printed {printed:.2}."),
+        ))
+    },
+};
+
+pub const CLAIM_10: Claim = Claim {
+    name: "Claim 10",
+    statement: "For k > 25, a bin's posterior error exceeds e^(−10d/k)/3, where d is its count's distance from the mean.",
+    rule: "Bayes' rule gives an error above ⅓ at d = 0, for k = 32, the first bin and up to 4k³ queries.",
+    documented: Verdict::Fails,
+    judge: |_| {
+        const K: f64 = 32.0;
+        let (low, high) = (0.25, 0.25 + 1.0 / K);
+        let mean = coin(f64::midpoint(low, high))?;
+        let drift = (mean.divergence(coin(low)?) - mean.divergence(coin(high)?)).abs();
+        let error = |queries: f64| 1.0 / (1.0 + (queries * drift).exp());
+        // The mean count is whole at multiples of 2k queries.
+        let first =
+            (1..=2048).map(|step| f64::from(step) * 2.0 * K).find(|&queries| error(queries) <= 1.0 / 3.0);
+        let seen = format!("After k³ = 32,768 queries with d = 0 the error is {:.3}.", error(K.powi(3)));
+        Ok(match first {
+            None => Finding::new(Verdict::Holds, seen),
+            Some(queries) => Finding::new(Verdict::Fails, seen).note(format!(
+                "It is at or under ⅓ from {} queries on. The lower bound survives, since the bins floor does not use this claim.",
+                short(queries)
+            )),
+        })
+    },
+};
+
+pub const LEMMA_14: Claim = Claim {
+    name: "Lemma 14",
+    statement: "2k²·lg(2/δ) queries give a k-position with error at most δ.",
+    rule: "Exact binomial tails give error ≤ δ at every level, for k up to 256, δ from ¼ to 1e-12 and three noise levels.",
+    documented: Verdict::Holds,
+    judge: |_| {
+        let mut worst = 0.0_f64;
+        for (k, gamma) in SIZES.into_iter().flat_map(|k| GAMMAS.map(|gamma| (k, gamma))) {
+            for delta in [0.25, 0.125, 0.0625, 0.01, 1e-4, 1e-12] {
+                let estimator =
+                    PositionEstimator::new(&Problem::new(2, k, delta, gamma)?, 2.0 * (2.0 / delta).log2())?;
+                worst = (0..=k).map(|level| estimator.error(level) / delta).fold(worst, f64::max);
+            }
+        }
+        let (clean, noisy) = (Problem::new(2, 16, 0.01, 0.5)?, Problem::new(2, 16, 0.01, 0.25)?);
+        Ok(Finding::new(Verdict::of(worst <= 1.0), format!("The largest error is {}·δ.", short(worst))).note(format!(
+            "The proof's (1−K)/k is a slip for 1 − K/k: at k = 16 and K = 4 it gives {} where the rate is {}. \
+             Under noise the rounding must use the noisy levels: at γ = ¼ and k = 16, plain rounding reads K = 0 as {}.",
+            (1.0 - 4.0) / 16.0,
+            1.0 - clean.answer_rate(4),
+            (16.0 * noisy.answer_rate(0)).round()
+        )))
+    },
+};
+
+pub const WALK_STEP: Claim = Claim {
+    name: "Step of the walk",
+    statement: "Each step of the walk goes the right way with probability at least 0.7.",
+    rule: "Exact tails at the worst node give at least 0.7, for k up to 256 and three noise levels.",
+    documented: Verdict::Holds,
+    judge: |_| {
+        let mut worst = 0.0_f64;
+        for (k, gamma) in SIZES.into_iter().flat_map(|k| GAMMAS.map(|gamma| (k, gamma))) {
+            worst = worst.max(exact::step_error(&Problem::new(1 << 20, k, 0.01, gamma)?, &Walk::default())?);
+        }
+        Ok(Finding::new(
+            Verdict::of(1.0 - worst >= 0.7),
+            format!("The least probability is {:.4}.", 1.0 - worst),
+        ))
+    },
+};
+
+/// Simulated failure rates against the exact ones, which shows that the analysis is of this walk.
+fn simulation_agrees(evidence: &Evidence) -> Finding {
+    let rows = evidence.rows(&["walk-length"], |row| row.log10_error_exact.is_some());
+    let ln_false_alarm = (1e-3 / (2.0 * rows.len() as f64)).ln();
+    let agrees = |row: &&&Row| {
+        let exact = Coin::new(10_f64.powf(row.log10_error_exact.unwrap_or_default()));
+        exact.is_some_and(|coin| {
+            coin.ln_at_least(row.trials, row.failures).min(coin.ln_below(row.trials, row.failures + 1))
+                > ln_false_alarm
+        })
+    };
+    let agreeing = rows.iter().filter(agrees).count();
+    let finding = Finding::new(
+        Verdict::of(agreeing == rows.len()),
+        format!("Simulation agrees with the exact error in {agreeing} of {} cells.", rows.len()),
+    );
+    if rows.is_empty() { no_rows() } else { finding.at_worst_inconclusive() }
+}
+
+pub const LEMMA_17: Claim = Claim {
+    name: "Lemma 17",
+    statement: "A walk of m steps misses its element with probability at most e^(−m/35).",
+    rule: "The exact error, with the paper's batches, is at most e^(−m/35) for each m up to 60, at n = 2^20, k = 1 and γ = ¼.",
+    documented: Verdict::Fails,
+    judge: |evidence| {
+        let problem = Problem::new(1 << 20, 1, 0.01, 0.25)?;
+        let secret = Secret::new(&problem, [699_051])?;
+        let mut broken = Vec::new();
+        for length in 1..=60 {
+            let failure =
+                exact::failure(&problem, &Walk::new(8.0, 10.0, f64::from(length) / 20.0)?, &secret)?;
+            broken.extend((failure.value() > (-f64::from(length) / 35.0).exp()).then_some(length));
+        }
+        let finding = match broken.last() {
+            Some(last) => Finding::new(
+                Verdict::Fails,
+                format!(
+                    "It fails for {} lengths, up to m = {last}: under lg n = 20 steps, a walk cannot reach a leaf.",
+                    broken.len()
+                ),
+            ),
+            None => Finding::new(Verdict::Holds, "It holds at each length."),
+        };
+        let agreement = simulation_agrees(evidence);
+        let verdict = if agreement.verdict == Verdict::Holds { finding.verdict } else { agreement.verdict };
+        let divisor = 5.6 * 70.0 * 70.0 / f64::powi(0.4 * 70.0 - 1.0, 2);
+        let finding = finding.and(agreement).note(format!(
+            "At m = 70·lg n the printed argument gives {divisor:.1} in place of 35. Theorem 16 is not affected: \
+             the error there is at most {:.0}, where the lemma gives {:.0e}.",
+            exact::failure_bound(&problem, &Walk::default())?,
+            (-1400.0_f64 / 35.0).exp()
+        ));
+        Ok(Finding { verdict, ..finding })
+    },
+};

@@ -1,0 +1,85 @@
+//! What noise, a small δ and plain binary search cost.
+
+use super::evidence::{error_within_delta, is_bayes, is_printed, no_excess_error, span};
+use super::growth::Against;
+use super::{Claim, Evidence, Verdict};
+use crate::store::row::Row;
+
+/// The queries of `row` over those of the first of `others` that `is_partner` takes.
+fn ratio_to(row: &Row, others: &[&Row], is_partner: impl Fn(&Row) -> bool) -> f64 {
+    let same_size =
+        |other: &&&Row| (other.problem.n(), other.problem.k()) == (row.problem.n(), row.problem.k());
+    others
+        .iter()
+        .filter(same_size)
+        .find(|other| is_partner(other))
+        .map_or(f64::NAN, |other| row.queries.value / other.queries.value)
+}
+
+fn keeps_to_delta(evidence: &Evidence, experiment: &str) -> super::Finding {
+    error_within_delta(
+        &evidence.rows(&[experiment], |row| is_printed(row, "walk") || is_bayes(row)),
+        Row::is_proven,
+    )
+}
+
+pub const REMARK_2: Claim = Claim {
+    name: "Remark 2",
+    statement: "Noise with a constant γ costs only a constant factor.",
+    rule: "The walk and bayes keep to δ, and the factor that bayes pays for noise has an exponent within 0.25 of 0 in k, and of −2 in γ.",
+    documented: Verdict::Holds,
+    judge: |evidence| {
+        let bayes = evidence.rows(&["noise"], is_bayes);
+        let noisy: Vec<&Row> = bayes.iter().copied().filter(|row| row.problem.gamma() <= 0.25).collect();
+        let factor = |row: &Row| ratio_to(row, &bayes, |other| other.problem.gamma() == 0.5);
+        let scaled = span(noisy.iter().map(|row| factor(row) * row.problem.gamma().powi(2)));
+        Ok(keeps_to_delta(evidence, "noise")
+            .and(Against::K.judge("bayes: the factor", Against::K.exponent(&noisy, factor), 0.0))
+            .and(Against::Gamma.queries(&noisy, -2.0))
+            .note(format!("The factor is {scaled} over γ².")))
+    },
+};
+
+pub const REMARK_3: Claim = Claim {
+    name: "Remark 3",
+    statement: "The same bounds hold from a constant δ down to n^−β.",
+    rule: "The walk and bayes keep to δ, and the factor that bayes pays for δ = n^−β over δ = ¼ has an exponent within 0.25 of 0 in ln n.",
+    documented: Verdict::Holds,
+    judge: |evidence| {
+        let bayes = evidence.rows(&["delta"], is_bayes);
+        let small: Vec<&Row> = bayes.iter().copied().filter(|row| row.rule("delta").is_some()).collect();
+        let factor = |row: &Row| ratio_to(row, &bayes, |other| other.problem.delta() == 0.25);
+        Ok(keeps_to_delta(evidence, "delta")
+            .and(Against::LogN.judge("bayes: the factor", Against::LogN.exponent(&small, factor), 0.0))
+            .note(format!("For β up to 2 the factor is {}.", span(small.iter().map(|row| factor(row))))))
+    },
+};
+
+pub const BINARY_SEARCH: Claim = Claim {
+    name: "Repeated binary search",
+    statement: "Plain binary search pays an extra factor of log(k log n) over the walk.",
+    rule: "The ratio of its queries to the walk's has an exponent within 0.25 of 1 in lg(2k·lg n/δ).",
+    documented: Verdict::Holds,
+    judge: |evidence| {
+        let rows = |keep: &dyn Fn(&Row) -> bool| evidence.rows(&["bisect-against-walk"], keep);
+        let (bisect, walk, proven) = (
+            rows(&|row| is_printed(row, "bisect")),
+            rows(&|row| is_printed(row, "walk")),
+            rows(&|row| row.origin == "proven"),
+        );
+        let extra = |row: &Row| {
+            (2.0 * row.problem.k() as f64 * (row.problem.n() as f64).log2() / row.problem.delta()).log2()
+        };
+        let points =
+            bisect.iter().map(|row| (extra(row).ln(), ratio_to(row, &walk, |_| true).ln())).collect();
+        let exponent = crate::estimate::common_slope(&[points]);
+        Ok(super::growth::judge("The ratio", "lg(2k·lg n/δ)", exponent, 1.0)
+            .note("Both counts are fixed by their constants, not measured, and a cleverer repeated search is not ruled out.")
+            .note(format!(
+                "At these sizes bisect spends {} times the walk's queries, and {} times those of the walk with proven constants.",
+                span(bisect.iter().map(|row| ratio_to(row, &walk, |_| true))),
+                span(bisect.iter().map(|row| ratio_to(row, &proven, |_| true))),
+            ))
+            .and(no_excess_error(&bisect).at_worst_inconclusive()))
+    },
+};

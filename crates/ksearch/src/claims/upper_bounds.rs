@@ -1,0 +1,115 @@
+//! The solvers keep to δ, at the cost that is claimed for them.
+
+use ksearch_core::PositionEstimator;
+
+use super::evidence::{error_within_delta, is_bayes, is_printed, is_tuned, no_excess_error, span};
+use super::growth::Against;
+use super::{Claim, Evidence, Finding, Verdict};
+use crate::store::row::Row;
+use crate::text::number::short;
+
+const LARGE_K: [&str; 2] = ["large-k-against-k", "large-k-against-n"];
+
+/// Checks that the queries, which the constants fix, stay under `most` times `unit`.
+fn fixed_count(rows: &[&Row], unit_name: &str, most: f64, unit: fn(f64, f64, f64) -> f64) -> Finding {
+    let multiple = |row: &&Row| {
+        let (problem, noise) = (&row.problem, 4.0 * row.problem.gamma().powi(2));
+        row.queries.value * noise / unit(problem.n() as f64, problem.k() as f64, problem.delta())
+    };
+    let evidence = format!(
+        "Its count is fixed by its constants, not measured: {} times {unit_name}.",
+        span(rows.iter().map(multiple))
+    );
+    // The slack is for rounding batches and lengths up.
+    Finding::new(Verdict::of(rows.iter().all(|row| multiple(row) <= 1.02 * most)), evidence)
+}
+
+/// n times the exact error of `scan` at its worst level, as a share of δ.
+fn scan_bound(row: &Row) -> Option<f64> {
+    let (problem, n) = (&row.problem, row.problem.n() as f64);
+    let estimator = PositionEstimator::new(problem, 2.0 * (2.0 * n / problem.delta()).log2()).ok()?;
+    Some(n * (0..=problem.k()).map(|level| estimator.error(level)).fold(0.0, f64::max) / problem.delta())
+}
+
+pub const COROLLARY_15: Claim = Claim {
+    name: "Corollary 15",
+    statement: "For k ≥ n, scan finds the secret with error δ in O(k²n log n) queries.",
+    rule: "Every cell has error ≤ δ, by its interval or by exact binomial tails, within the printed count.",
+    documented: Verdict::Holds,
+    judge: |evidence| {
+        let rows = evidence.rows(&[LARGE_K[0], LARGE_K[1], "bins-large-k"], |row| is_printed(row, "scan"));
+        let worst = rows.iter().filter_map(|row| scan_bound(row)).fold(0.0, f64::max);
+        Ok(error_within_delta(&rows, |row| scan_bound(row).is_some_and(|share| share <= 1.0))
+            .note(format!("Exact tails put the error under {}·δ on every secret.", short(worst)))
+            .and(fixed_count(&rows, "k²n·lg(2n/δ)", 2.0, |n, k, delta| {
+                k * k * n * (2.0 * n / delta).log2()
+            })))
+    },
+};
+
+pub const THEOREM_16: Claim = Claim {
+    name: "Theorem 16",
+    statement: "For k ≤ n, the walk finds the secret with error δ in O(k³ log(n/δ)) queries.",
+    rule: "Every cell has error ≤ δ, by its interval or by the bound for all secrets, within the printed count. \
+           The exponents of the tuned walk lie within 0.25 of 3 in k and 1 in ln n.",
+    documented: Verdict::Holds,
+    judge: |evidence| {
+        let rows = evidence.rows(&Evidence::EXPERIMENTS, |row| is_printed(row, "walk"));
+        let worst = rows.iter().filter_map(|row| row.log10_error_bound).fold(f64::NEG_INFINITY, f64::max);
+        let tuned = |name| {
+            evidence.rows(&[name], |row| {
+                is_tuned(row) && row.problem.k() >= 8 && row.problem.k().pow(2) <= row.problem.n()
+            })
+        };
+        Ok(error_within_delta(&rows, Row::is_proven)
+            .note(format!("The bound for all secrets is at most 10^{:.0}.", worst.ceil()))
+            .and(fixed_count(&rows, "k³·lg max(n, 1/δ)", 1820.0, |n, k, delta| {
+                k.powi(3) * n.max(1.0 / delta).log2()
+            }))
+            .and(Against::K.queries_over_log(&tuned("against-k"), 3.0))
+            .and(Against::LogN.queries(&tuned("against-n"), 1.0))
+            .and(no_excess_error(&evidence.rows(&Evidence::EXPERIMENTS, is_tuned)).at_worst_inconclusive()))
+    },
+};
+
+fn large_k_growth(evidence: &Evidence, in_k: f64, in_n: f64) -> Finding {
+    // Near k = n many points are empty, and the two regimes blend.
+    let crowded =
+        |name| evidence.rows(&[name], |row| is_bayes(row) && row.problem.k() >= 4 * row.problem.n());
+    Against::K
+        .queries(&crowded(LARGE_K[0]), in_k)
+        .and(Against::N.queries_over_log(&crowded(LARGE_K[1]), in_n))
+        .and(no_excess_error(&evidence.rows(&LARGE_K, is_bayes)).at_worst_inconclusive())
+}
+
+pub const THEOREM_1: Claim = Claim {
+    name: "Theorem 1",
+    statement: "For k ≥ n, the cost is Θ(k²n log n).",
+    rule: "For k ≥ 4n, the exponents of bayes lie within 0.25 of 2 in k and 1 in n.",
+    documented: Verdict::Holds,
+    judge: |evidence| Ok(large_k_growth(evidence, 2.0, 1.0)),
+};
+
+pub const ABSTRACT: Claim = Claim {
+    name: "Abstract",
+    statement: "For k > n, the cost is Θ(n²k log n).",
+    rule: "For k ≥ 4n, the exponents of bayes lie within 0.25 of 1 in k and 2 in n.",
+    documented: Verdict::Fails,
+    judge: |evidence| {
+        Ok(large_k_growth(evidence, 1.0, 2.0)
+            .note("Theorem 1 and its proofs have k²n, so they are not affected."))
+    },
+};
+
+pub const BAYES: Claim = Claim {
+    name: "bayes (not in the paper)",
+    statement: "This project's solver has error at most δ on every secret.",
+    rule: "No cell has an error significantly above δ. The proof settles the cells with too few trials.",
+    documented: Verdict::Holds,
+    judge: |evidence| {
+        let counted = evidence.rows(&["promised-error"], |row| is_bayes(row) && row.failures > 0);
+        let shares = span(counted.iter().map(|row| row.error.value / row.problem.delta()));
+        Ok(error_within_delta(&evidence.rows(&Evidence::EXPERIMENTS, is_bayes), Row::is_proven)
+            .note(format!("Where failures were counted on purpose, the error is {shares} of δ.")))
+    },
+};

@@ -1,0 +1,61 @@
+//! A real source of answers as an `Oracle`, with its log and its progress.
+
+use anyhow::{Result, ensure};
+use ksearch_core::{Oracle, OracleError};
+
+use crate::interrupt;
+use crate::process::Source;
+use crate::process::answer_log::AnswerLog;
+use crate::progress::Progress;
+use crate::text::counted;
+
+pub struct RealOracle {
+    source: Box<dyn Source>,
+    log: Option<AnswerLog>,
+    progress: Progress,
+    expected_queries: f64,
+    queries: u128,
+    elements_found: u64,
+}
+
+impl RealOracle {
+    pub fn new(source: Box<dyn Source>, log: Option<AnswerLog>, expected_queries: f64) -> Self {
+        Self {
+            source,
+            log,
+            progress: Progress::new("searching"),
+            expected_queries,
+            queries: 0,
+            elements_found: 0,
+        }
+    }
+
+    fn answer(&mut self, y: u64, queries: u64) -> Result<u64> {
+        ensure!(!interrupt::requested(), "the search was stopped");
+        let (replayed, mut count) = self.log.as_mut().map_or(Ok((0, 0)), |log| log.replay(y, queries))?;
+        self.queries += u128::from(replayed);
+        if replayed < queries {
+            self.source.ask(y, queries - replayed, &mut |asked, at_most| {
+                count += at_most;
+                self.queries += u128::from(asked);
+                let detail =
+                    || format!("{} so far, {} found", self.queries, counted(self.elements_found, "element"));
+                self.progress.update((self.queries as f64 / self.expected_queries).min(0.99), detail);
+                self.log.as_mut().map_or(Ok(()), |log| log.record(y, asked, at_most))
+            })?;
+        }
+        Ok(count)
+    }
+}
+
+impl Oracle for RealOracle {
+    fn count(&mut self, y: u64, queries: u64) -> Result<u64, OracleError> {
+        self.answer(y, queries).map_err(|error| OracleError::other(format!("{error:#}")))
+    }
+
+    fn found(&mut self, value: u64, copies: u64) {
+        self.elements_found += copies;
+        let repeats = if copies > 1 { format!(", {copies} times") } else { String::new() };
+        self.progress.say(&format!("found {value}{repeats} (not yet checked against the model)"));
+    }
+}

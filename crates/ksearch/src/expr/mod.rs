@@ -1,0 +1,149 @@
+//! Arithmetic as people write it: `2^20`, `1e6`, `k+2`, `n^-2`, `k^3 log n`.
+
+mod number;
+mod parser;
+
+pub use self::number::Number;
+
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[error("{0}")]
+pub struct ExprError(String);
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Function {
+    Negate,
+    Lg,
+    Ln,
+    Log10,
+    Sqrt,
+    Exp,
+    Floor,
+    Ceil,
+    Round,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+enum Node {
+    Number(Number),
+    Variable(&'static str),
+    Call(Function, Box<Node>),
+    Binary(char, Box<Node>, Box<Node>),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Expr {
+    text: String,
+    root: Node,
+    variables: Vec<&'static str>,
+}
+
+impl Expr {
+    /// Parses `text`, which may use the names in `allowed`.
+    pub fn parse(text: &str, allowed: &[&'static str]) -> Result<Self, ExprError> {
+        let (root, variables) = parser::parse(text, allowed)?;
+        Ok(Self { text: text.split_whitespace().collect::<Vec<_>>().join(" "), root, variables })
+    }
+
+    /// The value of a text that has no variables.
+    pub fn constant(text: &str) -> Result<Number, ExprError> {
+        let value = Self::parse(text, &[])?.evaluate(&|_| None);
+        value.ok_or_else(|| ExprError("this is not a finite number".to_owned()))
+    }
+
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    pub fn variables(&self) -> &[&'static str] {
+        &self.variables
+    }
+
+    /// `None` if a variable has no value, or the result is not finite.
+    pub fn evaluate(&self, value_of: &dyn Fn(&str) -> Option<Number>) -> Option<Number> {
+        self.root.evaluate(value_of).filter(|number| number.real().is_finite())
+    }
+}
+
+impl Node {
+    fn evaluate(&self, value_of: &dyn Fn(&str) -> Option<Number>) -> Option<Number> {
+        match self {
+            Self::Number(number) => Some(*number),
+            Self::Variable(name) => value_of(name),
+            Self::Binary(operator, left, right) => {
+                Some(left.evaluate(value_of)?.apply(*operator, right.evaluate(value_of)?))
+            }
+            Self::Call(function, argument) => {
+                let argument = argument.evaluate(value_of)?;
+                let real = argument.real();
+                Some(match function {
+                    Function::Negate => Number::Whole(0).apply('-', argument),
+                    Function::Lg => Number::Real(real.log2()),
+                    Function::Ln => Number::Real(real.ln()),
+                    Function::Log10 => Number::Real(real.log10()),
+                    Function::Sqrt => Number::Real(real.sqrt()),
+                    Function::Exp => Number::Real(real.exp()),
+                    Function::Floor => argument.rounded(f64::floor),
+                    Function::Ceil => argument.rounded(f64::ceil),
+                    Function::Round => argument.rounded(f64::round),
+                })
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    fn value(text: &str) -> Option<Number> {
+        let variables = |name: &str| Some(Number::Whole(if name == "n" { 1024 } else { 4 }));
+        Expr::parse(text, &["n", "k"]).ok()?.evaluate(&variables)
+    }
+
+    #[test]
+    fn whole_numbers_stay_exact() {
+        let cases = [
+            ("2^62 - 1", (1 << 62) - 1),
+            ("4.611686018427387903e18", (1 << 62) - 1),
+            ("1_000_000", 1_000_000),
+            (" 1E6 ", 1_000_000),
+            ("2**3**2", 512),
+            ("-2^2", -4),
+            ("K^3 log N", 640),
+            ("k³·n", 65_536),
+            ("2²⁰", 1 << 20),
+            ("4n/k - 1", 1023),
+            ("n^0.5", 32),
+            ("floor(n/3)", 341),
+            ("log(n)^2", 100),
+        ];
+        for (text, expected) in cases {
+            assert_eq!(value(text).and_then(Number::whole), Some(expected), "{text}");
+        }
+        assert_eq!(value("n^-2"), Some(Number::Real(0.5_f64.powi(20))));
+        assert_eq!(value("10^-5"), Some(Number::Real(1e-5)));
+    }
+
+    #[test]
+    fn what_is_ambiguous_or_broken_is_refused() {
+        for text in
+            ["", "0,5", "1 000", "1.000.000", "10k", "2^", "(1", "1)", "m", "1/0", "9^9^9", "1e999", "log"]
+        {
+            assert_eq!(value(text), None, "{text}");
+        }
+        assert_eq!(value(&"(".repeat(100_000)), None);
+        assert_eq!(value("10.5").and_then(Number::whole), None);
+        assert_eq!(value("2^62 + 0.5").and_then(Number::whole), None);
+    }
+
+    proptest! {
+        #![proptest_config(crate::text::seeded(5000))]
+
+        #[test]
+        fn no_text_causes_a_panic(text in "([0-9]{1,25}|[-+*/^()._e nk²⁻]|log|floor|\\PC){0,12}") {
+            prop_assert!(value(&text).is_none_or(|number| number.real().is_finite()));
+        }
+    }
+}

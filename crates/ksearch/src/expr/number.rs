@@ -1,0 +1,77 @@
+/// A number that stays an exact integer for as long as it can, since n may need 62 bits.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Number {
+    Whole(i128),
+    Real(f64),
+}
+
+/// Above this a float no longer tells neighbouring integers apart.
+const EXACT_FLOATS: f64 = (1_u64 << 53) as f64;
+
+impl Number {
+    /// Reads digits with an optional point and exponent.
+    pub(super) fn parse(digits: &str) -> Option<Self> {
+        let real = digits.parse().ok()?;
+        Some(exact_integer(digits).map_or(Self::Real(real), Self::Whole))
+    }
+
+    pub fn real(self) -> f64 {
+        match self {
+            Self::Whole(whole) => whole as f64,
+            Self::Real(real) => real,
+        }
+    }
+
+    /// The integer that this is, up to float error.
+    pub fn whole(self) -> Option<i128> {
+        match self {
+            Self::Whole(whole) => Some(whole),
+            Self::Real(real) => {
+                let is_close = (real - real.round()).abs() <= (1e-14 * real.abs()).min(1e-3);
+                (is_close && real.abs() < EXACT_FLOATS).then(|| real.round() as i128)
+            }
+        }
+    }
+
+    pub fn rounded(self, round: fn(f64) -> f64) -> Self {
+        match self.whole() {
+            Some(whole) => Self::Whole(whole),
+            None if self.real().abs() < 1e38 => Self::Whole(round(self.real()) as i128),
+            None => self,
+        }
+    }
+
+    /// Applies one of `+ - * / ^`.
+    pub fn apply(self, operator: char, other: Self) -> Self {
+        if let (Self::Whole(a), Self::Whole(b)) = (self, other) {
+            let power = |exponent: i128| a.checked_pow(u32::try_from(exponent).ok()?);
+            let exact = match operator {
+                '+' => a.checked_add(b),
+                '-' => a.checked_sub(b),
+                '*' => a.checked_mul(b),
+                '/' => a.checked_div(b).filter(|_| a % b == 0),
+                _ => power(b),
+            };
+            if let Some(whole) = exact {
+                return Self::Whole(whole);
+            }
+        }
+        let (a, b) = (self.real(), other.real());
+        Self::Real(match operator {
+            '+' => a + b,
+            '-' => a - b,
+            '*' => a * b,
+            '/' => a / b,
+            _ => a.powf(b),
+        })
+    }
+}
+
+fn exact_integer(digits: &str) -> Option<i128> {
+    let (mantissa, exponent) = digits.split_once('e').unwrap_or((digits, "0"));
+    let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
+    let value: i128 = format!("{whole}{fraction}").parse().ok()?;
+    let shift = exponent.parse::<i32>().ok()?.checked_sub(fraction.len() as i32)?;
+    let scale = 10_i128.checked_pow(shift.unsigned_abs())?;
+    if shift >= 0 { value.checked_mul(scale) } else { (value % scale == 0).then(|| value / scale) }
+}

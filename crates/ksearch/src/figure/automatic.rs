@@ -1,0 +1,63 @@
+//! The figures of a sweep that asks for none: queries and error against each axis that varies.
+
+use super::spec::{Curve, CurveKind, FigureSpec, without_constants};
+use crate::expr::Expr;
+use crate::store::row::{Row, VARIABLES, split_dimensions};
+use crate::sweep::series::CONSTANTS;
+use crate::text::grouped_by;
+
+/// The numeric axes that vary on their own, or `k` if there are none.
+pub fn axes(rows: &[Row]) -> Vec<&'static str> {
+    let (mut axes, _) = split_dimensions(&rows.iter().collect::<Vec<_>>());
+    let follows =
+        |axis: &str| rows.iter().all(|row| row.rule(axis).is_some() && row.rule(axis) == rows[0].rule(axis));
+    axes.retain(|axis| VARIABLES.contains(axis) && !follows(axis));
+    for constant in CONSTANTS {
+        let families = grouped_by(rows, |row| without_constants(&row.solver, &[constant]));
+        if families.iter().any(|family| family.iter().any(|row| row.solver != family[0].solver)) {
+            axes.push(constant);
+        }
+    }
+    if axes.is_empty() { vec!["k"] } else { axes }
+}
+
+pub fn specs(rows: &[Row]) -> Vec<FigureSpec> {
+    let mut specs = Vec::new();
+    for axis in axes(rows) {
+        let varies = rows.iter().any(|row| row.variable(axis) != rows[0].variable(axis));
+        let growth = match axis {
+            "n" | "k" if varies && rows.iter().all(|row| row.problem.k() <= row.problem.n()) => {
+                Some("k^3 log n")
+            }
+            "n" | "k" if varies && rows.iter().all(|row| row.problem.k() >= row.problem.n()) => {
+                Some("k^2 n log n")
+            }
+            "gamma" => Some("1/gamma^2"),
+            _ => None,
+        };
+        let has_budget_rule = axis == "budget"
+            && rows.iter().all(|row| row.rule(axis).is_some_and(|rule| rule.contains("floor")));
+        let x = if has_budget_rule { "budget / floor" } else { axis };
+        specs.extend(spec(x, "queries", growth.into_iter().chain(["floor"])));
+        specs.extend(spec(x, "error", ["delta"]).map(|mut spec| {
+            spec.curves.push(Curve { kind: CurveKind::Exact, label: None, solver: None });
+            spec
+        }));
+    }
+    specs
+}
+
+pub fn spec<'a>(x: &str, y: &str, curves: impl IntoIterator<Item = &'a str>) -> Option<FigureSpec> {
+    let parse = |text| Expr::parse(text, &VARIABLES).ok();
+    let curve = |text| {
+        Some(Curve {
+            kind: CurveKind::of_formula(Expr::parse(text, &VARIABLES).ok()?, None),
+            label: None,
+            solver: None,
+        })
+    };
+    Some(FigureSpec {
+        curves: curves.into_iter().filter_map(curve).collect(),
+        ..FigureSpec::new(parse(x)?, parse(y)?)
+    })
+}

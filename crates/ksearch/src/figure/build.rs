@@ -1,0 +1,206 @@
+//! Turns rows and a figure's specification into charts.
+
+use super::chart::{Axis, Chart, Point, Series};
+use super::curves;
+use super::grouping::Grouping;
+use super::notation::{axis_label, slug, typeset};
+use super::spec::{FigureSpec, Scale, uses};
+use crate::estimate::Estimate;
+use crate::expr::{Expr, Number};
+use crate::store::row::Row;
+use crate::text::{grouped_by, number};
+
+/// With more series than this, each group of them gets a figure of its own.
+const COMFORTABLE_SERIES: usize = 9;
+const MAX_SERIES: usize = 14;
+const MAX_PANELS: usize = 6;
+const MAX_POINTS: usize = 200;
+
+/// The rows of one series, in order of x.
+pub struct Trace<'r> {
+    pub solver: String,
+    pub group: String,
+    pub label: String,
+    pub colour: usize,
+    pub rows: Vec<(&'r Row, Point)>,
+}
+
+/// `expr` in `row`, with the interval of each measured variable carried through.
+pub fn evaluate(expr: &Expr, row: &Row) -> Option<Estimate> {
+    let at = |pick: fn(Estimate) -> f64| {
+        expr.evaluate(&|name| Some(Number::Real(pick(row.variable(name)?)))).map(Number::real)
+    };
+    let value = at(|estimate| estimate.value)?;
+    let [a, b] = [at(|estimate| estimate.low), at(|estimate| estimate.high)].map(|end| end.unwrap_or(value));
+    Some(Estimate { value, low: a.min(b), high: a.max(b) })
+}
+
+fn point(spec: &FigureSpec, row: &Row) -> Option<Point> {
+    let (x, mut y) = (evaluate(&spec.x, row)?.value, evaluate(&spec.y, row)?);
+    let is_limit = uses(&spec.y, "error") && row.failures == 0 && y.value == 0.0;
+    if is_limit {
+        y = Estimate::around(y.high, 0.0);
+    }
+    // Beyond this, the arithmetic of the axes would overflow.
+    (x.abs().max(y.high.abs()) < 1e300).then_some(Point { x, y, is_limit })
+}
+
+/// The charts of one specification: none if no row has the values that it needs.
+pub fn charts(spec: &FigureSpec, rows: &[Row], sweep_title: &str) -> Vec<Chart> {
+    let is_wanted = |row: &&Row| {
+        spec.solvers.is_empty() || spec.solvers.iter().any(|name| FigureSpec::selects(name, &row.solver))
+    };
+    let rows: Vec<&Row> = rows.iter().filter(is_wanted).filter(|row| point(spec, row).is_some()).collect();
+    if rows.is_empty() {
+        return Vec::new();
+    }
+    let grouping = Grouping::new(spec, &rows);
+    let solvers = grouped_by(&rows, |row| grouping.solver(row)).len();
+    let groups = grouped_by(rows.iter().copied(), |row| grouping.group(row));
+    let name = slug(&spec.name.clone().unwrap_or_else(|| format!("{} vs {}", spec.y.text(), spec.x.text())));
+    if groups.len() == 1 || solvers * groups.len() <= COMFORTABLE_SERIES {
+        return vec![chart(spec, &rows, name, sweep_title)];
+    }
+    let count = groups.len();
+    let panel = |rows: Vec<&Row>| {
+        let mut chart = chart(spec, &rows, format!("{name}-{}", slug(&grouping.group(rows[0]))), sweep_title);
+        if count > MAX_PANELS {
+            chart.footnote += &format!(" Drawn for {MAX_PANELS} of {count} settings of the other axes.");
+        }
+        chart
+    };
+    evenly(groups, MAX_PANELS).into_iter().map(panel).collect()
+}
+
+/// At most `most` items, evenly spaced, with the first and the last among them.
+fn evenly<T>(items: Vec<T>, most: usize) -> Vec<T> {
+    let last = items.len().saturating_sub(1);
+    let slot = |index: usize| index * (most - 1) / last.max(1);
+    items
+        .into_iter()
+        .enumerate()
+        .filter(|&(index, _)| index == 0 || slot(index) > slot(index - 1))
+        .map(|pair| pair.1)
+        .collect()
+}
+
+fn chart(spec: &FigureSpec, rows: &[&Row], name: String, sweep_title: &str) -> Chart {
+    let grouping = Grouping::new(spec, rows);
+    let mut traces = traces(spec, rows, &grouping);
+    let mut remarks = legend_remarks(&traces);
+    if traces.len() > MAX_SERIES {
+        remarks.push(format!("{MAX_SERIES} of {} series are drawn.", traces.len()));
+        traces = evenly(traces, MAX_SERIES);
+    }
+    if traces.iter().any(|trace| trace.rows.len() > MAX_POINTS) && !spec.has_front() {
+        remarks.push(format!("Long series are thinned to {MAX_POINTS} points."));
+        traces.iter_mut().for_each(|trace| trace.rows = evenly(std::mem::take(&mut trace.rows), MAX_POINTS));
+    }
+    choose_colours(&mut traces);
+    let points = || traces.iter().flat_map(|trace| &trace.rows).map(|pair| pair.1);
+    let is_rate = uses(&spec.y, "success");
+    let x = axis(&spec.x, spec.x_scale, 6.0, points().map(|point| point.x));
+    let y = axis(
+        &spec.y,
+        spec.y_scale.or(is_rate.then_some(Scale::Linear)),
+        0.0,
+        points().map(|point| point.y.value),
+    );
+    let series = |(marker, trace): (usize, &Trace)| Series {
+        label: trace.label.clone(),
+        colour: trace.colour,
+        marker,
+        hollow: trace.rows[0].0.is_from_paper(),
+        points: trace.rows.iter().map(|pair| pair.1).collect(),
+    };
+    let subtitle = [grouping.subtitle(rows[0]), trials_text(rows)];
+    Chart {
+        name,
+        title: spec.title.clone().unwrap_or_else(|| sweep_title.to_owned()),
+        subtitle: subtitle.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join("; "),
+        caption: spec.caption.clone().unwrap_or_else(|| default_caption(spec)),
+        footnote: remarks.join(" "),
+        lines: curves::lines(spec, &traces, y.scale),
+        series: traces.iter().enumerate().map(series).collect(),
+        joined: !spec.has_front(),
+        x,
+        y,
+    }
+}
+
+fn traces<'r>(spec: &FigureSpec, rows: &[&'r Row], grouping: &Grouping) -> Vec<Trace<'r>> {
+    let trace = |rows: Vec<&'r Row>| {
+        let (solver, group) = (grouping.solver(rows[0]), grouping.group(rows[0]));
+        let label = if group.is_empty() { solver.clone() } else { format!("{solver}, {group}") };
+        let mut rows: Vec<_> = rows.into_iter().filter_map(|row| Some((row, point(spec, row)?))).collect();
+        rows.sort_by(|a, b| a.1.x.total_cmp(&b.1.x));
+        Trace { solver, group, label, colour: 0, rows }
+    };
+    let solvers = grouped_by(rows.iter().copied(), |row| grouping.solver(row));
+    solvers.into_iter().flat_map(|rows| grouped_by(rows, |row| grouping.group(row))).map(trace).collect()
+}
+
+/// A solver keeps its colour from figure to figure where it can. Its lines share that colour, and
+/// differ in their markers, unless it is the only solver.
+fn choose_colours(traces: &mut [Trace]) {
+    let is_alone = traces.iter().all(|trace| trace.solver == traces[0].solver);
+    let mut taken: Vec<usize> = Vec::new();
+    for index in 0..traces.len() {
+        let row = traces[index].rows[0].0;
+        let usual = match (row.kind.as_str(), row.origin.as_str()) {
+            ("bayes", _) => 1,
+            ("scan", _) => 4,
+            ("bisect", _) => 3,
+            (_, "default") => 0,
+            _ => 2,
+        };
+        let sibling =
+            traces[..index].iter().find(|earlier| earlier.solver == traces[index].solver && !is_alone);
+        let free = std::iter::once(usual).chain(0..).find(|colour| !taken.contains(colour));
+        traces[index].colour = sibling.map(|earlier| earlier.colour).or(free).unwrap_or_default();
+        taken.push(traces[index].colour);
+    }
+}
+
+/// A log axis, unless a value is not positive or all lie within a factor of `least_span`.
+fn axis(expr: &Expr, wanted: Option<Scale>, least_span: f64, values: impl Iterator<Item = f64>) -> Axis {
+    let (low, high) =
+        values.fold((f64::INFINITY, 0.0_f64), |(low, high), value| (low.min(value), high.max(value)));
+    let is_log =
+        low > 0.0 && wanted.map_or(high >= least_span * low || high == low, |scale| scale == Scale::Log);
+    Axis { label: axis_label(expr), scale: if is_log { Scale::Log } else { Scale::Linear } }
+}
+
+fn trials_text(rows: &[&Row]) -> String {
+    let [least, most] =
+        [u64::min, u64::max].map(|pick| rows.iter().map(|row| row.trials).reduce(pick).unwrap_or_default());
+    let range = if least == most { String::new() } else { format!("{} to ", number::grouped(least.into())) };
+    let partial = if rows.iter().all(|row| row.is_complete) { "" } else { " (partial)" };
+    format!("{range}{} a point{partial}", crate::text::counted(most, "trial"))
+}
+
+fn legend_remarks(traces: &[Trace]) -> Vec<String> {
+    let any = |test: fn(&(&Row, Point)) -> bool| traces.iter().flat_map(|trace| &trace.rows).any(test);
+    let remarks = [
+        (any(|(row, _)| row.is_from_paper()), "Hollow markers: the paper's algorithms."),
+        (any(|(row, _)| !row.is_from_paper()), "Filled markers: not in the paper."),
+        (any(|(_, point)| point.y.high > point.y.low), "Bars: 95% intervals."),
+        (any(|(_, point)| point.is_limit), "Arrows: no failures, drawn at the 95% upper limit."),
+    ];
+    remarks.iter().filter(|remark| remark.0).map(|remark| remark.1.to_owned()).collect()
+}
+
+fn default_caption(spec: &FigureSpec) -> String {
+    let reading = if uses(&spec.y, "error") {
+        " A solver keeps its promise where its points lie at or under δ."
+    } else if uses(&spec.y, "queries") {
+        " Lower is cheaper, and no correct solver can go under a floor."
+    } else {
+        ""
+    };
+    format!(
+        "Each point is one cell of the sweep: {} against {}.{reading}",
+        axis_label(&spec.y),
+        typeset(spec.x.text())
+    )
+}

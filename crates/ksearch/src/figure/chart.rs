@@ -1,0 +1,69 @@
+//! A figure as data, ready to be drawn.
+
+use super::spec::Scale;
+use crate::estimate::Estimate;
+
+pub struct Chart {
+    /// The file's name, without an ending.
+    pub name: String,
+    pub title: String,
+    pub subtitle: String,
+    /// How to read it, for the report.
+    pub caption: String,
+    pub footnote: String,
+    pub x: Axis,
+    pub y: Axis,
+    pub series: Vec<Series>,
+    pub lines: Vec<Line>,
+    /// Whether a series' points are joined.
+    pub joined: bool,
+}
+
+pub struct Axis {
+    pub label: String,
+    pub scale: Scale,
+}
+
+pub struct Series {
+    pub label: String,
+    pub colour: usize,
+    pub marker: usize,
+    /// The paper's algorithms get hollow markers.
+    pub hollow: bool,
+    pub points: Vec<Point>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Point {
+    pub x: f64,
+    pub y: Estimate,
+    /// No trial failed, so `y.value` is an upper limit.
+    pub is_limit: bool,
+}
+
+/// A reference curve.
+pub struct Line {
+    pub label: String,
+    /// The colour of the series that it belongs to, or grey.
+    pub colour: Option<usize>,
+    pub dashes: usize,
+    /// x, and y as an axis position: a logarithm on a log axis, so that 1e-1000 has a place.
+    pub points: Vec<(f64, f64)>,
+}
+
+impl Scale {
+    /// Where `value` lies along the axis. Zero on a log axis is not finite.
+    pub fn position(self, value: f64) -> f64 {
+        match self {
+            Self::Log => value.max(0.0).log10(),
+            Self::Linear => value,
+        }
+    }
+}
+
+impl Chart {
+    /// Whether a line runs through the series' points. One with a curve of its own needs none.
+    pub fn is_joined(&self, series: &Series) -> bool {
+        self.joined && self.lines.iter().all(|line| line.colour != Some(series.colour))
+    }
+}

@@ -1,0 +1,80 @@
+//! Expressions as they are printed in a paper.
+
+use crate::expr::Expr;
+use crate::store::row::canonical;
+use crate::text::number;
+
+pub fn superscript(exponent: &str) -> String {
+    let raise = |plain| {
+        "0123456789-"
+            .chars()
+            .zip("⁰¹²³⁴⁵⁶⁷⁸⁹⁻".chars())
+            .find(|pair| pair.0 == plain)
+            .map_or(plain, |pair| pair.1)
+    };
+    exponent.chars().map(raise).collect()
+}
+
+/// "k^3 log n" becomes "k³ log₂ n".
+pub fn typeset(text: &str) -> String {
+    let mut parts = text.split('^');
+    let mut result = parts.next().unwrap_or_default().to_owned();
+    for part in parts {
+        let sign = usize::from(part.starts_with('-'));
+        let end = part[sign..].find(|next: char| !next.is_ascii_digit()).map_or(part.len(), |end| end + sign);
+        let is_whole = end > sign && !part[end..].starts_with('.');
+        result += &if is_whole { superscript(&part[..end]) + &part[end..] } else { format!("^{part}") };
+    }
+    let words = [
+        ("delta", "δ"),
+        ("gamma", "γ"),
+        ("walk_steps", "m"),
+        ("log ", "log₂ "),
+        ("log(", "log₂("),
+        ("*", "·"),
+        (" / ", " ÷ "),
+    ];
+    words.iter().fold(result, |text, (plain, typeset)| text.replace(plain, typeset))
+}
+
+/// Three digits, with a power of ten if need be.
+pub fn constant(value: f64) -> String {
+    let short = number::short(number::round_to(value, 3));
+    match short.split_once('e') {
+        Some(("1", exponent)) => format!("10{}", superscript(exponent)),
+        Some((digits, exponent)) => format!("{digits}×10{}", superscript(exponent)),
+        None => short,
+    }
+}
+
+pub fn axis_label(expr: &Expr) -> String {
+    match canonical(&expr.text().to_lowercase()) {
+        "n" => "range n",
+        "k" => "hidden elements k",
+        "delta" => "error allowed δ",
+        "gamma" => "advantage γ (0.5 is noiseless)",
+        "budget" => "budget of queries",
+        "queries" => "mean queries",
+        "rounds" => "mean rounds",
+        "error" => "error rate",
+        "success" => "success rate",
+        "walk_steps" => "walk length m",
+        _ => return typeset(expr.text()),
+    }
+    .to_owned()
+}
+
+/// A name that is safe as a file's, whatever the text.
+pub fn slug(text: &str) -> String {
+    let text = text.to_lowercase().replace('δ', "delta").replace('γ', "gamma").replace('/', " per ");
+    let lower = |raised| "⁰¹²³⁴⁵⁶⁷⁸⁹".chars().zip('0'..='9').find(|pair| pair.0 == raised);
+    let text: String = text
+        .chars()
+        .flat_map(|c| lower(c).map_or([Some(c), None], |pair| [Some('p'), Some(pair.1)]))
+        .flatten()
+        .collect();
+    let words: Vec<&str> =
+        text.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty()).collect();
+    let slug: String = words.join("-").chars().take(80).collect();
+    if slug.is_empty() { "figure".to_owned() } else { slug }
+}

@@ -1,0 +1,222 @@
+//! A child process that cannot block us, and that takes all it started with it when dropped.
+
+use std::collections::VecDeque;
+use std::fs::File;
+use std::io::{ErrorKind, Read, Write};
+use std::os::fd::OwnedFd;
+use std::os::unix::process::CommandExt;
+use std::process::{Command, ExitStatus, Stdio};
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result, anyhow, bail};
+use rustix::event::{PollFd, PollFlags, Timespec, poll};
+use rustix::process::{Pid, Signal, kill_process_group, test_kill_process_group};
+
+use crate::interrupt;
+use crate::text::{one_line, shortened};
+
+/// How often a wait looks for a signal or a dead child.
+const SLICE: Timespec = Timespec { tv_sec: 0, tv_nsec: 50_000_000 };
+/// How long a child gets to end by itself, and again after SIGTERM.
+const PARTING: Duration = Duration::from_millis(300);
+const KEPT_BYTES: usize = 2000;
+const KEPT_LINES: usize = 6;
+
+pub struct Child {
+    process: std::process::Child,
+    timeout: Duration,
+    stdin: Option<File>,
+    /// Standard output and standard error, until each ends.
+    outputs: [Option<File>; 2],
+    unread: Vec<u8>,
+    /// The latest of both outputs, for error messages.
+    recent: [VecDeque<u8>; 2],
+}
+
+pub fn shell(script: &str) -> Command {
+    let mut command = Command::new("sh");
+    command.arg("-c").arg(script);
+    command
+}
+
+fn non_blocking(pipe: Option<impl Into<OwnedFd>>) -> Result<Option<File>> {
+    let pipe = pipe.map(|pipe| File::from(pipe.into()));
+    pipe.iter().try_for_each(|pipe| rustix::io::ioctl_fionbio(pipe, true))?;
+    Ok(pipe)
+}
+
+impl Child {
+    /// Starts `command` in a process group of its own. `timeout` bounds each wait for it.
+    pub fn spawn(mut command: Command, timeout: Duration) -> Result<Self> {
+        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).process_group(0);
+        let process = command.spawn().with_context(|| format!("cannot start {:?}", command.get_program()))?;
+        let mut child = Self {
+            process,
+            timeout,
+            stdin: None,
+            outputs: [None, None],
+            unread: Vec::new(),
+            recent: Default::default(),
+        };
+        child.stdin = non_blocking(child.process.stdin.take())?;
+        child.outputs =
+            [non_blocking(child.process.stdout.take())?, non_blocking(child.process.stderr.take())?];
+        Ok(child)
+    }
+
+    /// `complaint`, followed by the last lines that the child wrote.
+    pub fn blame(&mut self, complaint: impl std::fmt::Display) -> anyhow::Error {
+        // Enough reads to empty a full pipe, and no more, since it may write without end.
+        let _ = (0..16).all(|_| self.pump());
+        let mut message = complaint.to_string();
+        for (bytes, name) in self.recent.iter_mut().zip(["output", "error"]) {
+            let text = String::from_utf8_lossy(bytes.make_contiguous()).into_owned();
+            let lines: Vec<&str> = text.lines().filter(|line| !line.trim().is_empty()).collect();
+            if !lines.is_empty() {
+                message += &format!("\nits last lines on standard {name}:");
+            }
+            for line in &lines[lines.len().saturating_sub(KEPT_LINES)..] {
+                message += &format!("\n  | {}", shortened(&one_line(line), 200));
+            }
+        }
+        anyhow!(message)
+    }
+
+    /// Reads once from each output that has something, and says whether any had.
+    fn pump(&mut self) -> bool {
+        let (mut buffer, mut any) = ([0; 8192], false);
+        for (index, output) in self.outputs.iter_mut().enumerate() {
+            match output.as_mut().map(|pipe| pipe.read(&mut buffer)) {
+                Some(Ok(length @ 1..)) => {
+                    let recent = &mut self.recent[index];
+                    recent.extend(&buffer[..length]);
+                    recent.drain(..recent.len().saturating_sub(KEPT_BYTES));
+                    self.unread.extend(if index == 0 { &buffer[..length] } else { &[] });
+                    any = true;
+                }
+                Some(Err(error))
+                    if matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::Interrupted) => {}
+                _ => *output = None,
+            }
+        }
+        any
+    }
+
+    /// Waits a little for output, and reads it. Says whether any came.
+    fn wait_for_output(&mut self, since: Instant, hanging: &str) -> Result<bool> {
+        if interrupt::requested() {
+            bail!("it was stopped");
+        }
+        if since.elapsed() > self.timeout {
+            let seconds = self.timeout.as_secs_f64();
+            return Err(self.blame(format!(
+                "it timed out: {hanging} for {seconds} s; raise the timeout if it is only slow"
+            )));
+        }
+        let mut pipes: Vec<_> =
+            self.outputs.iter().flatten().map(|pipe| PollFd::new(pipe, PollFlags::IN)).collect();
+        if pipes.is_empty() {
+            std::thread::sleep((since.elapsed() / 20).min(Duration::from_millis(20)));
+        } else {
+            // A signal may cut the wait short, which the next call sees.
+            let _ = poll(&mut pipes, Some(&SLICE));
+        }
+        Ok(self.pump())
+    }
+
+    fn death(&mut self) -> anyhow::Error {
+        match self.ended_within(PARTING) {
+            Some(status) => self.blame(format!("it ended too soon ({status})")),
+            None => self.blame("it closed its end of the pipe too soon"),
+        }
+    }
+
+    fn ended_within(&mut self, patience: Duration) -> Option<ExitStatus> {
+        let since = Instant::now();
+        loop {
+            match self.process.try_wait() {
+                Ok(None) if since.elapsed() < patience => std::thread::sleep(Duration::from_millis(1)),
+                status => return status.ok().flatten(),
+            }
+        }
+    }
+
+    pub fn send(&mut self, line: &str) -> Result<()> {
+        let (line, since) = (format!("{line}\n"), Instant::now());
+        // A pipe takes a line this short whole or not at all.
+        loop {
+            match self.stdin.as_mut().map(|stdin| stdin.write_all(line.as_bytes())) {
+                Some(Ok(())) => return Ok(()),
+                Some(Err(error)) if error.kind() == ErrorKind::WouldBlock && self.unread.len() < 1 << 20 => {
+                    self.wait_for_output(since, "it did not read its input")?;
+                }
+                Some(Err(error)) if error.kind() == ErrorKind::WouldBlock => {
+                    return Err(self.blame("it writes without reading its input"));
+                }
+                // What it wrote before it went may still be the reply.
+                _ => return Ok(()),
+            }
+        }
+    }
+
+    /// Whether it has written more than has been asked for.
+    pub fn has_unread_output(&self) -> bool {
+        !self.unread.trim_ascii().is_empty()
+    }
+
+    /// The next line of standard output that is not blank, of at most `longest` bytes.
+    pub fn receive(&mut self, longest: usize) -> Result<String> {
+        let (since, mut searched) = (Instant::now(), 0);
+        loop {
+            if let Some(end) = self.unread[searched..].iter().position(|&byte| byte == b'\n') {
+                let line: Vec<u8> = self.unread.drain(..=searched + end).collect();
+                searched = 0;
+                match String::from_utf8_lossy(&line).trim() {
+                    "" => continue,
+                    line => return Ok(line.to_owned()),
+                }
+            }
+            searched = self.unread.len();
+            if searched > longest {
+                return Err(self.blame(format!("it wrote more than {longest} bytes with no end of line")));
+            }
+            let is_quiet = !self.wait_for_output(since, "no reply came (does it flush each line?)")?;
+            if is_quiet && (self.outputs[0].is_none() || (self.process.try_wait()?.is_some() && !self.pump()))
+            {
+                return Err(self.death());
+            }
+        }
+    }
+
+    /// Ends its input, and waits for its exit status.
+    pub fn finish(&mut self) -> Result<ExitStatus> {
+        self.stdin = None;
+        let since = Instant::now();
+        loop {
+            self.wait_for_output(since, "it did not end")?;
+            self.unread.clear();
+            if let Some(status) = self.process.try_wait()? {
+                return Ok(status);
+            }
+        }
+    }
+}
+
+impl Drop for Child {
+    fn drop(&mut self) {
+        if self.stdin.take().is_some() && !interrupt::requested() {
+            self.ended_within(PARTING);
+        }
+        let group = Pid::from_child(&self.process);
+        if kill_process_group(group, Signal::TERM).is_ok() {
+            let since = Instant::now();
+            self.ended_within(PARTING);
+            while test_kill_process_group(group).is_ok() && since.elapsed() < PARTING {
+                std::thread::sleep(Duration::from_millis(1));
+            }
+            let _ = kill_process_group(group, Signal::KILL);
+        }
+        let _ = self.process.kill();
+        let _ = self.process.wait();
+    }
+}

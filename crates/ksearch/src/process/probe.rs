@@ -1,0 +1,83 @@
+//! `--probe`: one run of a command for each query, judged by its exit status as in `git bisect run`.
+
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::mpsc;
+use std::time::Duration;
+
+use anyhow::{Context, Result};
+
+use super::Source;
+use super::child::{Child, shell};
+use crate::interrupt;
+
+/// How often in a row one query may come back as "could not test".
+const MAX_SKIPS: u32 = 100;
+
+pub struct Probe {
+    pub template: String,
+    pub timeout: Duration,
+    pub jobs: u64,
+}
+
+impl Probe {
+    /// Whether the hidden value was at most `y`.
+    fn query(&self, y: u64) -> Result<bool> {
+        let script = self.template.replace("{}", &y.to_string());
+        let run = || {
+            let mut attempt = 0;
+            loop {
+                attempt += 1;
+                let mut child = Child::spawn(shell(&script), self.timeout)?;
+                let status = child.finish()?;
+                match status.code() {
+                    Some(code @ 0..=124) => return Ok(code > 0),
+                    Some(125) if attempt < MAX_SKIPS => {}
+                    Some(125) => {
+                        return Err(child.blame(format!(
+                            "it exited with 125 (could not test) {MAX_SKIPS} times in a row"
+                        )));
+                    }
+                    _ => return Err(child.blame(format!(
+                        "it ended with {status}; use 0 for good, 1 to 124 for bad, and 125 to be asked again"
+                    ))),
+                }
+            }
+        };
+        run().with_context(|| format!("the probe `{script}` failed"))
+    }
+}
+
+impl Source for Probe {
+    fn ask(&mut self, y: u64, queries: u64, record: &mut dyn FnMut(u64, u64) -> Result<()>) -> Result<()> {
+        let (started, probe) = (&AtomicU64::new(0), &*self);
+        std::thread::scope(|scope| {
+            let (sender, answers) = mpsc::channel();
+            for _ in 0..probe.jobs.min(queries) {
+                let sender = sender.clone();
+                let work = move || {
+                    while started.fetch_add(1, Relaxed) < queries {
+                        let answer = probe.query(y);
+                        let failed = answer.is_err();
+                        if sender.send(answer).is_err() || failed {
+                            break;
+                        }
+                    }
+                };
+                std::thread::Builder::new()
+                    .spawn_scoped(scope, work)
+                    .context("cannot start a thread; lower --jobs")?;
+            }
+            drop(sender);
+            // Answers that were already on their way are still recorded after a fault.
+            let mut outcome = Ok(());
+            for answer in answers {
+                let recorded = answer.and_then(|at_most| record(1, at_most.into()));
+                if recorded.is_err() {
+                    interrupt::halt();
+                }
+                outcome = outcome.and(recorded);
+            }
+            outcome
+        })
+    }
+}

@@ -1,0 +1,83 @@
+//! The lines that oracles and external solvers write. An error says what was expected.
+
+/// What an external solver says.
+#[derive(Debug, PartialEq, Eq)]
+pub enum Request {
+    Query {
+        y: u64,
+        queries: u64,
+    },
+    /// The k values in ascending order, or none if the solver gives up.
+    Answer(Vec<u64>),
+}
+
+/// An oracle's reply to a batch of `queries`.
+pub fn count(line: &str, queries: u64) -> Result<u64, String> {
+    match line.trim().parse::<u64>() {
+        Ok(count) if count <= queries => Ok(count),
+        Ok(_) => Err(format!("that is more than the {queries} queries it was asked for")),
+        Err(_) => Err(format!("expected one whole number from 0 to {queries}")),
+    }
+}
+
+pub fn request(line: &str, n: u64, k: u64) -> Result<Request, String> {
+    let mut characters = line.trim().chars();
+    let mark = characters.next();
+    let numbers: Result<Vec<i128>, _> = characters.as_str().split_whitespace().map(str::parse).collect();
+    let point = |value: i128| u64::try_from(value).ok().filter(|value| (1..=n).contains(value));
+    match (mark, numbers.as_deref()) {
+        (Some('?'), Ok(&[y, queries])) => Ok(Request::Query {
+            y: point(y).ok_or(format!("the query {y} is outside [1, {n}]"))?,
+            queries: u64::try_from(queries)
+                .ok()
+                .filter(|&queries| queries > 0)
+                .ok_or("M must be from 1 to 2^40")?,
+        }),
+        (Some('!'), Ok(values)) if values.is_empty() || values.len() as u64 == k => {
+            // A value outside the range is a wrong answer, and 0 is in no secret.
+            let mut values: Vec<u64> = values.iter().map(|&value| point(value).unwrap_or(0)).collect();
+            values.sort_unstable();
+            Ok(Request::Answer(values))
+        }
+        (Some('!'), Ok(values)) => Err(format!("expected k = {k} values, but there are {}", values.len())),
+        _ => Err("expected `? Y M` or `! X1 ... XK` in whole numbers; write anything else to standard error"
+            .to_owned()),
+    }
+}
+
+/// A line of an answer log: the point, the queries and the count.
+pub fn logged_answer(line: &str) -> Option<[u64; 3]> {
+    let numbers: Vec<u64> = line.split_whitespace().map(|word| word.parse().ok()).collect::<Option<_>>()?;
+    numbers.try_into().ok().filter(|&[_, queries, count]: &[u64; 3]| queries > 0 && count <= queries)
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    #[test]
+    fn lines_are_read_with_any_spacing() {
+        assert_eq!(request(" ?  5\t10\r", 9, 2), Ok(Request::Query { y: 5, queries: 10 }));
+        assert_eq!(request("! 7 3", 9, 2), Ok(Request::Answer(vec![3, 7])));
+        assert_eq!(count(" 4\r", 4), Ok(4));
+        for line in ["? 0 1", "? 10 1", "? -1 1", "? 1 0", "? 1", "? 1.0 1", "! 1", "", "é"] {
+            assert!(request(line, 9, 2).is_err(), "{line}");
+        }
+    }
+
+    proptest! {
+        #![proptest_config(crate::text::seeded(5000))]
+
+        #[test]
+        fn what_is_accepted_is_in_range(line in "[?!é]?( -?[0-9]{1,2}| [0-9]{40}|\\PC){0,3}") {
+            match request(&line, 50, 2) {
+                Ok(Request::Query { y, queries }) => prop_assert!((1..=50).contains(&y) && queries > 0),
+                Ok(Request::Answer(values)) => prop_assert!(values.len() % 2 == 0 && values.iter().all(|&value| value <= 50)),
+                Err(reason) => prop_assert!(!reason.is_empty()),
+            }
+            prop_assert!(count(&line, 50).unwrap_or(0) <= 50);
+        }
+    }
+}

@@ -1,0 +1,52 @@
+//! `--oracle`: one process that reads `Y M` and replies with a count.
+
+use std::time::Duration;
+
+use anyhow::{Context, Result};
+
+use super::child::{Child, shell};
+use super::{Source, protocol};
+use crate::text::shortened;
+
+const LONGEST_REPLY: usize = 4096;
+
+pub struct Stream {
+    script: String,
+    timeout: Duration,
+    /// Started at the first query, since a log may hold every answer.
+    child: Option<Child>,
+}
+
+impl Stream {
+    pub fn new(script: &str, timeout: Duration) -> Self {
+        Self { script: script.to_owned(), timeout, child: None }
+    }
+
+    fn exchange(&mut self, y: u64, queries: u64) -> Result<u64> {
+        let child = match &mut self.child {
+            Some(child) => child,
+            None => self.child.insert(Child::spawn(shell(&self.script), self.timeout)?),
+        };
+        child.send(&format!("{y} {queries}"))?;
+        let line = child.receive(LONGEST_REPLY)?;
+        let count = protocol::count(&line, queries);
+        let count = count
+            .map_err(|reason| child.blame(format!("it replied {:?}: {reason}", shortened(&line, 80))))?;
+        // A second line would be taken for the reply to the next batch.
+        if child.has_unread_output() {
+            return Err(
+                child.blame("it wrote more than one line in reply; write anything else to standard error")
+            );
+        }
+        Ok(count)
+    }
+}
+
+impl Source for Stream {
+    fn ask(&mut self, y: u64, queries: u64, record: &mut dyn FnMut(u64, u64) -> Result<()>) -> Result<()> {
+        record(
+            queries,
+            self.exchange(y, queries).with_context(|| format!("the oracle was asked `{y} {queries}`"))?,
+        )
+    }
+}

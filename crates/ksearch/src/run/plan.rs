@@ -1,0 +1,115 @@
+//! A sweep, made ready to run: each cell with its key in the journal and its solver.
+
+use std::collections::{BTreeMap, HashMap};
+use std::ops::Range;
+use std::path::PathBuf;
+
+use ksearch_core::{Solver, Walk};
+
+use crate::store::coverage::{Coverage, Span};
+use crate::store::manifest::Shard;
+use crate::store::record::Record;
+use crate::sweep::Settings;
+use crate::sweep::cell::{Cell, hash};
+use crate::sweep::series::Method;
+
+pub struct Job {
+    pub cell: Cell,
+    pub key: u128,
+    /// `None` for an external solver, and for a walk whose constants are still to be tuned.
+    pub solver: Option<Solver>,
+}
+
+impl Job {
+    pub fn awaits_tuning(&self) -> bool {
+        matches!(self.cell.series.method, Method::Tuned(_)) && self.solver.is_none()
+    }
+}
+
+pub struct Plan {
+    pub settings: Settings,
+    pub shard: Option<Shard>,
+    pub jobs: Vec<Job>,
+    /// The fingerprint of each external solver, by label.
+    pub programs: BTreeMap<String, String>,
+    /// Where external solvers run.
+    pub home: PathBuf,
+    places: HashMap<u128, usize>,
+}
+
+impl Plan {
+    pub fn new(
+        settings: Settings,
+        cells: Vec<Cell>,
+        shard: Option<Shard>,
+        programs: BTreeMap<String, String>,
+        home: PathBuf,
+    ) -> Self {
+        let mut places = HashMap::with_capacity(cells.len());
+        let mut jobs = Vec::with_capacity(cells.len());
+        for cell in cells {
+            let mut key = cell.key(&settings, programs.get(&cell.series.label).map_or("", String::as_str));
+            // One solver may stand under two labels.
+            while places.contains_key(&key) {
+                key = hash(key.to_le_bytes());
+            }
+            places.insert(key, jobs.len());
+            let solver = if let Method::BuiltIn(solver) = cell.series.method { Some(solver) } else { None };
+            jobs.push(Job { cell, key, solver });
+        }
+        Self { settings, shard, jobs, programs, home, places }
+    }
+
+    /// A hash of everything that decides summary.csv.
+    pub fn fingerprint(&self) -> String {
+        let Settings { trials, max_failures, exact, .. } = self.settings;
+        let start = hash(format!("{trials} {} {exact}", max_failures.unwrap_or(0)));
+        let fold = |sum: u128, job: &Job| {
+            hash(format!("{sum} {} {} {}", job.key, job.cell.series.label, job.cell.point.rules))
+        };
+        format!("{:032x}", self.jobs.iter().fold(start, fold))
+    }
+
+    /// The trials of the cell at `place` that fall to this run.
+    pub fn trials_of(&self, place: usize) -> Range<u64> {
+        self.shard.map_or(0..self.settings.trials, |shard| shard.trials(place, self.settings.trials))
+    }
+
+    pub fn empty_coverages(&self) -> Vec<Coverage> {
+        (0..self.jobs.len())
+            .map(|place| Coverage::new(self.trials_of(place), self.settings.max_failures))
+            .collect()
+    }
+
+    pub fn is_complete(&self, coverages: &[Coverage]) -> bool {
+        let is_done = |(job, coverage): (&Job, &Coverage)| {
+            coverage.range.is_empty() || (coverage.is_complete() && !job.awaits_tuning())
+        };
+        self.jobs.iter().zip(coverages).all(is_done)
+    }
+
+    /// Whether `record` may add anything to what is known.
+    pub fn wants(&self, coverages: &[Coverage], record: &Record) -> bool {
+        self.places.get(&record.key()).is_some_and(|&place| match span_of(record, 0) {
+            Some(span) => coverages[place].wants(&span),
+            None => self.jobs[place].solver.is_none(),
+        })
+    }
+
+    /// Takes in the journal's record at `offset`. Those of other cells are passed over.
+    pub fn absorb(&mut self, coverages: &mut [Coverage], record: &Record, offset: u64) {
+        let Some(&place) = self.places.get(&record.key()) else { return };
+        let job = &mut self.jobs[place];
+        match (record, &job.cell.series.method) {
+            (&Record::Constants { constants: [check, split, steps], .. }, Method::Tuned(_)) => {
+                job.solver = Walk::new(check, split, steps).ok().map(Solver::Walk);
+            }
+            _ => span_of(record, offset).into_iter().for_each(|span| coverages[place].offer(span)),
+        }
+    }
+}
+
+pub fn span_of(record: &Record, offset: u64) -> Option<Span> {
+    let Record::Trials { start, tally, log, .. } = record else { return None };
+    Some(Span { start: *start, tally: *tally, log_offset: (!log.is_empty()).then_some(offset) })
+}

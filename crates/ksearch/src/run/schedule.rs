@@ -1,0 +1,118 @@
+//! Hands out runs of trials to the threads, and files what comes back.
+//!
+//! The sizes of the runs follow the clock, but the results do not: see `Coverage`.
+
+use std::ops::Range;
+
+use anyhow::Result;
+
+use super::plan::span_of;
+use crate::store::coverage::Coverage;
+use crate::store::journal::Journal;
+use crate::store::record::Record;
+
+/// A lease aims to last this long, which is about what a kill can cost a thread.
+pub const LEASE_SECONDS: f64 = 0.5;
+/// Shorter leases are not worth their line in the journal.
+const LEAST_SECONDS: f64 = 0.002;
+const FIRST_LEASE: u64 = 64;
+
+pub struct Lease {
+    pub place: usize,
+    pub trials: Range<u64>,
+}
+
+struct Active {
+    place: usize,
+    leased: Vec<Range<u64>>,
+    trials_per_second: Option<f64>,
+}
+
+pub struct Schedule {
+    pub coverages: Vec<Coverage>,
+    pub journal: Journal,
+    /// The first fault, which ends the run.
+    pub fault: Option<anyhow::Error>,
+    pub new_trials: u128,
+    threads: u64,
+    ends_early: bool,
+    /// Cells that are begun and not complete.
+    active: Vec<Active>,
+    next_place: usize,
+}
+
+impl Schedule {
+    pub fn new(coverages: Vec<Coverage>, journal: Journal, threads: usize, ends_early: bool) -> Self {
+        let threads = threads as u64;
+        Self {
+            coverages,
+            journal,
+            fault: None,
+            new_trials: 0,
+            threads,
+            ends_early,
+            active: Vec::new(),
+            next_place: 0,
+        }
+    }
+
+    pub fn is_finished(&self) -> bool {
+        self.active.is_empty() && self.next_place == self.coverages.len()
+    }
+
+    /// `None` when all that is left is with other threads.
+    pub fn lease(&mut self) -> Option<Lease> {
+        for index in 0.. {
+            while index == self.active.len() {
+                if !self.coverages.get(self.next_place)?.is_complete() {
+                    self.active.push(Active {
+                        place: self.next_place,
+                        leased: Vec::new(),
+                        trials_per_second: None,
+                    });
+                }
+                self.next_place += 1;
+            }
+            let cell = &self.active[index];
+            if let Some(gap) = self.coverages[cell.place].first_gap(&cell.leased) {
+                let trials = gap.start..gap.end.min(gap.start + self.lease_size(cell, gap.start));
+                let place = cell.place;
+                self.active[index].leased.push(trials.clone());
+                return Some(Lease { place, trials });
+            }
+        }
+        None
+    }
+
+    fn lease_size(&self, cell: &Active, start: u64) -> u64 {
+        let coverage = &self.coverages[cell.place];
+        let Some(rate) = cell.trials_per_second else {
+            return (coverage.range.end - coverage.range.start).div_ceil(self.threads).min(FIRST_LEASE);
+        };
+        // Leases shrink towards the end, so that the threads finish together.
+        let mut size = ((coverage.range.end - start) / (2 * self.threads)).min((rate * LEASE_SECONDS) as u64);
+        if self.ends_early {
+            // Trials past the last failure are wasted, so stay near those that are known to count.
+            size = size.min(coverage.done.trials / (4 * self.threads));
+        }
+        size.max((rate * LEAST_SECONDS) as u64).max(1)
+    }
+
+    /// Files the finished part of a lease. The rest goes out again.
+    pub fn hand_in(&mut self, lease: &Lease, records: &[Record], seconds: f64) -> Result<()> {
+        let mut trials = 0;
+        for record in records {
+            if let Some(span) = span_of(record, self.journal.append(record)?) {
+                trials += span.tally.trials;
+                self.coverages[lease.place].offer(span);
+            }
+        }
+        self.new_trials += u128::from(trials);
+        if let Some(cell) = self.active.iter_mut().find(|cell| cell.place == lease.place) {
+            cell.leased.retain(|range| *range != lease.trials);
+            cell.trials_per_second = Some(trials as f64 / seconds.max(1e-6));
+        }
+        self.active.retain(|cell| !self.coverages[cell.place].is_complete());
+        Ok(())
+    }
+}

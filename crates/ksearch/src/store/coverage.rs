@@ -1,0 +1,151 @@
+//! Which of a cell's trials are done. Runs of trials arrive in any order and are added in trial
+//! order, so the cell ends at the same trial however the work was divided.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use super::record::Tally;
+
+/// A run of trials, and where the journal has them one by one.
+#[derive(Clone, Copy, Debug)]
+pub struct Span {
+    pub start: u64,
+    pub tally: Tally,
+    pub log_offset: Option<u64>,
+}
+
+impl Span {
+    fn end(&self) -> u64 {
+        self.start + self.tally.trials
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Coverage {
+    pub range: Range<u64>,
+    max_failures: Option<u64>,
+    /// The unbroken run from the start of the range.
+    pub done: Tally,
+    pub log_offsets: Vec<u64>,
+    /// Runs that wait for earlier ones, by their start.
+    ahead: BTreeMap<u64, Span>,
+}
+
+impl Coverage {
+    pub fn new(range: Range<u64>, max_failures: Option<u64>) -> Self {
+        Self { range, max_failures, done: Tally::default(), log_offsets: Vec::new(), ahead: BTreeMap::new() }
+    }
+
+    fn next(&self) -> u64 {
+        self.range.start + self.done.trials
+    }
+
+    /// Whether `max_failures` has ended the cell.
+    pub fn is_stopped(&self) -> bool {
+        Some(self.done.failures) == self.max_failures
+    }
+
+    pub fn is_complete(&self) -> bool {
+        self.is_stopped() || self.next() == self.range.end
+    }
+
+    /// The share of the cell that is done.
+    pub fn share(&self) -> f64 {
+        let by_failures = self.max_failures.map_or(0.0, |most| self.done.failures as f64 / most as f64);
+        if self.is_complete() {
+            1.0
+        } else {
+            by_failures.max(self.done.trials as f64 / (self.range.end - self.range.start) as f64)
+        }
+    }
+
+    /// Whether `span` lies within what is still needed.
+    pub fn wants(&self, span: &Span) -> bool {
+        !self.is_complete() && span.start >= self.next() && span.end() <= self.range.end
+    }
+
+    /// Takes in `span` if it is of use. One that was stored under other limits may not be.
+    pub fn offer(&mut self, span: Span) {
+        if !self.wants(&span) {
+            return;
+        }
+        self.ahead.insert(span.start, span);
+        loop {
+            let next = self.next();
+            let Some(span) =
+                self.ahead.first_entry().filter(|first| *first.key() <= next).map(|first| first.remove())
+            else {
+                break;
+            };
+            let failures = self.done.failures + span.tally.failures;
+            let fits = self
+                .max_failures
+                .is_none_or(|most| failures < most || (failures == most && span.tally.last_failed));
+            if fits && self.wants(&span) {
+                self.done.append(&span.tally);
+                self.log_offsets.extend(span.log_offset);
+            }
+        }
+        // An emptied map keeps its first node, which adds up over many cells.
+        if self.is_complete() || self.ahead.is_empty() {
+            self.ahead = BTreeMap::new();
+        }
+    }
+
+    /// The first trials that are neither done nor among `taken`.
+    pub fn first_gap(&self, taken: &[Range<u64>]) -> Option<Range<u64>> {
+        let mut busy: Vec<_> =
+            self.ahead.values().map(|span| span.start..span.end()).chain(taken.iter().cloned()).collect();
+        busy.sort_by_key(|range| range.start);
+        let mut gap = self.next()..self.range.end;
+        for range in busy {
+            if range.start > gap.start {
+                gap.end = range.start;
+                break;
+            }
+            // A run that overlaps an earlier one will be dropped, so it covers nothing.
+            if range.start == gap.start {
+                gap.start = range.end;
+            }
+        }
+        (!self.is_stopped() && !gap.is_empty()).then_some(gap)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::super::record::{Ending, Trial};
+    use super::*;
+
+    fn span(failed: &[bool], range: Range<u64>) -> Span {
+        let mut tally = Tally::default();
+        for trial in range.clone() {
+            let ending = if failed[trial as usize] { Ending::Wrong } else { Ending::Solved };
+            tally.append(&Tally::of(Trial { ending, queries: (trial * trial).into(), rounds: trial }, 0.0));
+        }
+        Span { start: range.start, tally, log_offset: None }
+    }
+
+    proptest! {
+        #![proptest_config(crate::text::seeded(3000))]
+
+        #[test]
+        fn any_stored_runs_lead_to_the_same_total(
+            failed in prop::collection::vec(any::<bool>(), 60),
+            stored in prop::collection::vec((0_u64..45, 1_u64..15), 0..12),
+            trials in 1_u64..50,
+            max_failures in prop::option::of(1_u64..25),
+        ) {
+            let mut coverage = Coverage::new(0..trials, max_failures);
+            stored.iter().for_each(|&(start, length)| coverage.offer(span(&failed, start..start + length)));
+            while let Some(gap) = coverage.first_gap(&[]) {
+                coverage.offer(span(&failed, gap.start..gap.start + 1));
+            }
+            let end = (1..trials).find(|&end| Some(span(&failed, 0..end).tally.failures) == max_failures);
+            prop_assert!(coverage.is_complete());
+            prop_assert_eq!(coverage.done, span(&failed, 0..end.unwrap_or(trials)).tally);
+        }
+    }
+}

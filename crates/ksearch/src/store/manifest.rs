@@ -1,0 +1,111 @@
+//! manifest.json: the format version, the state of the run, and the files that are ksearch's own.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::fmt;
+use std::path::Path;
+use std::str::FromStr;
+
+use anyhow::{Context, Result, bail};
+use serde::{Deserialize, Serialize};
+
+pub const NAME: &str = "manifest.json";
+const FORMAT: u64 = 1;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Status {
+    /// A run has begun, and has not written its summary.
+    Running,
+    Partial,
+    #[default]
+    Complete,
+}
+
+/// Part `index` of `count`, counted from 0.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Shard {
+    pub index: u32,
+    pub count: u32,
+}
+
+impl Shard {
+    /// This shard's trials of the cell at `place`. The slices rotate from cell to cell, which
+    /// evens out the remainders.
+    pub fn trials(self, place: usize, trials: u64) -> std::ops::Range<u64> {
+        let count = u128::from(self.count);
+        let slice = (u128::from(self.index) + place as u128) % count;
+        let edge = |slice: u128| (u128::from(trials) * slice / count) as u64;
+        edge(slice)..edge(slice + 1)
+    }
+}
+
+impl FromStr for Shard {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let parts = text
+            .split_once('/')
+            .and_then(|(index, count)| index.trim().parse().ok().zip(count.trim().parse().ok()));
+        match parts {
+            Some((index, count)) if index < count => Ok(Self { index, count }),
+            _ => Err("write I/N with I from 0 to N−1, as in 0/4".to_owned()),
+        }
+    }
+}
+
+impl fmt::Display for Shard {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "{}/{}", self.index, self.count)
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Manifest {
+    tool: String,
+    format: u64,
+    pub status: Status,
+    /// A hash of everything that decides summary.csv.
+    pub sweep: String,
+    pub shard: Option<Shard>,
+    /// The fingerprint of each external solver, by label.
+    pub programs: BTreeMap<String, String>,
+    pub files: BTreeSet<String>,
+}
+
+impl Default for Manifest {
+    fn default() -> Self {
+        Self {
+            tool: "ksearch".to_owned(),
+            format: FORMAT,
+            status: Status::default(),
+            sweep: String::new(),
+            shard: None,
+            programs: BTreeMap::new(),
+            files: BTreeSet::new(),
+        }
+    }
+}
+
+impl Manifest {
+    /// `None` if the folder has no manifest, a damaged one, or another program's.
+    pub fn read(folder: &Path) -> Result<Option<Self>> {
+        let path = folder.join(NAME);
+        if !path.is_file() {
+            return Ok(None);
+        }
+        let bytes = std::fs::read(&path).with_context(|| format!("cannot read {}", path.display()))?;
+        let value: serde_json::Value = serde_json::from_slice(&bytes).unwrap_or_default();
+        if value["tool"] != "ksearch" {
+            return Ok(None);
+        }
+        if let Some(format) = value["format"].as_u64().filter(|&format| format > FORMAT) {
+            bail!(
+                "{} has format version {format}, and this ksearch reads up to {FORMAT}; upgrade ksearch",
+                path.display()
+            );
+        }
+        Ok(serde_json::from_slice::<Self>(&bytes)
+            .ok()
+            .filter(|read| read.shard.is_none_or(|shard| shard.index < shard.count)))
+    }
+}

@@ -1,0 +1,229 @@
+//! A sweep file as TOML with positions, so that every complaint has a file, a line and a key.
+
+use std::ops::Range;
+
+use toml::Spanned;
+use toml::de::{DeTable, DeValue};
+
+use crate::expr::{Expr, Number};
+use crate::text::{self, normal_name};
+
+#[derive(Debug, thiserror::Error)]
+#[error("{file}:{line}: {message}")]
+pub struct SweepError {
+    file: String,
+    line: usize,
+    message: String,
+}
+
+pub type Parsed<T> = Result<T, SweepError>;
+
+#[derive(Clone, Copy)]
+pub struct Source<'a> {
+    pub file: &'a str,
+    pub text: &'a str,
+}
+
+impl<'a> Source<'a> {
+    pub fn parse(self) -> Parsed<Spanned<DeValue<'a>>> {
+        let table = DeTable::parse(self.text).map_err(|error| {
+            let offset = error.span().map_or(0, |span| span.start);
+            let line = self.text.lines().nth(self.line_of(offset) - 1).unwrap_or_default();
+            let shown = text::shortened(&text::one_line(line), 100);
+            self.error(offset, format!("cannot read `{shown}`: {}", syntax_remedy(line, error.message())))
+        })?;
+        Ok(Spanned::new(0..0, DeValue::Table(table.into_inner())))
+    }
+
+    fn line_of(self, offset: usize) -> usize {
+        self.text.bytes().take(offset).filter(|&byte| byte == b'\n').count() + 1
+    }
+
+    fn error(self, offset: usize, message: String) -> SweepError {
+        SweepError { file: self.file.to_owned(), line: self.line_of(offset), message }
+    }
+}
+
+/// Names the usual ways in which a line stops being TOML.
+fn syntax_remedy(line: &str, complaint: &str) -> String {
+    let code = line.split('#').next().unwrap_or_default();
+    let (key, value) = code.split_once('=').unwrap_or((code, ""));
+    let has_decimal_comma =
+        value.as_bytes().windows(3).any(|w| w[0].is_ascii_digit() && w[1] == b',' && w[2].is_ascii_digit());
+    let remedy = if code.contains(['“', '”', '„', '‘', '’', '«', '»']) {
+        "it has curly quotes; use straight ones (\")"
+    } else if code.contains(['\u{a0}', '\u{200b}', '\u{202f}', '\u{feff}']) {
+        "it has a no-break or invisible space; retype the spaces"
+    } else if complaint.contains("duplicate") {
+        "this is given twice; keep one, and write [[solver]] or [[figure]] to have several"
+    } else if has_decimal_comma && !value.contains('"') {
+        "it has a decimal comma or a thousands separator; write 0.01 or 1_000, and a list as [1, 2]"
+    } else if !key.is_ascii() && !key.contains('"') {
+        "put a key such as \"δ\" in quotes, or spell it delta or gamma"
+    } else if !value.trim().is_empty() && !value.contains(['"', '\'']) && !complaint.contains("unclosed") {
+        return format!(
+            "{complaint}; write numbers as 0.5 or 1e6, and put names and expressions in quotes, as in \"2^20\""
+        );
+    } else {
+        return format!("this is not TOML: {complaint}");
+    };
+    remedy.to_owned()
+}
+
+/// A value, with the key that it stands under.
+#[derive(Clone)]
+pub struct Field<'a> {
+    source: Source<'a>,
+    pub key: String,
+    span: Range<usize>,
+    value: &'a DeValue<'a>,
+}
+
+impl<'a> Field<'a> {
+    pub fn new(source: Source<'a>, key: &str, value: &'a Spanned<DeValue<'a>>) -> Self {
+        Self { source, key: key.to_owned(), span: value.span(), value: value.get_ref() }
+    }
+
+    pub fn error(&self, message: impl std::fmt::Display) -> SweepError {
+        let key =
+            if self.key.is_empty() { String::new() } else { format!("`{}`: ", text::one_line(&self.key)) };
+        self.source.error(self.span.start, format!("{key}{message}"))
+    }
+
+    fn mismatch(&self, wanted: &str) -> SweepError {
+        self.error(format!("expected {wanted}, but found this {}", self.value.type_str()))
+    }
+
+    pub fn is_list(&self) -> bool {
+        self.value.is_array()
+    }
+
+    pub fn is_table(&self) -> bool {
+        self.value.is_table()
+    }
+
+    /// The items of a list, or the value itself as a list of one.
+    pub fn items(&self) -> Parsed<Vec<Self>> {
+        match self.value {
+            DeValue::Array(items) if items.is_empty() => {
+                Err(self.error("the list is empty; add a value or remove the key"))
+            }
+            DeValue::Array(items) => {
+                Ok(items.iter().map(|item| Self::new(self.source, &self.key, item)).collect())
+            }
+            _ => Ok(vec![self.clone()]),
+        }
+    }
+
+    /// As [`Field::items`], where an empty list is fine.
+    pub fn any_items(&self) -> Vec<Self> {
+        self.items().unwrap_or_default()
+    }
+
+    /// A table whose keys must all be among `known`.
+    pub fn table(&self, known: &[&str]) -> Parsed<Table<'a>> {
+        let DeValue::Table(entries) = self.value else { return Err(self.mismatch("a table")) };
+        let mut fields: Vec<Self> = Vec::new();
+        for (key, value) in entries {
+            let field =
+                Self { span: key.span(), ..Self::new(self.source, &normal_name(key.get_ref()), value) };
+            if !known.contains(&field.key.as_str()) {
+                let remedy = super::home_of(&field.key).unwrap_or_else(|| text::remedy(&field.key, known));
+                return Err(field.error(format!("unknown key here; {remedy}")));
+            }
+            if fields.iter().any(|earlier| earlier.key == field.key) {
+                return Err(field.error("this is given twice, in different spellings; keep one"));
+            }
+            fields.push(field);
+        }
+        Ok(Table { whole: self.clone(), fields })
+    }
+
+    /// Text exactly as it was written.
+    pub fn verbatim(&self) -> Parsed<&'a str> {
+        self.value.as_str().ok_or_else(|| self.mismatch("text in quotes"))
+    }
+
+    pub fn text(&self) -> Parsed<String> {
+        self.verbatim().map(text::one_line)
+    }
+
+    /// One of the names in `known`.
+    pub fn choice<'k>(&self, known: &[&'k str]) -> Parsed<&'k str> {
+        let name = normal_name(&self.text()?);
+        let found = known.iter().copied().find(|&candidate| candidate == name);
+        found.ok_or_else(|| self.error(format!("\"{name}\" is not known; {}", text::remedy(&name, known))))
+    }
+
+    pub fn flag(&self) -> Parsed<bool> {
+        match self.value {
+            DeValue::Boolean(flag) => Ok(*flag),
+            DeValue::String(_) => Ok(self.choice(&["true", "false"])? == "true"),
+            _ => Err(self.mismatch("true or false")),
+        }
+    }
+
+    /// A number, or an expression in `variables`. Numbers are read from their digits, so that
+    /// 4.6e18 is exact.
+    pub fn expression(&self, variables: &[&'static str]) -> Parsed<Expr> {
+        let text = match self.value {
+            DeValue::String(text) => text.to_string(),
+            DeValue::Float(float) => float.as_str().to_owned(),
+            DeValue::Integer(integer) => match i128::from_str_radix(integer.as_str(), integer.radix()) {
+                Ok(whole) => whole.to_string(),
+                Err(_) => return Err(self.error("this number is far too large")),
+            },
+            _ => return Err(self.mismatch("a number")),
+        };
+        let shown = || text::shortened(&text::one_line(&text), 60);
+        Expr::parse(&text, variables)
+            .map_err(|error| self.error(format!("cannot read \"{}\": {error}", shown())))
+    }
+
+    pub fn number(&self) -> Parsed<Number> {
+        self.expression(&[])?.evaluate(&|_| None).ok_or_else(|| self.error("this is not a finite number"))
+    }
+
+    /// `number`, which this field gave, as a whole number within `range`.
+    pub fn whole(&self, number: Number, range: std::ops::RangeInclusive<u64>) -> Parsed<u64> {
+        let shown = text::number::exact(number.real());
+        let (least, most) = (*range.start(), *range.end());
+        if number.whole().is_none() && number.real().abs() <= most as f64 {
+            return Err(
+                self.error(format!("{shown} is not an exact whole number; write one, or use \"round(…)\""))
+            );
+        }
+        let whole =
+            number.whole().and_then(|whole| u64::try_from(whole).ok()).filter(|whole| range.contains(whole));
+        whole.ok_or_else(|| {
+            let shown = number.whole().map_or(shown, |whole| whole.to_string());
+            self.error(format!(
+                "{shown} is out of range; use a whole number from {least} to {}",
+                text::number::size(most)
+            ))
+        })
+    }
+
+    pub fn count(&self, range: std::ops::RangeInclusive<u64>) -> Parsed<u64> {
+        self.whole(self.number()?, range)
+    }
+}
+
+pub struct Table<'a> {
+    pub whole: Field<'a>,
+    pub fields: Vec<Field<'a>>,
+}
+
+impl<'a> Table<'a> {
+    pub fn get(&self, key: &str) -> Option<&Field<'a>> {
+        self.fields.iter().find(|field| field.key == key)
+    }
+
+    pub fn read<T>(&self, key: &str, read: impl FnOnce(&Field<'a>) -> Parsed<T>) -> Parsed<Option<T>> {
+        self.get(key).map(read).transpose()
+    }
+
+    pub fn require(&self, key: &str, example: &str) -> Parsed<&Field<'a>> {
+        self.get(key).ok_or_else(|| self.whole.error(format!("`{key}` is missing; add {example}")))
+    }
+}

@@ -1,0 +1,42 @@
+//! The one place where a user's file becomes text, however it was saved.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use anyhow::{Context, Result, bail};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+/// Reads a file of at most `most_mebibytes`, with line ends turned into `\n`.
+pub fn read(path: &Path, most_mebibytes: u64) -> Result<String> {
+    let (name, limit) = (path.display(), most_mebibytes << 20);
+    let mut bytes = Vec::new();
+    let read = File::open(path).and_then(|file| file.take(limit + 1).read_to_end(&mut bytes));
+    if read.with_context(|| format!("cannot read {name}"))? as u64 > limit {
+        bail!(
+            "{name} is larger than the limit of {most_mebibytes} MiB; split it, or use ranges in place of lists"
+        );
+    }
+    let encoding = match (Encoding::for_bom(&bytes), bytes.as_slice()) {
+        (Some((marked, _)), _) => marked,
+        (None, [1..=255, 0, ..]) => UTF_16LE,
+        (None, [0, 1..=255, ..]) => UTF_16BE,
+        _ if std::str::from_utf8(&bytes).is_ok() => UTF_8,
+        _ => {
+            note!(
+                "note: {name} is not UTF-8, so it is read as Windows-1252; save it as UTF-8 if accents look wrong"
+            );
+            WINDOWS_1252
+        }
+    };
+    let (text, _, malformed) = encoding.decode(&bytes);
+    if malformed || text.contains('\0') {
+        bail!("{name} is not readable text; save it as plain text in UTF-8");
+    }
+    // DOS ends a file with Ctrl-Z, and some editors add a second byte-order mark.
+    Ok(text
+        .trim_start_matches('\u{feff}')
+        .trim_end_matches('\u{1a}')
+        .replace("\r\n", "\n")
+        .replace('\r', "\n"))
+}
