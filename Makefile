@@ -1,0 +1,43 @@
+CARGO ?= cargo
+TARGET := $(or $(CARGO_TARGET_DIR),target)
+KSEARCH := $(TARGET)/release/ksearch
+EXPERIMENTS := $(sort $(wildcard experiments/*.toml))
+FUZZ_SECONDS ?= 60
+
+.PHONY: help build reproduce quick test lint bench scale slurm-test install-test fuzz
+
+help: ## List these targets
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "make %-14s%s\n", $$1, $$2 }' Makefile
+
+build: ## Build target/release/ksearch
+	$(CARGO) build --release --locked -p ksearch
+
+reproduce: build ## Recompute every experiment into results/, write the report and judge the claims
+	@for sweep in $(EXPERIMENTS); do echo "== $$sweep"; "$(KSEARCH)" run "$$sweep" --fresh || exit; done
+	"$(KSEARCH)" report results
+	"$(KSEARCH)" check results
+
+quick: build ## Take a look in a few seconds; writes under target/ and leaves results/ alone
+	"$(KSEARCH)" run scripts/quick.toml --out "$(TARGET)/quick" --fresh
+
+test: ## Run every test (some need python3)
+	$(CARGO) test --workspace --locked
+
+lint: ## Check formatting and run clippy
+	$(CARGO) fmt --all --check
+	$(CARGO) clippy --workspace --all-targets --locked -- -D warnings
+
+bench: ## Measure the solvers' speed, the threads' gain and the audit's power
+	$(CARGO) bench --locked --bench speed --bench threads --bench audit
+
+scale: build ## Measure time and memory at 1e8 trials and at 1e5 cells (needs GNU time)
+	scripts/scale.sh "$(KSEARCH)"
+
+slurm-test: build ## Run a job array on a throwaway one-node Slurm (installs it on Debian; needs root)
+	scripts/slurm/test.sh "$(KSEARCH)"
+
+install-test: ## Install from the path, from git and from the packaged crates, and run each
+	scripts/install-test.sh
+
+fuzz: ## Fuzz the parsers for FUZZ_SECONDS each (installs cargo-fuzz; needs a C++ compiler)
+	scripts/fuzz.sh $(FUZZ_SECONDS)
