@@ -19,7 +19,7 @@ const FALSE_ALARM: f64 = 2.5e-4;
 /// The smallest batch of [`Audited::probe`].
 const LEAST_PROBES: f64 = 12.0;
 /// The outermost levels get this many batches at least, since rare lies show best there.
-const OUTER_BATCHES: u32 = 6;
+const OUTER_BATCHES: u32 = 3;
 /// The evidence, in nats, at which a misfit that is already established is put down to a fall.
 const CLEAR_FALL: f64 = 6.0;
 
@@ -68,9 +68,7 @@ impl<O: Oracle> Audited<O> {
         let ends = found.values().iter().flat_map(|&value| [value - 1, value]);
         let points: BTreeSet<u64> = ends.chain([1, n]).filter(|&y| y > 0).collect();
         let alarm = (points.len() as f64 / FALSE_ALARM).ln();
-        // A wrong k shifts many levels, so the more there are, the less each needs.
-        let enough = (20.0 / k as f64).clamp(1.0, 4.0);
-        let queries = (self.problem.level_gap().powi(-2).max(LEAST_PROBES) as u64).min(MAX_BATCH);
+        let (queries, enough) = probe_plan(&self.problem);
         for y in points {
             let level = found.position(y);
             let least_batches = if level == 0 || level == k { OUTER_BATCHES } else { 1 };
@@ -161,6 +159,26 @@ impl<O: Oracle> Oracle for Audited<O> {
     fn found(&mut self, value: u64, copies: u64) {
         self.inner.found(value, copies);
     }
+}
+
+/// The batch of [`Audited::probe`], and the evidence in nats at which it leaves a point.
+fn probe_plan(problem: &Problem) -> (u64, f64) {
+    let queries = (problem.level_gap().powi(-2).max(LEAST_PROBES) as u64).min(MAX_BATCH);
+    // A wrong k shifts many levels, so the more there are, the less each needs.
+    (queries, (20.0 / problem.k() as f64).clamp(1.0, 4.0))
+}
+
+/// About how many queries [`Audited::probe`] makes when the model is right and no value repeats.
+pub fn expected_probes(problem: &Problem) -> f64 {
+    let (batch, enough) = probe_plan(problem);
+    let at_level = |level: u64| {
+        // Half a level gives gap²/(8·variance) nats a query, and two sides take about twice as long.
+        let queries = 16.0 * enough * problem.coin(level).variance() / problem.level_gap().powi(2);
+        queries.max(batch as f64)
+    };
+    let inner_points = (2 * problem.k() - 2).min(problem.n()) as f64;
+    inner_points * at_level(problem.k() / 3 + 1)
+        + 4.0 * at_level(0).max(f64::from(OUTER_BATCHES) * batch as f64)
 }
 
 fn describe(y: u64, sample: Sample) -> String {

@@ -3,7 +3,7 @@ use std::time::Duration;
 
 use anyhow::{Context, Result, bail, ensure};
 use clap::{ArgGroup, Args};
-use ksearch_core::audit::Audited;
+use ksearch_core::audit::{self, Audited};
 use ksearch_core::{Metered, Oracle, OracleError, Problem, Secret, Seed, Simulated, SolveError, Solver};
 use serde_json::json;
 
@@ -113,13 +113,16 @@ impl Solve {
                 solver.solve(&problem, oracle)
             })
         } else {
-            let oracle = self.real_oracle(&problem, &solver, cost.queries)?;
-            let audit = if self.no_audit { "" } else { ", and some more to check the model" };
-            note!(
-                "expected cost: about {} queries in {} rounds{audit}",
-                short(cost.queries.ceil()),
-                short(cost.rounds.ceil())
-            );
+            let probes = if self.no_audit { 0.0 } else { audit::expected_probes(&problem) };
+            let oracle = self.real_oracle(&problem, &solver, cost.queries + probes)?;
+            let [queries, rounds, probes] =
+                [cost.queries, cost.rounds, probes].map(|count| short(count.ceil()));
+            let audit = if self.no_audit {
+                String::new()
+            } else {
+                format!(", and about {probes} more to check the model")
+            };
+            note!("expected cost: about {queries} queries in {rounds} rounds{audit}");
             Search::run(oracle, budget, |oracle| self.audited_search(&problem, &solver, oracle))
         };
         self.report(search, secret.as_ref(), budget)

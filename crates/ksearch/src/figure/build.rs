@@ -1,6 +1,6 @@
 //! Turns rows and a figure's specification into charts.
 
-use super::chart::{Axis, Chart, Point, Series};
+use super::chart::{Axis, Chart, Point, Series, Style};
 use super::curves;
 use super::grouping::Grouping;
 use super::notation::{axis_label, slug, typeset};
@@ -57,8 +57,15 @@ pub fn charts(spec: &FigureSpec, rows: &[Row], sweep_title: &str) -> Vec<Chart> 
     let grouping = Grouping::new(spec, &rows);
     let solvers = grouped_by(&rows, |row| grouping.solver(row)).len();
     let groups = grouped_by(rows.iter().copied(), |row| grouping.group(row));
-    let name = slug(&spec.name.clone().unwrap_or_else(|| format!("{} vs {}", spec.y.text(), spec.x.text())));
-    if groups.len() == 1 || solvers * groups.len() <= COMFORTABLE_SERIES {
+    let name = slug(
+        &spec
+            .name
+            .clone()
+            .unwrap_or_else(|| format!("{} vs {}", spec.y.text(), spec.x.text()).replace('/', " per ")),
+    );
+    // Beside another group's floor, a solver would seem to be under its own.
+    let has_floors = solvers > 1 && spec.has_floor();
+    if groups.len() == 1 || (solvers * groups.len() <= COMFORTABLE_SERIES && !has_floors) {
         return vec![chart(spec, &rows, name, sweep_title)];
     }
     let count = groups.len();
@@ -113,6 +120,9 @@ fn chart(spec: &FigureSpec, rows: &[&Row], name: String, sweep_title: &str) -> C
         hollow: trace.rows[0].0.is_from_paper(),
         points: trace.rows.iter().map(|pair| pair.1).collect(),
     };
+    // Error has no trend in these, and lines would only trace its noise.
+    let is_trendless = uses(&spec.y, "error") && matches!(spec.x.text(), "n" | "k" | "gamma");
+    let plain_style = if is_trendless { Style::SideBySide } else { Style::Joined };
     let subtitle = [grouping.subtitle(rows[0]), trials_text(rows)];
     Chart {
         name,
@@ -122,7 +132,7 @@ fn chart(spec: &FigureSpec, rows: &[&Row], name: String, sweep_title: &str) -> C
         footnote: remarks.join(" "),
         lines: curves::lines(spec, &traces, y.scale),
         series: traces.iter().enumerate().map(series).collect(),
-        joined: !spec.has_front(),
+        style: if spec.has_front() { Style::Cloud } else { plain_style },
         x,
         y,
     }
@@ -144,19 +154,22 @@ fn traces<'r>(spec: &FigureSpec, rows: &[&'r Row], grouping: &Grouping) -> Vec<T
 /// differ in their markers, unless it is the only solver.
 fn choose_colours(traces: &mut [Trace]) {
     let is_alone = traces.iter().all(|trace| trace.solver == traces[0].solver);
+    let usual = |trace: &Trace| match (trace.rows[0].0.kind.as_str(), trace.rows[0].0.origin.as_str()) {
+        ("bayes", _) => 1,
+        ("scan", _) => 4,
+        ("bisect", _) => 3,
+        ("external", _) => 6,
+        (_, "default") => 0,
+        (_, "proven") => 5,
+        _ => 2,
+    };
+    let reserved: Vec<usize> = traces.iter().map(usual).collect();
     let mut taken: Vec<usize> = Vec::new();
     for index in 0..traces.len() {
-        let row = traces[index].rows[0].0;
-        let usual = match (row.kind.as_str(), row.origin.as_str()) {
-            ("bayes", _) => 1,
-            ("scan", _) => 4,
-            ("bisect", _) => 3,
-            (_, "default") => 0,
-            _ => 2,
-        };
         let sibling =
             traces[..index].iter().find(|earlier| earlier.solver == traces[index].solver && !is_alone);
-        let free = std::iter::once(usual).chain(0..).find(|colour| !taken.contains(colour));
+        let spare = (0..).filter(|colour| !reserved.contains(colour));
+        let free = std::iter::once(reserved[index]).chain(spare).find(|colour| !taken.contains(colour));
         traces[index].colour = sibling.map(|earlier| earlier.colour).or(free).unwrap_or_default();
         taken.push(traces[index].colour);
     }
@@ -182,10 +195,10 @@ fn trials_text(rows: &[&Row]) -> String {
 fn legend_remarks(traces: &[Trace]) -> Vec<String> {
     let any = |test: fn(&(&Row, Point)) -> bool| traces.iter().flat_map(|trace| &trace.rows).any(test);
     let remarks = [
-        (any(|(row, _)| row.is_from_paper()), "Hollow markers: the paper's algorithms."),
-        (any(|(row, _)| !row.is_from_paper()), "Filled markers: not in the paper."),
+        (any(|(row, _)| row.is_from_paper()), "Hollow: the paper's algorithms."),
+        (any(|(row, _)| !row.is_from_paper()), "Filled: not in the paper."),
         (any(|(_, point)| point.y.high > point.y.low), "Bars: 95% intervals."),
-        (any(|(_, point)| point.is_limit), "Arrows: no failures, drawn at the 95% upper limit."),
+        (any(|(_, point)| point.is_limit), "Arrows: no failures; 95% upper limit."),
     ];
     remarks.iter().filter(|remark| remark.0).map(|remark| remark.1.to_owned()).collect()
 }

@@ -8,6 +8,8 @@ use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 use plotters::style::{FontTransform, register_font};
 
+use super::chart::Series;
+
 /// The first is built in. Verdana has nearly the same widths, for viewers that lack it.
 const FONT: &str = "DejaVu Sans, Verdana, sans-serif";
 /// plotters divides a font's size by this in SVG.
@@ -30,14 +32,8 @@ pub const GREY: RGBColor = RGBColor(90, 90, 90);
 pub const FAINT: RGBColor = RGBColor(228, 228, 228);
 
 /// Lengths of ink and gap, in turn.
-const DASHES: [&[f64]; 6] = [
-    &[20.0, 11.0],
-    &[1e9],
-    &[4.0, 8.0],
-    &[26.0, 8.0, 4.0, 8.0],
-    &[10.0, 9.0],
-    &[26.0, 7.0, 4.0, 7.0, 4.0, 7.0],
-];
+const DASHES: [&[f64]; 5] =
+    [&[20.0, 11.0], &[4.0, 8.0], &[26.0, 8.0, 4.0, 8.0], &[10.0, 9.0], &[26.0, 7.0, 4.0, 7.0, 4.0, 7.0]];
 
 pub type Spot = (f64, f64);
 
@@ -113,7 +109,8 @@ impl<'a> Canvas<'a> {
         ))?)
     }
 
-    pub fn dashed(&self, spots: &[Spot], ink: RGBColor, dashes: usize) -> Result<()> {
+    pub fn dashed(&self, spots: &[Spot], ink: RGBColor, dashes: Option<usize>) -> Result<()> {
+        let Some(dashes) = dashes else { return self.stroke(spots, ink, 3) };
         let pattern = DASHES[dashes % DASHES.len()];
         let (mut part, mut left, mut dash) = (0, pattern[0], spots[..spots.len().min(1)].to_vec());
         for pair in spots.windows(2) {
@@ -134,7 +131,7 @@ impl<'a> Canvas<'a> {
         if part % 2 == 0 && dash.len() > 1 { self.stroke(&dash, ink, 3) } else { Ok(()) }
     }
 
-    pub fn marker(&self, spot: Spot, shape: usize, ink: RGBColor, hollow: bool) -> Result<()> {
+    pub fn marker(&self, spot: Spot, series: &Series, scale: f64) -> Result<()> {
         // Corners, turn, radius, and the share of the radius at every other corner.
         const SHAPES: [(u32, f64, f64, f64); 7] = [
             (4, 0.125, 14.0, 1.0),
@@ -145,17 +142,18 @@ impl<'a> Canvas<'a> {
             (3, 0.0, 15.0, 1.0),
             (8, 0.125, 17.0, 0.45),
         ];
+        let (shape, ink, hollow) = (series.marker, colour(series.colour), series.hollow);
         let (centre, fill) = (pixel(spot), if hollow { WHITE } else { ink });
         let Some(&(corners, turn, radius, dent)) =
             (shape % 8).checked_sub(1).and_then(|index| SHAPES.get(index))
         else {
-            self.0.draw(&Circle::new(centre, 11, fill.filled()))?;
-            return Ok(self.0.draw(&Circle::new(centre, 11, ink.stroke_width(3)))?);
+            self.0.draw(&Circle::new(centre, (11.0 * scale) as i32, fill.filled()))?;
+            return Ok(self.0.draw(&Circle::new(centre, (11.0 * scale) as i32, ink.stroke_width(3)))?);
         };
         // The outline goes one corner past its start, so that the join there is mitred too.
         let corner = |index: u32| {
             let angle = TAU * (turn + f64::from(index) / f64::from(corners));
-            let reach = radius * if index % 2 == 1 { dent } else { 1.0 };
+            let reach = scale * radius * if index % 2 == 1 { dent } else { 1.0 };
             let offset = pixel((reach * angle.cos(), reach * angle.sin()));
             (centre.0 + offset.0, centre.1 + offset.1)
         };

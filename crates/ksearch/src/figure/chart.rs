@@ -15,8 +15,17 @@ pub struct Chart {
     pub y: Axis,
     pub series: Vec<Series>,
     pub lines: Vec<Line>,
-    /// Whether a series' points are joined.
-    pub joined: bool,
+    pub style: Style,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Style {
+    /// A line runs through each series.
+    Joined,
+    /// The points at one x stand next to each other.
+    SideBySide,
+    /// Many points, with small markers.
+    Cloud,
 }
 
 pub struct Axis {
@@ -46,7 +55,8 @@ pub struct Line {
     pub label: String,
     /// The colour of the series that it belongs to, or grey.
     pub colour: Option<usize>,
-    pub dashes: usize,
+    /// The number of its pattern, or `None` for a solid line.
+    pub dashes: Option<usize>,
     /// x, and y as an axis position: a logarithm on a log axis, so that 1e-1000 has a place.
     pub points: Vec<(f64, f64)>,
 }
@@ -64,6 +74,6 @@ impl Scale {
 impl Chart {
     /// Whether a line runs through the series' points. One with a curve of its own needs none.
     pub fn is_joined(&self, series: &Series) -> bool {
-        self.joined && self.lines.iter().all(|line| line.colour != Some(series.colour))
+        self.style == Style::Joined && self.lines.iter().all(|line| line.colour != Some(series.colour))
     }
 }

@@ -16,7 +16,7 @@ pub fn lines(spec: &FigureSpec, traces: &[Trace], scale: Scale) -> Vec<Line> {
         let is_wanted = |trace: &&Trace| {
             curve.solver.as_ref().is_none_or(|name| FigureSpec::selects(name, &trace.rows[0].0.solver))
         };
-        let mut own = lines_of(curve, traces.iter().filter(is_wanted).collect(), scale);
+        let mut own = lines_of(curve, &spec.x, traces.iter().filter(is_wanted).collect(), scale);
         for (line, _) in &mut own {
             line.points.retain(|point| point.1.is_finite());
         }
@@ -24,21 +24,22 @@ pub fn lines(spec: &FigureSpec, traces: &[Trace], scale: Scale) -> Vec<Line> {
         if own.iter().all(|(line, _)| line.points == own[0].0.points) {
             own.truncate(1);
         }
-        let (needs_owner, first_dashes) =
-            (own.len() > 1, lines.iter().map(|line| line.dashes + 1).max().unwrap_or(0));
+        let needs_owner = own.len() > 1;
+        let first_dashes = lines.iter().filter_map(|line| line.dashes).max().map_or(0, |last| last + 1);
         for (index, (line, owner)) in own.into_iter().enumerate() {
             let label = curve.label.clone().unwrap_or(line.label);
             let label = if needs_owner { format!("{label}, {owner}") } else { label };
             // Coloured lines are told apart by colour, and grey ones by their dashes.
             let dashes = first_dashes + if line.colour.is_some() { 0 } else { index };
-            lines.push(Line { label, dashes, ..line });
+            let is_solid = matches!(curve.kind, CurveKind::Exact | CurveKind::Front) || label == "floor";
+            lines.push(Line { label, dashes: (!is_solid).then_some(dashes), ..line });
         }
     }
     lines
 }
 
 /// Each line, with the name of the group or series that it belongs to.
-fn lines_of(curve: &Curve, traces: Vec<&Trace>, scale: Scale) -> Vec<(Line, String)> {
+fn lines_of(curve: &Curve, x: &Expr, traces: Vec<&Trace>, scale: Scale) -> Vec<(Line, String)> {
     let of_logarithms = |label: &str, log10: fn(&Row) -> Option<f64>| {
         let line = |trace: &&Trace| {
             let position =
@@ -46,7 +47,7 @@ fn lines_of(curve: &Curve, traces: Vec<&Trace>, scale: Scale) -> Vec<(Line, Stri
             let points =
                 trace.rows.iter().filter_map(|(row, point)| Some((point.x, position(row)?))).collect();
             (
-                Line { label: label.to_owned(), colour: Some(trace.colour), dashes: 0, points },
+                Line { label: label.to_owned(), colour: Some(trace.colour), dashes: None, points },
                 trace.label.clone(),
             )
         };
@@ -56,13 +57,17 @@ fn lines_of(curve: &Curve, traces: Vec<&Trace>, scale: Scale) -> Vec<(Line, Stri
         let of_group = |group: Vec<&Trace>| {
             let (label, points) = line(&group);
             let points = points.into_iter().map(|(x, y)| (x, scale.position(y))).collect();
-            (Line { label, colour: None, dashes: 0, points }, group[0].group.clone())
+            (Line { label, colour: None, dashes: None, points }, group[0].group.clone())
         };
         grouped_by(traces.iter().copied(), |trace| trace.group.clone()).into_iter().map(of_group).collect()
     };
     match &curve.kind {
         CurveKind::Exact => of_logarithms("exact", |row| row.log10_error_exact),
         CurveKind::Bound => of_logarithms("bound for every secret", |row| row.log10_error_bound),
+        // A function of x alone is one line for all groups.
+        CurveKind::Formula(formula) if formula.variables().iter().all(|name| *name == x.text()) => {
+            per_group(&|_| (typeset(formula.text()), values(formula, &traces)))
+        }
         CurveKind::Formula(formula) => per_group(&|group| (typeset(formula.text()), values(formula, group))),
         CurveKind::Fitted(formula) => per_group(&|group| fitted(formula, group[0])),
         CurveKind::Front => per_group(&|group| ("Pareto front".to_owned(), front(group))),

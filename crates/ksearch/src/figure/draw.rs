@@ -148,10 +148,5 @@ fn draw_sample(canvas: &Canvas, chart: &Chart, entry: usize, ends: [Spot; 2]) ->
     if chart.is_joined(series) {
         canvas.stroke(&ends, colour(series.colour), 4)?;
     }
-    canvas.marker(
-        (ends[0].0.midpoint(ends[1].0), ends[0].1),
-        series.marker,
-        colour(series.colour),
-        series.hollow,
-    )
+    canvas.marker((ends[0].0.midpoint(ends[1].0), ends[0].1), series, 1.0)
 }

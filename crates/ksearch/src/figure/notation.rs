@@ -66,7 +66,7 @@ pub fn axis_label(expr: &Expr) -> String {
 
 /// A name that is safe as a file's, whatever the text.
 pub fn slug(text: &str) -> String {
-    let text = text.to_lowercase().replace('δ', "delta").replace('γ', "gamma").replace('/', " per ");
+    let text = text.to_lowercase().replace('δ', "delta").replace('γ', "gamma");
     let lower = |raised| "⁰¹²³⁴⁵⁶⁷⁸⁹".chars().zip('0'..='9').find(|pair| pair.0 == raised);
     let text: String = text
         .chars()

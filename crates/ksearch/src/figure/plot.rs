@@ -3,7 +3,7 @@
 use anyhow::Result;
 
 use super::canvas::{Canvas, GREY, Spot, colour};
-use super::chart::{Chart, Line, Point, Series};
+use super::chart::{Chart, Line, Point, Series, Style};
 use super::spec::Scale;
 use super::ticks::Extent;
 
@@ -11,7 +11,7 @@ use super::ticks::Extent;
 const CURVE_REACH: f64 = 4.5;
 const ARROW: f64 = 44.0;
 /// Markers that would hide each other are moved this far apart.
-const DODGE: f64 = 22.0;
+const DODGE: f64 = 26.0;
 
 pub struct Plot<'c> {
     chart: &'c Chart,
@@ -84,18 +84,18 @@ impl<'c> Plot<'c> {
         Ok(())
     }
 
-    /// How far to move an upper limit sideways, since series without failures all share one.
+    /// How far to move a point sideways. Series without failures all share one upper limit.
     fn dodge(&self, index: usize, point: &Point) -> f64 {
-        let coincides = |series: &Series| {
-            series.points.iter().any(|other| other.is_limit && (other.x, other.y) == (point.x, point.y))
+        let is_crowded = |other: &Point| {
+            other.x == point.x
+                && (self.chart.style == Style::SideBySide
+                    || (point.is_limit && other.is_limit && other.y == point.y))
         };
-        let count = |series: &[Series]| series.iter().filter(|series| coincides(series)).count() as f64;
-        let all = count(&self.chart.series);
-        if point.is_limit {
-            (count(&self.chart.series[..index]) - (all - 1.0) / 2.0) * DODGE.min(5.0 * DODGE / all)
-        } else {
-            0.0
-        }
+        let count = |series: &[Series]| {
+            series.iter().filter(|series| series.points.iter().any(is_crowded)).count() as f64
+        };
+        let all = count(&self.chart.series).max(1.0);
+        (count(&self.chart.series[..index]) - (all - 1.0) / 2.0) * DODGE.min(5.0 * DODGE / all)
     }
 
     fn draw_point(&self, canvas: &Canvas, series: &Series, point: &Point, shift: f64) -> Result<()> {
@@ -117,7 +117,7 @@ impl<'c> Plot<'c> {
                 2,
             )?;
         }
-        canvas.marker((x, y), series.marker, ink, series.hollow)
+        canvas.marker((x, y), series, if self.chart.style == Style::Cloud { 0.65 } else { 1.0 })
     }
 
     fn draw_line(&self, canvas: &Canvas, line: &Line) -> Result<()> {

@@ -76,6 +76,12 @@ impl FigureSpec {
             || name.eq_ignore_ascii_case(&without_constants(label, &crate::sweep::series::CONSTANTS))
     }
 
+    pub fn has_floor(&self) -> bool {
+        self.curves
+            .iter()
+            .any(|curve| matches!(&curve.kind, CurveKind::Formula(formula) if uses(formula, "floor")))
+    }
+
     pub fn has_front(&self) -> bool {
         self.curves.iter().any(|curve| matches!(curve.kind, CurveKind::Front))
     }

@@ -75,7 +75,7 @@ fn even_ticks(low: f64, high: f64) -> Vec<(f64, String)> {
 }
 
 fn decade_ticks(low: f64, high: f64) -> Vec<(f64, String)> {
-    let is_plain = low > -3.3 && high < 4.0;
+    let is_plain = low > -3.3 && high < 5.0;
     let label = |digit: u32, power: f64| match digit {
         _ if is_plain => constant(f64::from(digit) * 10_f64.powf(power)),
         1 => format!("10{}", superscript(&(power as i64).to_string())),
@@ -85,7 +85,9 @@ fn decade_ticks(low: f64, high: f64) -> Vec<(f64, String)> {
     let mut ticks = Vec::new();
     for power in multiples(low, high, round_step(span / (MOST_TICKS + 2.0)).max(1.0)) {
         for digit in 1..=if span < 7.0 { 9 } else { 1 } {
-            let is_labelled = digit == 1 || (span < 2.2 && [2, 5].contains(&digit));
+            let is_labelled = digit == 1
+                || (span < 2.2 && [2, 5].contains(&digit))
+                || (span < 1.2 && [3, 7].contains(&digit));
             ticks.push((
                 power + f64::from(digit).log10(),
                 if is_labelled { label(digit, power) } else { String::new() },
