@@ -1,0 +1,28 @@
+#![no_main]
+
+#[path = "../../ksearch/src/store/coverage.rs"]
+mod coverage;
+#[path = "../../ksearch/src/store/record.rs"]
+mod record;
+
+use coverage::{Coverage, Span};
+use record::Record;
+
+libfuzzer_sys::fuzz_target!(|text: &str| {
+    let mut coverage = Coverage::new(0..50, Some(5));
+    for rest in text.lines() {
+        let _ = Record::decode(rest.as_bytes());
+        // A fuzzer cannot guess a checksum, so each line also gets a right one.
+        for body in [rest.to_owned(), format!("T 1 {rest}"), format!("T 1 {rest} 1 1 1 1 1 1")] {
+            let line = format!("{:08x} {body}\n", crc32fast::hash(body.as_bytes()));
+            let Some(record) = Record::decode(line.as_bytes()) else { continue };
+            assert_eq!(Record::decode(record.encode().as_bytes()).as_ref(), Some(&record));
+            if let Record::Trials { start, tally, .. } = record {
+                coverage.offer(Span { start, tally, log_offset: None });
+                assert!(tally.queries_mean().is_finite() && tally.queries_sd().is_finite());
+            }
+        }
+    }
+    assert!(coverage.done.trials <= 50 && coverage.done.failures <= 5);
+    assert_eq!(coverage.is_complete(), coverage.first_gap(&[]).is_none());
+});

@@ -1,0 +1,81 @@
+#!/usr/bin/env bash
+# Runs submit.sh on a throwaway one-node Slurm on loopback, and compares its result with a single run's.
+set -euo pipefail
+
+ksearch=$(realpath -e -- "$1")
+here=$(dirname -- "$(realpath -- "$0")")
+if [[ $EUID -ne 0 ]]; then
+    echo "test.sh: slurmd needs root; run this in a container or with sudo" >&2
+    exit 2
+fi
+PATH=$PATH:/usr/sbin
+if ! hash slurmctld slurmd sbatch munged 2>/dev/null; then
+    apt-get update -qq
+    # RUNLEVEL=1 keeps the packages from starting services of their own.
+    RUNLEVEL=1 DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends \
+        slurmctld slurmd slurm-client munge
+fi
+
+work=$(mktemp -d)
+chmod 755 "$work"
+daemons=()
+finish() {
+    local status=$?
+    [[ $status -eq 0 ]] || tail -n 20 "$work"/*.log "$work"/*/logs/*.log >&2 || true
+    [[ ${#daemons[@]} -eq 0 ]] || { timeout 10 scancel --me || true; kill "${daemons[@]}" || true; }
+    wait
+    rm -rf -- "$work"
+}
+trap finish EXIT
+
+wait_until() {
+    for _ in {1..240}; do
+        "$@" && return
+        sleep 0.5
+    done
+    echo "test.sh: gave up waiting for: $*" >&2
+    return 1
+}
+node_is_idle() { [[ $(sinfo --noheader --format=%T 2>/dev/null) == idle ]]; }
+queue_is_empty() { [[ -z $(squeue --noheader) ]]; }
+
+host=$(hostname -s)
+export SLURM_CONF=$work/slurm.conf
+mkdir "$work/state" "$work/spool"
+# The ports are not Slurm's usual ones, so that a real Slurm on this host is never reached.
+cat >"$SLURM_CONF" <<END
+ClusterName=ksearch-test
+SlurmctldHost=$host(127.0.0.1)
+SlurmctldPort=26817
+SlurmdPort=26818
+CommunicationParameters=NoCtldInAddrAny,NoInAddrAny
+AuthInfo=socket=$work/munge.sock
+StateSaveLocation=$work/state
+SlurmdSpoolDir=$work/spool
+SlurmctldPidFile=$work/slurmctld.pid
+SlurmdPidFile=$work/slurmd.pid
+ProctrackType=proctrack/linuxproc
+SelectType=select/cons_tres
+SelectTypeParameters=CR_CPU
+NodeName=$host NodeAddr=127.0.0.1 CPUs=$(nproc)
+PartitionName=test Nodes=ALL Default=YES
+END
+
+(umask 077 && head -c 128 /dev/urandom >"$work/munge.key")
+munged --foreground --socket="$work/munge.sock" --key-file="$work/munge.key" --origin=127.0.0.1 \
+    --pid-file="$work/munged.pid" --seed-file="$work/munged.seed" >"$work/munged.log" 2>&1 &
+daemons+=($!)
+wait_until test -S "$work/munge.sock"
+for daemon in slurmctld slurmd; do
+    "$daemon" -D >"$work/$daemon.log" 2>&1 &
+    daemons+=($!)
+done
+wait_until node_is_idle
+
+cd "$work"
+"$ksearch" new "my sweep" >/dev/null 2>&1
+KSEARCH=$ksearch "$here/submit.sh" "my sweep.toml" 3 --out "on slurm" --cpus-per-task=1 >/dev/null
+wait_until queue_is_empty
+"$ksearch" run "my sweep.toml" --out single >/dev/null
+cmp "on slurm/summary.csv" single/summary.csv
+echo "3 shards on Slurm gave the same summary.csv as a single run"
