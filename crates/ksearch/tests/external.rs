@@ -43,6 +43,21 @@ fn only_run_with_the_flag_starts_it() {
 }
 
 #[test]
+fn the_seed_is_the_same_whatever_the_secret() {
+    let seeds = |sweep: &str| {
+        let lab = Lab::new();
+        lab.write("solver.sh", HONEST);
+        lab.write("s.toml", sweep);
+        lab.ok("run s.toml --allow-external --threads 1");
+        lab.read("seeds")
+    };
+    let usual = seeds(SWEEP);
+    assert_eq!(seeds(&SWEEP.replace("[5]", "[6]")), usual);
+    assert_eq!(seeds(&SWEEP.replace("secret = [5]", "k = 1")), usual);
+    assert_ne!(seeds(&format!("seed = 2\n{SWEEP}")), usual);
+}
+
+#[test]
 fn the_harness_counts_and_an_edit_outdates_stored_trials() {
     let lab = Lab::new();
     let outcome = |script: &str, sweep: &str| {

@@ -79,9 +79,11 @@ impl Cell {
         Seed::new(hash(format!("answers {}", self.content(settings))))
     }
 
-    /// The seed that an external solver is given. It is a one-way hash, unrelated to the other two.
+    /// The seed that an external solver is given. It leaves out the family and a fixed secret,
+    /// which could otherwise be found by hashing guesses.
     pub fn solver_seed(&self, settings: &Settings, trial: u64) -> u32 {
-        hash(format!("solver {} {trial}", self.content(settings))) as u32
+        let problem = &self.point.problem;
+        hash(format!("solver {} {} {} {trial}", settings.seed, problem.n(), problem.k())) as u32
     }
 
     fn content(&self, settings: &Settings) -> String {
