@@ -205,7 +205,7 @@ fn legend_remarks(traces: &[Trace]) -> Vec<String> {
 
 fn default_caption(spec: &FigureSpec) -> String {
     let reading = if uses(&spec.y, "error") {
-        " A solver keeps its promise where its points lie at or under δ."
+        " A point may lie above δ by chance. Only a whole interval above δ speaks against a solver."
     } else if uses(&spec.y, "queries") {
         " Lower is cheaper, and no correct solver can go under a floor."
     } else {

@@ -27,7 +27,6 @@ pub fn svg(chart: &Chart) -> Result<String> {
         (wrap(&chart.title, TITLE, room, 2), TITLE, INK),
         (wrap(&chart.subtitle, TEXT, room, 2), TEXT, GREY),
     ];
-    let footnote = wrap(&chart.footnote, SMALL, room, 3);
     let legend = Legend::new(chart, room);
     let top = MARGIN
         + headings.iter().map(|(lines, size, _)| lines.len() as f64 * size * LEADING).sum::<f64>()
@@ -37,6 +36,8 @@ pub fn svg(chart: &Chart) -> Result<String> {
         + 2.0 * LABEL
         + plot.y.ticks.iter().map(|tick| text_width(&tick.1, TEXT)).fold(0.0, f64::max)
         + 10.0;
+    let shifts = if plot.has_shifts() { "Markers that share an x are set side by side." } else { "" };
+    let footnote = wrap(&format!("{} {shifts}", chart.footnote), SMALL, room, 3);
     let legend_top = plot.far.1 + 130.0;
     let footnote_top = legend_top + legend.height() + 14.0;
 

@@ -84,13 +84,20 @@ impl<'c> Plot<'c> {
         Ok(())
     }
 
+    /// Whether any marker stands beside its true x.
+    pub fn has_shifts(&self) -> bool {
+        let mut series = self.chart.series.iter().enumerate();
+        series.any(|(index, series)| series.points.iter().any(|point| self.dodge(index, point) != 0.0))
+    }
+
     /// How far to move a point sideways. Series without failures all share one upper limit.
     fn dodge(&self, index: usize, point: &Point) -> f64 {
-        let is_crowded = |other: &Point| {
-            other.x == point.x
-                && (self.chart.style == Style::SideBySide
-                    || (point.is_limit && other.is_limit && other.y == point.y))
-        };
+        let is_side_by_side = self.chart.style == Style::SideBySide;
+        if !is_side_by_side && !point.is_limit {
+            return 0.0;
+        }
+        let is_crowded =
+            |other: &Point| other.x == point.x && (is_side_by_side || (other.is_limit && other.y == point.y));
         let count = |series: &[Series]| {
             series.iter().filter(|series| series.points.iter().any(is_crowded)).count() as f64
         };
