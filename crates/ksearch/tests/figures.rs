@@ -41,6 +41,17 @@ fn a_fitted_curve_shows_its_constant_and_the_subtitle_the_rest() {
 }
 
 #[test]
+fn where_no_axis_varies_the_series_are_named_along_x() {
+    let lab = Lab::new();
+    let long = "a very long label ".repeat(9);
+    let block = |end: &str| format!("[[solver]]\nkind = \"bayes\"\nlabel = \"{long}{end}\"\n");
+    lab.summary(format!("trials = 2\n[grid]\nn = 64\nk = 2\n{}{}", block("first"), block("second")), "out");
+    let svg = lab.read("out/figures/queries.svg");
+    // Once under the axis, and once in the legend.
+    assert_eq!([svg.matches("first\n").count(), svg.matches("second\n").count()], [2, 2]);
+}
+
+#[test]
 fn labels_stay_text_everywhere() {
     const LABEL: &str = "=1+1, \"x\" </text><script>/../..";
     let lab = Lab::new();

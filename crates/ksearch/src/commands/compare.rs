@@ -5,9 +5,9 @@ use clap::{Args, ValueEnum};
 
 use super::{Outcome, arguments};
 use crate::compare::{Comparison, Pairing, render};
-use crate::store::folder::FIGURES;
 use crate::store::marked;
 use crate::store::results::Results;
+use crate::store::row::Row;
 use crate::{figure, output};
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -54,22 +54,27 @@ pub struct Compare {
 impl Compare {
     pub fn execute(self) -> Result<Outcome> {
         ensure!(self.tolerance >= 0.0, "--tolerance is negative; use a share such as 0.01");
-        let (rows, baseline) = (Results::rows(&self.first)?, self.baseline.as_deref());
+        let (rows, baseline) = (self.rows(&self.first)?, self.baseline.as_deref());
         let pairing = match &self.second {
-            Some(second) => Pairing::between(rows, Results::rows(second)?, baseline)?,
+            Some(second) => Pairing::between(rows, self.rows(second)?, baseline)?,
             None => Pairing::within(rows, baseline)?,
         };
-        let comparison = Comparison::new(pairing, self.tolerance);
+        // Within one result, a dearer solver is a rival and not a step back.
+        let seeks_regressions = self.second.is_some() || self.fail_on_regression;
+        let comparison = Comparison::new(pairing, seeks_regressions.then_some(self.tolerance));
         if self.json || self.format == Format::Json {
             output::print_json(&render::json(&comparison))?;
         } else {
             output::print(&render::text(&comparison, self.markdown || self.format == Format::Markdown))?;
         }
-        let usual = self.second.as_ref().unwrap_or(&self.first).join(FIGURES).join(figure::COMPARE);
-        match (draw(&comparison, self.figure.as_ref().unwrap_or(&usual)), &self.figure) {
+        if let Some(path) = &self.figure {
+            draw(&comparison, path)?;
+        } else {
+            let stem = figure::comparison_stem(self.second.as_ref().unwrap_or(&self.first));
             // A result may be someone else's and read-only.
-            (Err(error), None) => note!("note: no figure: {error:#}; name another place with --figure"),
-            (drawn, _) => drawn?,
+            if let Err(error) = figure::remove_marked(&stem).and_then(|()| draw(&comparison, &stem)) {
+                note!("note: no figure: {error:#}; name another place with --figure");
+            }
         }
         Ok(if self.fail_on_regression && comparison.regressions() > 0 {
             Outcome::CameOutBadly
@@ -77,14 +82,23 @@ impl Compare {
             Outcome::Done
         })
     }
+
+    fn rows(&self, folder: &Path) -> Result<Vec<Row>> {
+        let rows = Results::rows(folder)?;
+        ensure!(
+            !self.fail_on_regression || rows.iter().all(|row| row.is_complete),
+            "{} is partial, so it may hide a regression; finish its run first",
+            folder.display()
+        );
+        Ok(rows)
+    }
 }
 
 fn draw(comparison: &Comparison, path: &Path) -> Result<()> {
     let has_ending = path.extension().is_some_and(|ending| ending == "svg" || ending == "png");
-    for (index, chart) in render::charts(comparison).iter().enumerate() {
-        let mut stem = if has_ending { path.with_extension("") } else { path.to_owned() }.into_os_string();
-        stem.push(if index == 0 { String::new() } else { format!(".{}", index + 1) });
-        let [svg_path, png_path] = ["svg", "png"].map(|ending| Path::new(&stem).with_added_extension(ending));
+    let stem = if has_ending { path.with_extension("") } else { path.to_owned() };
+    for (chart, [svg_path, png_path]) in render::charts(comparison).iter().zip(figure::numbered_paths(&stem))
+    {
         marked::ensure_free(&svg_path, &svg_path)?;
         marked::ensure_free(&png_path, &svg_path)?;
         let svg = figure::svg(chart)?;

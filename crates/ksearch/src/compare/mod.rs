@@ -31,7 +31,7 @@ impl ErrorStatus {
     fn of(row: &Row, false_alarm: f64) -> Self {
         if row.exceeds_delta(false_alarm) {
             Self::ExceedsDelta
-        } else if row.error.value > row.problem.delta() {
+        } else if row.seems_above_delta() {
             Self::AboveDelta
         } else if row.error.high <= row.problem.delta() || row.is_proven() {
             Self::WithinDelta
@@ -63,31 +63,29 @@ pub struct Comparison {
 }
 
 impl Comparison {
-    /// `tolerance` is the share of extra queries that does not count as a regression.
-    pub fn new(pairing: Pairing, tolerance: f64) -> Self {
+    /// `tolerance` is the share of extra queries that does not count as a regression. Without
+    /// one, regressions are not looked for.
+    pub fn new(pairing: Pairing, tolerance: Option<f64>) -> Self {
         let rows = || pairing.contests.iter().flatten();
         let false_alarm = FALSE_ALARM / rows().count() as f64;
         // A normal tail beyond z is at most exp(−z²/2)/2.
         let widen = (-2.0 * (2.0 * false_alarm).ln()).sqrt() / 1.96;
-        let broken: HashSet<String> =
-            rows().filter(|row| row.exceeds_delta(false_alarm)).map(|row| row.solver.clone()).collect();
+        // Failing on a small budget says nothing of the solver's other cells.
+        let is_broken = |row: &&Row| row.budget.is_none() && row.exceeds_delta(false_alarm);
+        let broken: HashSet<String> = rows().filter(is_broken).map(|row| row.solver.clone()).collect();
         let judge = |rows: Vec<Row>| {
             let (base, base_status) = (rows[0].clone(), ErrorStatus::of(&rows[0], false_alarm));
             let entry = |(index, row): (usize, Row)| {
                 let status = ErrorStatus::of(&row, false_alarm);
-                let is_dearer = row.queries.ratio(base.queries, widen).low > 1.0 + tolerance;
+                let extra = row.queries.ratio(base.queries, widen).low - 1.0;
                 let is_less_safe = status == ErrorStatus::ExceedsDelta
                     && (base_status != status || row.error.low > base.error.high);
                 // Paying more to mend an error above δ is no regression.
                 let is_mended = base_status == ErrorStatus::ExceedsDelta && !status.is_marked();
                 let ratio = (index > 0).then(|| row.queries.ratio(base.queries, 1.0));
-                Entry {
-                    row,
-                    status,
-                    ratio,
-                    is_winner: false,
-                    is_regression: index > 0 && (is_less_safe || (is_dearer && !is_mended)),
-                }
+                let is_regression = index > 0
+                    && tolerance.is_some_and(|tolerance| is_less_safe || (extra > tolerance && !is_mended));
+                Entry { row, status, ratio, is_winner: false, is_regression }
             };
             let mut entries: Vec<Entry> = rows.into_iter().enumerate().map(entry).collect();
             crown(&mut entries, &broken);
@@ -105,15 +103,19 @@ impl Comparison {
     }
 }
 
-/// The winner is the cheapest series that keeps to δ, if it is clearly cheaper than the next.
+/// The cheapest series that may keep to δ wins, if it is unmarked and clearly cheaper than the next.
+/// So a chance failure leaves the cell undecided, and does not hand it to a dearer series.
 fn crown(entries: &mut [Entry], broken: &HashSet<String>) {
+    let may_keep_to_delta = |entry: &Entry| {
+        entry.status != ErrorStatus::ExceedsDelta && entry.row.error.low <= entry.row.problem.delta()
+    };
     let mut eligible: Vec<&mut Entry> = entries
         .iter_mut()
-        .filter(|entry| !entry.status.is_marked() && !broken.contains(&entry.row.solver))
+        .filter(|entry| may_keep_to_delta(entry) && !broken.contains(&entry.row.solver))
         .collect();
     eligible.sort_by(|a, b| a.row.queries.value.total_cmp(&b.row.queries.value));
     if let [best, others @ ..] = eligible.as_mut_slice() {
-        best.is_winner =
-            others.first().is_none_or(|next| next.row.queries.ratio(best.row.queries, 1.0).low > 1.0);
+        best.is_winner = !best.status.is_marked()
+            && others.first().is_none_or(|next| next.row.queries.ratio(best.row.queries, 1.0).low > 1.0);
     }
 }

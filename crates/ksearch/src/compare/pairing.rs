@@ -1,8 +1,12 @@
 //! Which rows are compared with which.
 
+use std::collections::HashMap;
+
 use anyhow::{Result, bail, ensure};
 
+use crate::figure::spec::without_constants;
 use crate::store::row::Row;
+use crate::sweep::series::CONSTANTS;
 use crate::text::{self, grouped_by};
 
 pub struct Pairing {
@@ -26,6 +30,20 @@ fn known_label<'r>(label: &str, rows: &'r [Row]) -> Result<&'r str> {
     }
 }
 
+/// The old label of each new series that has one: the same label, or else the only one left over
+/// that differs from it just in the constants that it lists.
+fn namesakes(old: &[&str], new: &[&str]) -> HashMap<String, String> {
+    let sides = old.iter().map(|&label| (label, true)).chain(new.iter().map(|&label| (label, false)));
+    let (shared, lone): (Vec<_>, Vec<_>) =
+        grouped_by(sides, |side| side.0).into_iter().partition(|sides| sides.len() == 2);
+    let alike = grouped_by(lone.into_iter().flatten(), |side| without_constants(side.0, &CONSTANTS));
+    let pair = |sides: &Vec<(&str, bool)>| match sides[..] {
+        [(old, true), (new, false)] => Some((new.to_owned(), old.to_owned())),
+        _ => None,
+    };
+    shared.iter().chain(&alike).filter_map(pair).collect()
+}
+
 impl Pairing {
     /// The solvers of one result, against `baseline` or the first of them.
     pub fn within(rows: Vec<Row>, baseline: Option<&str>) -> Result<Self> {
@@ -38,14 +56,14 @@ impl Pairing {
         Self::of(rows.into_iter().map(|row| (row.solver == baseline, String::new(), row)))
     }
 
-    /// Each solver of `new` against its namesake in `old`. With a `baseline`, or with no label in
-    /// common, all are set against one solver of `old`.
+    /// Each solver of `new` against its namesake in `old`. With a `baseline`, or with no
+    /// namesakes, all are set against one solver of `old`.
     pub fn between(old: Vec<Row>, new: Vec<Row>, baseline: Option<&str>) -> Result<Self> {
-        let (old_labels, new_labels) = (labels(&old), labels(&new));
+        let old_labels = labels(&old);
+        let namesakes = &namesakes(&old_labels, &labels(&new));
         let baseline = match baseline {
             Some(label) => Some(known_label(label, &old)?.to_owned()),
-            None if old_labels.iter().any(|label| new_labels.contains(label)) => None,
-            None => Some(old_labels[0].to_owned()),
+            None => namesakes.is_empty().then(|| old_labels[0].to_owned()),
         };
         let side = |rows: Vec<Row>, is_old: bool| {
             let baseline = baseline.clone();
@@ -54,7 +72,7 @@ impl Pairing {
                 let contest = if baseline.is_some() && (is_baseline || !is_old) {
                     String::new()
                 } else {
-                    row.solver.clone()
+                    namesakes.get(&row.solver).filter(|_| !is_old).unwrap_or(&row.solver).clone()
                 };
                 row.solver = format!("{} ({})", row.solver, if is_old { "old" } else { "new" });
                 (is_baseline, contest, row)

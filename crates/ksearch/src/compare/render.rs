@@ -56,12 +56,18 @@ fn conclusions(comparison: &Comparison) -> Vec<String> {
         })
         .collect();
     if lines.is_empty() {
-        lines.push("No winner: no series that keeps to δ is clearly the cheapest.".to_owned());
+        lines
+            .push("No winner: no series is clearly the cheapest and keeps to δ in all its cells.".to_owned());
     }
-    let marked = by_solver(|entry| entry.status.is_marked());
-    lines.extend(marked.iter().map(|marked| {
-        format!("{} has an error rate above δ in {}.", marked[0].row.solver, counted(marked.len(), "cell"))
-    }));
+    let marks = [
+        ("Error exceeds δ", by_solver(|entry| entry.status == ErrorStatus::ExceedsDelta)),
+        ("Error above δ, perhaps by chance", by_solver(|entry| entry.status == ErrorStatus::AboveDelta)),
+    ];
+    for (mark, series) in marks.iter().filter(|(_, series)| !series.is_empty()) {
+        let named =
+            |cells: &Vec<&Entry>| format!("{} in {}", cells[0].row.solver, counted(cells.len(), "cell"));
+        lines.push(format!("{mark}: {}.", series.iter().map(named).collect::<Vec<_>>().join("; ")));
+    }
     if comparison.regressions() > 0 {
         lines.push(format!("{} against the baseline.", counted(comparison.regressions(), "regression")));
     }
@@ -112,23 +118,12 @@ pub fn json(comparison: &Comparison) -> Value {
 
 /// The ratios against the first axis that varies.
 pub fn charts(comparison: &Comparison) -> Vec<Chart> {
-    let marked: Vec<&String> = comparison
-        .entries()
-        .filter(|entry| entry.status.is_marked())
-        .map(|entry| &entry.row.solver)
-        .collect();
-    let as_ratio = |entry: &Entry| {
-        let warning = if marked.contains(&&entry.row.solver) { " (error above δ)" } else { "" };
-        Some(Row {
-            solver: format!("{}{warning}", entry.row.solver),
-            queries: entry.ratio?,
-            ..entry.row.clone()
-        })
-    };
+    let as_ratio = |entry: &Entry| Some(Row { queries: entry.ratio?, ..entry.row.clone() });
     let rows: Vec<Row> = comparison.entries().filter_map(as_ratio).collect();
     let Some(mut spec) = automatic::spec(automatic::axes(&rows)[0], "queries", ["1"]) else {
         return Vec::new();
     };
+    spec.rings_errors = true;
     let baselines = grouped_by(&comparison.contests, |entries| entries[0].row.solver.clone());
     let baseline =
         if let [only] = baselines.as_slice() { only[0][0].row.solver.as_str() } else { "the old result" };

@@ -6,7 +6,10 @@ use crate::store::row::{Row, VARIABLES, split_dimensions};
 use crate::sweep::series::CONSTANTS;
 use crate::text::grouped_by;
 
-/// The numeric axes that vary on their own, or `k` if there are none.
+/// Stands for an axis where none varies.
+const SERIES: &str = "series";
+
+/// The numeric axes that vary on their own, or else [`SERIES`].
 pub fn axes(rows: &[Row]) -> Vec<&'static str> {
     let (mut axes, _) = split_dimensions(&rows.iter().collect::<Vec<_>>());
     let follows =
@@ -18,27 +21,23 @@ pub fn axes(rows: &[Row]) -> Vec<&'static str> {
             axes.push(constant);
         }
     }
-    if axes.is_empty() { vec!["k"] } else { axes }
+    if axes.is_empty() { vec![SERIES] } else { axes }
 }
 
 pub fn specs(rows: &[Row]) -> Vec<FigureSpec> {
     let mut specs = Vec::new();
     for axis in axes(rows) {
-        let varies = rows.iter().any(|row| row.variable(axis) != rows[0].variable(axis));
         let growth = match axis {
-            "n" | "k" if varies && rows.iter().all(|row| row.problem.k() <= row.problem.n()) => {
-                Some("k^3 log n")
-            }
-            "n" | "k" if varies && rows.iter().all(|row| row.problem.k() >= row.problem.n()) => {
-                Some("k^2 n log n")
-            }
+            "n" | "k" if rows.iter().all(|row| row.problem.k() <= row.problem.n()) => Some("k^3 log n"),
+            "n" | "k" if rows.iter().all(|row| row.problem.k() >= row.problem.n()) => Some("k^2 n log n"),
             "gamma" => Some("1/gamma^2"),
             _ => None,
         };
         let has_budget_rule = axis == "budget"
             && rows.iter().all(|row| row.rule(axis).is_some_and(|rule| rule.contains("floor")));
         let x = if has_budget_rule { "budget / floor" } else { axis };
-        specs.extend(spec(x, "queries", growth.into_iter().chain(["floor"])));
+        let floor = (!CONSTANTS.contains(&axis)).then_some("floor");
+        specs.extend(spec(x, "queries", growth.into_iter().chain(floor)));
         specs.extend(spec(x, "error", ["delta"]).map(|mut spec| {
             spec.curves.push(Curve { kind: CurveKind::Exact, label: None, solver: None });
             spec
@@ -56,8 +55,11 @@ pub fn spec<'a>(x: &str, y: &str, curves: impl IntoIterator<Item = &'a str>) -> 
             solver: None,
         })
     };
+    let is_by_series = x == SERIES;
     Some(FigureSpec {
         curves: curves.into_iter().filter_map(curve).collect(),
-        ..FigureSpec::new(parse(x)?, parse(y)?)
+        name: is_by_series.then(|| y.to_owned()),
+        is_by_series,
+        ..FigureSpec::new(parse(if is_by_series { "0" } else { x })?, parse(y)?)
     })
 }

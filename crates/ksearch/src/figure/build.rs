@@ -13,7 +13,7 @@ use crate::text::{grouped_by, number};
 /// With more series than this, each group of them gets a figure of its own.
 const COMFORTABLE_SERIES: usize = 9;
 const MAX_SERIES: usize = 14;
-const MAX_PANELS: usize = 6;
+const MAX_PANELS: usize = 20;
 const MAX_POINTS: usize = 200;
 
 /// The rows of one series, in order of x.
@@ -41,8 +41,9 @@ fn point(spec: &FigureSpec, row: &Row) -> Option<Point> {
     if is_limit {
         y = Estimate::around(y.high, 0.0);
     }
+    let is_ringed = spec.rings_errors && row.seems_above_delta();
     // Beyond this, the arithmetic of the axes would overflow.
-    (x.abs().max(y.high.abs()) < 1e300).then_some(Point { x, y, is_limit })
+    (x.abs().max(y.high.abs()) < 1e300).then_some(Point { x, y, is_limit, is_ringed })
 }
 
 /// The charts of one specification: none if no row has the values that it needs.
@@ -72,6 +73,7 @@ pub fn charts(spec: &FigureSpec, rows: &[Row], sweep_title: &str) -> Vec<Chart> 
     let panel = |rows: Vec<&Row>| {
         let mut chart = chart(spec, &rows, format!("{name}-{}", slug(&grouping.group(rows[0]))), sweep_title);
         if count > MAX_PANELS {
+            chart.is_sample = true;
             chart.footnote += &format!(" Drawn for {MAX_PANELS} of {count} settings of the other axes.");
         }
         chart
@@ -94,19 +96,29 @@ fn evenly<T>(items: Vec<T>, most: usize) -> Vec<T> {
 fn chart(spec: &FigureSpec, rows: &[&Row], name: String, sweep_title: &str) -> Chart {
     let grouping = Grouping::new(spec, rows);
     let mut traces = traces(spec, rows, &grouping);
-    let mut remarks = legend_remarks(&traces);
+    let (remarks, mut omissions) = (legend_remarks(&traces), Vec::new());
     if traces.len() > MAX_SERIES {
-        remarks.push(format!("{MAX_SERIES} of {} series are drawn.", traces.len()));
+        omissions.push(format!("{MAX_SERIES} of {} series are drawn.", traces.len()));
         traces = evenly(traces, MAX_SERIES);
     }
     if traces.iter().any(|trace| trace.rows.len() > MAX_POINTS) && !spec.has_front() {
-        remarks.push(format!("Long series are thinned to {MAX_POINTS} points."));
+        omissions.push(format!("Long series are thinned to {MAX_POINTS} points."));
         traces.iter_mut().for_each(|trace| trace.rows = evenly(std::mem::take(&mut trace.rows), MAX_POINTS));
+    }
+    if spec.is_by_series {
+        for (index, trace) in traces.iter_mut().enumerate() {
+            trace.rows.iter_mut().for_each(|(_, point)| point.x = index as f64);
+        }
     }
     choose_colours(&mut traces);
     let points = || traces.iter().flat_map(|trace| &trace.rows).map(|pair| pair.1);
     let is_rate = uses(&spec.y, "success");
-    let x = axis(&spec.x, spec.x_scale, 6.0, points().map(|point| point.x));
+    // Growth in n and k is read as a slope, which needs both axes to be logarithmic.
+    let least_span = if matches!(spec.x.text(), "n" | "k") { 2.5 } else { 6.0 };
+    let mut x = axis(&spec.x, spec.x_scale, least_span, points().map(|point| point.x));
+    if spec.is_by_series {
+        x.label = "series".to_owned();
+    }
     let y = axis(
         &spec.y,
         spec.y_scale.or(is_rate.then_some(Scale::Linear)),
@@ -120,21 +132,29 @@ fn chart(spec: &FigureSpec, rows: &[&Row], name: String, sweep_title: &str) -> C
         hollow: trace.rows[0].0.is_from_paper(),
         points: trace.rows.iter().map(|pair| pair.1).collect(),
     };
-    // Error has no trend in these, and lines would only trace its noise.
-    let is_trendless = uses(&spec.y, "error") && matches!(spec.x.text(), "n" | "k" | "gamma");
-    let plain_style = if is_trendless { Style::SideBySide } else { Style::Joined };
     let subtitle = [grouping.subtitle(rows[0]), trials_text(rows)];
     Chart {
         name,
         title: spec.title.clone().unwrap_or_else(|| sweep_title.to_owned()),
         subtitle: subtitle.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join("; "),
         caption: spec.caption.clone().unwrap_or_else(|| default_caption(spec)),
-        footnote: remarks.join(" "),
+        is_sample: !omissions.is_empty(),
+        footnote: [remarks, omissions].concat().join(" "),
         lines: curves::lines(spec, &traces, y.scale),
         series: traces.iter().enumerate().map(series).collect(),
-        style: if spec.has_front() { Style::Cloud } else { plain_style },
+        style: style(spec),
         x,
         y,
+    }
+}
+
+fn style(spec: &FigureSpec) -> Style {
+    match spec.x.text() {
+        _ if spec.is_by_series => Style::BySeries,
+        _ if spec.has_front() => Style::Cloud,
+        // Error has no trend in these, and lines would only trace its noise.
+        "n" | "k" | "gamma" if uses(&spec.y, "error") => Style::SideBySide,
+        _ => Style::Joined,
     }
 }
 
@@ -199,6 +219,7 @@ fn legend_remarks(traces: &[Trace]) -> Vec<String> {
         (any(|(row, _)| !row.is_from_paper()), "Filled: not in the paper."),
         (any(|(_, point)| point.y.high > point.y.low), "Bars: 95% intervals."),
         (any(|(_, point)| point.is_limit), "Arrows: no failures; 95% upper limit."),
+        (any(|(_, point)| point.is_ringed), "Ringed: error above δ."),
     ];
     remarks.iter().filter(|remark| remark.0).map(|remark| remark.1.to_owned()).collect()
 }
@@ -211,9 +232,7 @@ fn default_caption(spec: &FigureSpec) -> String {
     } else {
         ""
     };
-    format!(
-        "Each point is one cell of the sweep: {} against {}.{reading}",
-        axis_label(&spec.y),
-        typeset(spec.x.text())
-    )
+    let against =
+        if spec.is_by_series { String::new() } else { format!(" against {}", typeset(spec.x.text())) };
+    format!("Each point is one cell of the sweep: {}{against}.{reading}", axis_label(&spec.y))
 }

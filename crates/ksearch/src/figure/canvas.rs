@@ -50,7 +50,8 @@ pub fn text_width(text: &str, size: f64) -> f64 {
     (FONT, size * LINE_HEIGHT).into_font().box_size(text).map_or(0.0, |(width, _)| f64::from(width))
 }
 
-/// Breaks `text` into at most `most_lines` lines of `width`, and cuts off the rest.
+/// Breaks `text` into at most `most_lines` lines of `width`. A line that is still too long loses
+/// its middle, since labels tend to differ at their ends.
 pub fn wrap(text: &str, size: f64, width: f64, most_lines: usize) -> Vec<String> {
     let mut lines: Vec<String> = Vec::new();
     for word in crate::text::shortened(text, 600).split_whitespace() {
@@ -63,8 +64,12 @@ pub fn wrap(text: &str, size: f64, width: f64, most_lines: usize) -> Vec<String>
         }
     }
     for line in lines.iter_mut().filter(|line| text_width(line, size) > width) {
-        while text_width(line, size) + size > width && line.pop().is_some() {}
-        line.push('…');
+        let letters: Vec<char> = line.chars().collect();
+        let keeping = |kept: usize| -> String {
+            letters[..kept].iter().chain(&['…']).chain(&letters[letters.len() - kept..]).collect()
+        };
+        let counts: Vec<usize> = (1..=letters.len() / 2).collect();
+        *line = keeping(counts.partition_point(|&kept| text_width(&keeping(kept), size) <= width));
     }
     lines
 }
@@ -129,6 +134,10 @@ impl<'a> Canvas<'a> {
             dash.push(to);
         }
         if part % 2 == 0 && dash.len() > 1 { self.stroke(&dash, ink, 3) } else { Ok(()) }
+    }
+
+    pub fn ring(&self, spot: Spot) -> Result<()> {
+        Ok(self.0.draw(&Circle::new(pixel(spot), 24, INK.stroke_width(3)))?)
     }
 
     pub fn marker(&self, spot: Spot, series: &Series, scale: f64) -> Result<()> {

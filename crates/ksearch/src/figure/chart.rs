@@ -16,6 +16,8 @@ pub struct Chart {
     pub series: Vec<Series>,
     pub lines: Vec<Line>,
     pub style: Style,
+    /// Whether some cells were left out to keep it readable.
+    pub is_sample: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -26,6 +28,8 @@ pub enum Style {
     SideBySide,
     /// Many points, with small markers.
     Cloud,
+    /// Series number i has one point at x = i, above its label.
+    BySeries,
 }
 
 pub struct Axis {
@@ -48,6 +52,7 @@ pub struct Point {
     pub y: Estimate,
     /// No trial failed, so `y.value` is an upper limit.
     pub is_limit: bool,
+    pub is_ringed: bool,
 }
 
 /// A reference curve.
@@ -55,6 +60,8 @@ pub struct Line {
     pub label: String,
     /// The colour of the series that it belongs to, or grey.
     pub colour: Option<usize>,
+    /// Whether it predicts that series, which then needs no line of its own.
+    pub is_prediction: bool,
     /// The number of its pattern, or `None` for a solid line.
     pub dashes: Option<usize>,
     /// x, and y as an axis position: a logarithm on a log axis, so that 1e-1000 has a place.
@@ -72,8 +79,9 @@ impl Scale {
 }
 
 impl Chart {
-    /// Whether a line runs through the series' points. One with a curve of its own needs none.
+    /// Whether a line runs through the series' points.
     pub fn is_joined(&self, series: &Series) -> bool {
-        self.style == Style::Joined && self.lines.iter().all(|line| line.colour != Some(series.colour))
+        let predicts = |line: &Line| line.is_prediction && line.colour == Some(series.colour);
+        self.style == Style::Joined && !self.lines.iter().any(predicts)
     }
 }

@@ -23,6 +23,7 @@ pub fn lines(spec: &FigureSpec, traces: &[Trace], scale: Scale) -> Vec<Line> {
         own.retain(|(line, _)| !line.points.is_empty());
         if own.iter().all(|(line, _)| line.points == own[0].0.points) {
             own.truncate(1);
+            own.iter_mut().for_each(|(line, _)| line.colour = line.colour.filter(|_| line.is_prediction));
         }
         let needs_owner = own.len() > 1;
         let first_dashes = lines.iter().filter_map(|line| line.dashes).max().map_or(0, |last| last + 1);
@@ -47,31 +48,46 @@ fn lines_of(curve: &Curve, x: &Expr, traces: Vec<&Trace>, scale: Scale) -> Vec<(
             let points =
                 trace.rows.iter().filter_map(|(row, point)| Some((point.x, position(row)?))).collect();
             (
-                Line { label: label.to_owned(), colour: Some(trace.colour), dashes: None, points },
+                Line {
+                    label: label.to_owned(),
+                    colour: Some(trace.colour),
+                    is_prediction: true,
+                    dashes: None,
+                    points,
+                },
                 trace.label.clone(),
             )
         };
         traces.iter().map(line).collect()
     };
+    // With one solver, each group has a colour that its curves can share.
+    let has_one_solver = traces.iter().all(|trace| trace.solver == traces[0].solver);
     let per_group = |line: &dyn Fn(&[&Trace]) -> (String, Points)| {
         let of_group = |group: Vec<&Trace>| {
             let (label, points) = line(&group);
             let points = points.into_iter().map(|(x, y)| (x, scale.position(y))).collect();
-            (Line { label, colour: None, dashes: None, points }, group[0].group.clone())
+            let colour = has_one_solver.then_some(group[0].colour);
+            (Line { label, colour, is_prediction: false, dashes: None, points }, group[0].group.clone())
         };
         grouped_by(traces.iter().copied(), |trace| trace.group.clone()).into_iter().map(of_group).collect()
     };
     match &curve.kind {
         CurveKind::Exact => of_logarithms("exact", |row| row.log10_error_exact),
         CurveKind::Bound => of_logarithms("bound for every secret", |row| row.log10_error_bound),
-        // A function of x alone is one line for all groups.
-        CurveKind::Formula(formula) if formula.variables().iter().all(|name| *name == x.text()) => {
+        CurveKind::Formula(formula) if is_common(formula, x, &traces) => {
             per_group(&|_| (typeset(formula.text()), values(formula, &traces)))
         }
         CurveKind::Formula(formula) => per_group(&|group| (typeset(formula.text()), values(formula, group))),
         CurveKind::Fitted(formula) => per_group(&|group| fitted(formula, group[0])),
         CurveKind::Front => per_group(&|group| ("Pareto front".to_owned(), front(group))),
     }
+}
+
+/// A constant, or a function of x alone, is one line for all groups.
+fn is_common(formula: &Expr, x: &Expr, traces: &[&Trace]) -> bool {
+    let mut values = traces.iter().flat_map(|trace| &trace.rows).map(|(row, _)| evaluate(formula, row));
+    let first = values.next();
+    formula.variables().iter().all(|name| *name == x.text()) || values.all(|value| Some(value) == first)
 }
 
 fn values(formula: &Expr, traces: &[&Trace]) -> Points {

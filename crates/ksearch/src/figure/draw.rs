@@ -4,7 +4,7 @@ use anyhow::Result;
 use plotters::style::text_anchor::HPos;
 
 use super::canvas::{self, Canvas, FAINT, GREY, INK, Spot, colour, text_width, wrap};
-use super::chart::Chart;
+use super::chart::{Chart, Style};
 use super::plot::Plot;
 use crate::store::marked::MARK;
 
@@ -88,18 +88,30 @@ fn draw_axes(canvas: &Canvas, chart: &Chart, plot: &Plot) -> Result<()> {
     }
     canvas.stroke(&[(left, top), (left, bottom), (right, bottom)], INK, 2)?;
     let fitted = |label: &str, room| wrap(label, LABEL, room, 1).concat();
-    canvas.text(
-        &fitted(&chart.x.label, right - left),
-        (left.midpoint(right), bottom + 88.0),
-        LABEL,
-        INK,
-        HPos::Center,
-    )?;
+    if chart.style == Style::BySeries {
+        draw_series_names(canvas, chart, plot)?;
+    } else {
+        let spot = (left.midpoint(right), bottom + 88.0);
+        canvas.text(&fitted(&chart.x.label, right - left), spot, LABEL, INK, HPos::Center)?;
+    }
     canvas.upright_text(
         &fitted(&chart.y.label, PLOT_HEIGHT),
         (MARGIN + LABEL / 2.0, top.midpoint(bottom)),
         LABEL,
     )
+}
+
+fn draw_series_names(canvas: &Canvas, chart: &Chart, plot: &Plot) -> Result<()> {
+    let room = 0.94 * (plot.far.0 - plot.near.0) / chart.series.len() as f64;
+    let size = if chart.series.len() > 5 { SMALL } else { TEXT };
+    for (index, series) in chart.series.iter().enumerate() {
+        let (x, bottom) = plot.spot((index as f64, plot.y.low));
+        canvas.stroke(&[(x, bottom), (x, bottom + 12.0)], INK, 2)?;
+        for (row, line) in wrap(&series.label, size, room, 3).iter().enumerate() {
+            canvas.text(line, (x, bottom + 34.0 + 1.2 * size * row as f64), size, INK, HPos::Center)?;
+        }
+    }
+    Ok(())
 }
 
 /// The series and then the reference curves, down each column in turn.

@@ -13,6 +13,7 @@ pub mod spec;
 mod ticks;
 
 use std::collections::HashSet;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use rayon::prelude::*;
@@ -21,10 +22,32 @@ use resvg::{tiny_skia, usvg};
 use self::chart::Chart;
 pub use self::draw::svg;
 use crate::store::folder::{FIGURES, Folder};
+use crate::store::marked;
 use crate::store::results::Results;
 
 /// The name of the figure that `compare` writes, which no sweep's figure may take.
-pub const COMPARE: &str = "compare";
+const COMPARE: &str = "compare";
+
+pub fn comparison_stem(folder: &Path) -> PathBuf {
+    folder.join(FIGURES).join(COMPARE)
+}
+
+/// The SVG and PNG of `stem`, then of `stem`.2, and so on.
+pub fn numbered_paths(stem: &Path) -> impl Iterator<Item = [PathBuf; 2]> {
+    let later = (2_u32..).map(|number| stem.with_added_extension(number.to_string()));
+    std::iter::once(stem.to_owned())
+        .chain(later)
+        .map(|stem| ["svg", "png"].map(|end| stem.with_added_extension(end)))
+}
+
+/// Deletes the figures that an earlier `compare` wrote at `stem`.
+pub fn remove_marked(stem: &Path) -> Result<()> {
+    let own = numbered_paths(stem).take_while(|[svg, _]| marked::is_marked(svg));
+    // The PNG goes first, since only its SVG shows whose it is.
+    own.flat_map(|[svg, png]| [png, svg]).filter(|path| path.exists()).try_for_each(|path| {
+        std::fs::remove_file(&path).with_context(|| format!("cannot remove {}", path.display()))
+    })
+}
 
 /// The figures that the sweep file asks for, or else sensible ones.
 pub fn charts(results: &Results) -> Vec<Chart> {
@@ -71,6 +94,11 @@ pub fn png(svg: &str) -> Result<Vec<u8>> {
 
 /// Makes `charts` the folder's figures, and returns the names of the SVG files.
 pub fn save(folder: &mut Folder, charts: &[Chart]) -> Result<Vec<String>> {
+    if charts.iter().any(|chart| chart.is_sample) {
+        note!(
+            "note: the figures leave out some of the cells, as their footnotes say; summary.csv has them all"
+        );
+    }
     let names = |chart: &Chart| ["svg", "png"].map(|ending| format!("{FIGURES}/{}.{ending}", chart.name));
     let all_names: Vec<String> = charts.iter().flat_map(names).collect();
     folder.claim(&all_names)?;

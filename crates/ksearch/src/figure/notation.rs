@@ -67,14 +67,17 @@ pub fn axis_label(expr: &Expr) -> String {
 /// A name that is safe as a file's, whatever the text.
 pub fn slug(text: &str) -> String {
     let text = text.to_lowercase().replace('δ', "delta").replace('γ', "gamma");
-    let lower = |raised| "⁰¹²³⁴⁵⁶⁷⁸⁹".chars().zip('0'..='9').find(|pair| pair.0 == raised);
-    let text: String = text
-        .chars()
-        .flat_map(|c| lower(c).map_or([Some(c), None], |pair| [Some('p'), Some(pair.1)]))
-        .flatten()
-        .collect();
+    let lower = |raised| "⁰¹²³⁴⁵⁶⁷⁸⁹⁻".chars().zip("0123456789m".chars()).find(|pair| pair.0 == raised);
+    // 2¹⁶ becomes 2p16, and n⁻¹ becomes npm1.
+    let (mut plain, mut was_raised) = (String::new(), false);
+    for character in text.chars() {
+        let lowered = lower(character).map(|pair| pair.1);
+        plain.extend((lowered.is_some() && !was_raised).then_some('p'));
+        plain.push(lowered.unwrap_or(character));
+        was_raised = lowered.is_some();
+    }
     let words: Vec<&str> =
-        text.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty()).collect();
+        plain.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty()).collect();
     let slug: String = words.join("-").chars().take(80).collect();
     if slug.is_empty() { "figure".to_owned() } else { slug }
 }

@@ -26,7 +26,13 @@ impl<'c> Plot<'c> {
     pub fn new(chart: &'c Chart, near: Spot, far: Spot) -> Self {
         let points = || chart.series.iter().flat_map(|series| &series.points);
         let is_binary = points().all(|point| point.x.log2().fract() == 0.0);
-        let x = Extent::new(chart.x.scale, points().map(|point| chart.x.scale.position(point.x)), is_binary);
+        let mut x =
+            Extent::new(chart.x.scale, points().map(|point| chart.x.scale.position(point.x)), is_binary);
+        if chart.style == Style::BySeries {
+            x = Extent { low: -0.5, high: chart.series.len() as f64 - 0.5, ticks: Vec::new() };
+        } else if chart.x.scale == Scale::Linear && points().all(|point| point.x.fract() == 0.0) {
+            x.ticks.retain(|tick| (tick.0 - tick.0.round()).abs() < 1e-9);
+        }
         let ends = points().flat_map(|point| [point.y.low, point.y.value, point.y.high]);
         let mut heights: Vec<f64> =
             ends.map(|value| chart.y.scale.position(value)).filter(|at| at.is_finite()).collect();
@@ -124,16 +130,30 @@ impl<'c> Plot<'c> {
                 2,
             )?;
         }
+        if point.is_ringed {
+            canvas.ring((x, y))?;
+        }
         canvas.marker((x, y), series, if self.chart.style == Style::Cloud { 0.65 } else { 1.0 })
     }
 
     fn draw_line(&self, canvas: &Canvas, line: &Line) -> Result<()> {
         let mut points: Vec<_> =
             line.points.iter().map(|&(x, y)| (self.chart.x.scale.position(x), y)).collect();
+        if self.chart.style == Style::BySeries {
+            points = points.iter().flat_map(|&(x, y)| [(x - 0.4, y), (x + 0.4, y)]).collect();
+            // Neighbours at one height share a line, and others are not joined.
+            return points
+                .chunk_by(|a, b| a.1 == b.1)
+                .try_for_each(|level| self.draw_path(canvas, line, level));
+        }
         if let [(x, y)] = points[..] {
             let reach = (self.x.high - self.x.low) / 20.0;
             points = vec![(x - reach, y), (x + reach, y)];
         }
+        self.draw_path(canvas, line, &points)
+    }
+
+    fn draw_path(&self, canvas: &Canvas, line: &Line, points: &[(f64, f64)]) -> Result<()> {
         let mut runs: Vec<Vec<Spot>> = Vec::new();
         for [from, to] in points.windows(2).filter_map(|pair| self.visible_part(pair[0], pair[1])) {
             match runs.last_mut() {

@@ -53,6 +53,10 @@ pub struct FigureSpec {
     pub caption: Option<String>,
     pub x_scale: Option<Scale>,
     pub y_scale: Option<Scale>,
+    /// No axis varies, so the series themselves are set out along x.
+    pub is_by_series: bool,
+    /// Whether to ring the points whose error is above δ.
+    pub rings_errors: bool,
 }
 
 impl FigureSpec {
@@ -67,6 +71,8 @@ impl FigureSpec {
             caption: None,
             x_scale: None,
             y_scale: None,
+            is_by_series: false,
+            rings_errors: false,
         }
     }
 

@@ -29,8 +29,7 @@ impl Results {
     pub fn rows(folder: &Path) -> Result<Vec<Row>> {
         let status = Manifest::read(folder)?.map(|manifest| manifest.status);
         if !folder.join(SUMMARY).is_file() {
-            let out = text::shell_word(folder);
-            bail!("{} has no {SUMMARY}; make it with `ksearch run SWEEP.toml --out {out}`", folder.display());
+            bail!("{} has no {SUMMARY}; {}", folder.display(), remedy_for_missing(folder));
         }
         let rows = read::summary(&folder.join(SUMMARY))?;
         if rows.is_empty() {
@@ -121,5 +120,14 @@ impl Results {
         }
         remarks.retain(|remark| !remark.is_empty());
         (remarks.join("; "), table.without_empty_columns())
+    }
+}
+
+fn remedy_for_missing(folder: &Path) -> String {
+    let inside = std::fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path());
+    match inside.filter(|path| path.join(SUMMARY).is_file()).min() {
+        Some(result) => format!("name one of the results in it, such as {}", text::shell_word(&result)),
+        None if folder.is_file() => "it is a file, so give the folder that `ksearch run` wrote".to_owned(),
+        None => format!("make it with `ksearch run SWEEP.toml --out {}`", text::shell_word(folder)),
     }
 }

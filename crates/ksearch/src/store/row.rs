@@ -148,6 +148,11 @@ impl Row {
             .is_some_and(|coin| coin.ln_at_least(self.trials, self.failures) < false_alarm.ln())
     }
 
+    /// Whether the rate is above δ, unless that is within chance and the error is proven.
+    pub fn seems_above_delta(&self) -> bool {
+        (if self.is_proven() { self.error.low } else { self.error.value }) > self.problem.delta()
+    }
+
     /// Whether a proof or the exact analysis puts the error at or under δ. A budget voids both.
     pub fn is_proven(&self) -> bool {
         let analysed = self.log10_error_exact.or(self.log10_error_bound);
