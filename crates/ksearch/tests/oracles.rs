@@ -113,6 +113,8 @@ fn answers_that_do_not_fit_give_no_values() {
         ("--k 3", "0.5 999999 10 200 400 900", "k is wrong"),
         ("--k 2", "0.35 999999 200 700", "gamma is wrong"),
         ("--k 2", "-0.5 999999 200 700", "inverted"),
+        ("--k 1", "0.5 999999 3000", "Likely cause: a value lies above n"),
+        ("--k 1 --max-queries 40", "0.5 999999 300", "only their audit"),
         ("--k 3 --solver walk", "0.5 999999 200 700", "k is wrong"),
         ("--k 2 --max-queries 20", "0.5 999999 200 700", "raise --max-queries"),
     ];
@@ -120,6 +122,15 @@ fn answers_that_do_not_fit_give_no_values() {
         let ran = lab().ksearch(&format!("solve --n 1000 {arguments} --oracle 'python3 oracle.py {oracle}'"));
         assert_eq!(ran.ends(1, &[message]).out, "");
     }
+}
+
+#[test]
+fn a_probe_that_always_fails_is_quoted_in_a_warning() {
+    let lab = lab();
+    let solve = |probe: &str| lab.ksearch(&format!("solve --n 100 --k 2 --log log --probe '{probe}'"));
+    solve("echo no such file >&2; exit 2 # {}").ends(0, &["every answer was", "| no such file"]);
+    solve("test {} -lt 30").ends(0, &["every answer was", "delete the log"]);
+    assert!(!lab.ok("solve --n 100 --k 1 --probe 'test {} -lt 2'").err.contains("warning"));
 }
 
 #[test]

@@ -170,6 +170,8 @@ fn a_bad_file_is_refused_with_its_line_key_and_remedy() {
         ("\"bayes\"", "\"bayes\"\nsteps = 2", "s.toml:19: `steps`: remove it"),
         ("\"bayes\"", "\"bayes\"\n[[solver]]\nkind = \"bayes\"", "both called"),
         ("\"bayes\"", "\"bayes\"\n[[figure]]\nx = \"kk\"", "`kk` is not known"),
+        ("[[solver]]", "[[solvers]]", "did you mean `solver`?"),
+        ("steps = 3", "constants = \"tuned\"", "remove one of the two keys"),
         ("steps = 3", "steps = [3, -1]", "s.toml:15: `steps`: -1 cannot be"),
     ];
     let lab = Lab::new();
@@ -179,5 +181,6 @@ fn a_bad_file_is_refused_with_its_line_key_and_remedy() {
     }
     lab.write("s.toml", format!("{SWEEP}#{}", " ".repeat(1 << 20)));
     lab.ksearch("run s.toml").ends(2, &["1 MiB"]);
+    lab.ksearch("run s").ends(2, &["did you mean s.toml?"]);
     assert!(!lab.path("results").exists());
 }

@@ -25,6 +25,8 @@ pub enum Cause {
     },
     /// The answers are inverted, or are no comparison with a threshold.
     Order,
+    /// Too few answers at n are "≤", as if an element lay beyond it.
+    Range,
     /// No single change explains the answers.
     Unclear,
 }
@@ -41,6 +43,7 @@ impl fmt::Display for Cause {
             Self::Order => formatter.write_str(
                 "Likely cause: the answers are inverted, or the hidden values changed during the search",
             ),
+            Self::Range => formatter.write_str("Likely cause: a value lies above n, or gamma is too large"),
             Self::Unclear => formatter.write_str(
                 "Likely cause: k or gamma is wrong, a value lies above n, the elements are not picked evenly, \
                  or this is one of the searches that delta allows to fail",

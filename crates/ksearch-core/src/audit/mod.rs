@@ -116,9 +116,11 @@ impl<O: Oracle> Audited<O> {
                 _ => highest = Some((y, sample)),
             }
         }
-        Misfit {
-            finding,
-            cause: cause::likeliest(&self.problem, self.points.values().map(|point| point.sample)),
+        let top = self.problem.rate(self.problem.k() as f64 - 0.5);
+        let is_short = self.points.get(&self.problem.n()).is_some_and(|point| point.sample.rate() < top);
+        match cause::likeliest(&self.problem, self.points.values().map(|point| point.sample)) {
+            Cause::Unclear if is_short => Misfit { finding, cause: Cause::Range },
+            cause => Misfit { finding, cause },
         }
     }
 

@@ -41,7 +41,7 @@ impl<'a> Part<'a> {
     fn read(folder: &'a Path) -> Result<Self> {
         let name = folder.display();
         let manifest = Manifest::read(folder)?.with_context(|| {
-            format!("{name} is not a result folder; give the folders that `run --shard` wrote")
+            format!("{name} is not a result folder; give the folders that `run --shard` wrote, as in results/demo/shards/*")
         })?;
         let shard = manifest
             .shard

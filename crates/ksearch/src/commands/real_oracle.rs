@@ -16,6 +16,7 @@ pub struct RealOracle {
     expected_queries: f64,
     queries: u128,
     elements_found: u64,
+    has_heard_above: bool,
 }
 
 impl RealOracle {
@@ -27,7 +28,20 @@ impl RealOracle {
             expected_queries,
             queries: 0,
             elements_found: 0,
+            has_heard_above: false,
         }
+    }
+
+    /// A command that always fails fits the model too: it says that every value is 1.
+    pub fn warn_if_one_sided(&self) {
+        if self.has_heard_above || self.queries == 0 {
+            return;
+        }
+        let log = if self.log.is_some() { " If it was broken, delete the log too." } else { "" };
+        let account = self.source.first_refusal().map(|account| format!("\n{account}")).unwrap_or_default();
+        self.progress.say(&format!(
+            "warning: every answer was \"≤\" (bad), so either all values are 1 or the command is broken.{log}{account}"
+        ));
     }
 
     fn answer(&mut self, y: u64, queries: u64) -> Result<u64> {
@@ -44,6 +58,7 @@ impl RealOracle {
                 self.log.as_mut().map_or(Ok(()), |log| log.record(y, asked, at_most))
             })?;
         }
+        self.has_heard_above |= count < queries;
         Ok(count)
     }
 }

@@ -114,7 +114,7 @@ impl Solve {
             })
         } else {
             let probes = if self.no_audit { 0.0 } else { audit::expected_probes(&problem) };
-            let oracle = self.real_oracle(&problem, &solver, cost.queries + probes)?;
+            let mut oracle = self.real_oracle(&problem, &solver, cost.queries + probes)?;
             let [queries, rounds, probes] =
                 [cost.queries, cost.rounds, probes].map(|count| short(count.ceil()));
             let audit = if self.no_audit {
@@ -123,7 +123,12 @@ impl Solve {
                 format!(", and about {probes} more to check the model")
             };
             note!("expected cost: about {queries} queries in {rounds} rounds{audit}");
-            Search::run(oracle, budget, |oracle| self.audited_search(&problem, &solver, oracle))
+            let search =
+                Search::run(&mut oracle, budget, |oracle| self.audited_search(&problem, &solver, oracle));
+            if matches!(search.found, Ok(_) | Err(SolveError::Oracle(OracleError::Misfit(_)))) {
+                oracle.warn_if_one_sided();
+            }
+            search
         };
         self.report(search, secret.as_ref(), budget)
     }
@@ -133,10 +138,7 @@ impl Solve {
             (Some(script), _) => (script, Box::new(Stream::new(script, self.timeout))),
             (_, Some(template)) => {
                 ensure!(template.contains("{}"), "--probe has no {{}}; put it where the command takes Y");
-                (
-                    template,
-                    Box::new(Probe { template: template.clone(), timeout: self.timeout, jobs: self.jobs }),
-                )
+                (template, Box::new(Probe::new(template, self.timeout, self.jobs)))
             }
             (None, None) => bail!("give one of --secret, --oracle and --probe"),
         };
@@ -168,7 +170,11 @@ impl Solve {
         let mut audited = Audited::new(problem, oracle);
         let found = Secret::new(problem, solver.solve(problem, &mut audited)?)?;
         if !self.no_audit {
-            audited.probe(&found)?;
+            audited.probe(&found).inspect_err(|error| {
+                if matches!(error, OracleError::OverBudget) {
+                    note!("note: the values were found, and only their audit ran out of queries; --no-audit skips it");
+                }
+            })?;
         }
         audited.verify(&found).map_err(OracleError::from)?;
         Ok(found.values().to_vec())

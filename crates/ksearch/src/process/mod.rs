@@ -20,4 +20,9 @@ pub trait Source {
         queries: u64,
         record: &mut dyn FnMut(u64, u64) -> anyhow::Result<()>,
     ) -> anyhow::Result<()>;
+
+    /// What it did on giving "≤", in case that was a fault and no answer.
+    fn first_refusal(&self) -> Option<&str> {
+        None
+    }
 }

@@ -1,7 +1,7 @@
 //! `--probe`: one run of a command for each query, judged by its exit status as in `git bisect run`.
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use std::sync::mpsc;
+use std::sync::{OnceLock, mpsc};
 use std::time::Duration;
 
 use anyhow::{Context, Result};
@@ -14,12 +14,17 @@ use crate::interrupt;
 const MAX_SKIPS: u32 = 100;
 
 pub struct Probe {
-    pub template: String,
-    pub timeout: Duration,
-    pub jobs: u64,
+    template: String,
+    timeout: Duration,
+    jobs: u64,
+    first_refusal: OnceLock<String>,
 }
 
 impl Probe {
+    pub fn new(template: &str, timeout: Duration, jobs: u64) -> Self {
+        Self { template: template.to_owned(), timeout, jobs, first_refusal: OnceLock::new() }
+    }
+
     /// Whether the hidden value was at most `y`.
     fn query(&self, y: u64) -> Result<bool> {
         let script = self.template.replace("{}", &y.to_string());
@@ -30,7 +35,12 @@ impl Probe {
                 let mut child = Child::spawn(shell(&script), self.timeout)?;
                 let status = child.finish()?;
                 match status.code() {
-                    Some(code @ 0..=124) => return Ok(code > 0),
+                    Some(0) => return Ok(false),
+                    Some(1..=124) => {
+                        let account = || child.blame(format!("`{script}` ended with {status}")).to_string();
+                        self.first_refusal.get_or_init(account);
+                        return Ok(true);
+                    }
                     Some(125) if attempt < MAX_SKIPS => {}
                     Some(125) => {
                         return Err(child.blame(format!(
@@ -48,6 +58,10 @@ impl Probe {
 }
 
 impl Source for Probe {
+    fn first_refusal(&self) -> Option<&str> {
+        self.first_refusal.get().map(String::as_str)
+    }
+
     fn ask(&mut self, y: u64, queries: u64, record: &mut dyn FnMut(u64, u64) -> Result<()>) -> Result<()> {
         let (started, probe) = (&AtomicU64::new(0), &*self);
         std::thread::scope(|scope| {

@@ -35,7 +35,8 @@ impl<'a> Grid<'a> {
         let secrets = table.read("secret", secrets)?.unwrap_or_default();
         let k = match secrets.first().map(|secret| secret.values().len()) {
             Some(k) if secrets.iter().all(|secret| secret.values().len() == k) => k,
-            _ => table.require("k", "`k = 4`").map(|_| 0)?,
+            Some(_) => table.require("k", "the sizes of the secrets, as in `k = [2, 3]`").map(|_| 0)?,
+            None => table.require("k", "`k = 4`").map(|_| 0)?,
         };
         let [n, k_axis, delta, gamma] =
             NAMES.map(|name| table.read(name, |field| Axis::parse(field, &NAMES)));

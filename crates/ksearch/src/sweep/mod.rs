@@ -18,6 +18,7 @@ use self::grid::Grid;
 use self::series::{Block, Series};
 use self::source::{Field, Parsed, Source, Table};
 use crate::figure::spec::FigureSpec;
+use crate::store::folder::SWEEP;
 use crate::text::{self, counted, decode, number};
 
 const MAX_CELLS: usize = 1_000_000;
@@ -84,6 +85,15 @@ fn home_of(key: &str) -> Option<String> {
 
 impl Sweep {
     pub fn read(path: &Path) -> anyhow::Result<Self> {
+        if path.is_dir() || !path.exists() {
+            let meant =
+                [path.with_added_extension("toml"), path.join(SWEEP)].into_iter().find(|path| path.is_file());
+            let remedy = meant
+                .map_or("check the path, or write one with `ksearch new NAME`".to_owned(), |meant| {
+                    format!("did you mean {}?", meant.display())
+                });
+            anyhow::bail!("cannot read {}: there is no such sweep file; {remedy}", path.display());
+        }
         Ok(Self::parse(&path.display().to_string(), &decode::read(path, MAX_MEBIBYTES)?)?)
     }
 

@@ -86,8 +86,12 @@ impl<'a> Block<'a> {
         };
         own_keys.extend(["kind", "label"]);
         if let Some(stray) = table.fields.iter().find(|field| !own_keys.contains(&field.key.as_str())) {
-            return Err(stray
-                .error(format!("remove it, since this `{kind}` solver takes only {}", own_keys.join(", "))));
+            return Err(stray.error(match method {
+                Method::Tuned(_) if CONSTANTS.contains(&stray.key.as_str()) => {
+                    "`constants` chooses the constants for each cell; remove one of the two keys".to_owned()
+                }
+                _ => format!("remove it, since this `{kind}` solver takes only {}", own_keys.join(", ")),
+            }));
         }
         let mut constants = Vec::new();
         for name in CONSTANTS {

@@ -128,7 +128,11 @@ impl<'a> Field<'a> {
             let field =
                 Self { span: key.span(), ..Self::new(self.source, &normal_name(key.get_ref()), value) };
             if !known.contains(&field.key.as_str()) {
-                let remedy = super::home_of(&field.key).unwrap_or_else(|| text::remedy(&field.key, known));
+                // `solver` and `solvers` are both keys, and either may be a slip for the other.
+                let is_slip =
+                    known.iter().any(|key| key.trim_end_matches('s') == field.key.trim_end_matches('s'));
+                let home = super::home_of(&field.key).filter(|_| !is_slip);
+                let remedy = home.unwrap_or_else(|| text::remedy(&field.key, known));
                 return Err(field.error(format!("unknown key here; {remedy}")));
             }
             if fields.iter().any(|earlier| earlier.key == field.key) {
