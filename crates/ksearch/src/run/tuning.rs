@@ -28,7 +28,8 @@ pub fn tune_cells(plan: &mut Plan, coverages: &mut [Coverage], journal: &mut Jou
     let searches = grouped_by(untuned, |(job, guarantee)| (job.cell.point.content(), guarantee.name()));
     let (sender, receiver) = mpsc::channel();
     let total = searches.len();
-    for search in searches {
+    // Grids mostly ascend, and a large cell that starts last leaves the other threads idle.
+    for search in searches.into_iter().rev() {
         let (cell, guarantee, sender) = (search[0].0.cell.clone(), search[0].1, sender.clone());
         let keys: Vec<u128> = search.iter().map(|(job, _)| job.key).collect();
         rayon::spawn(move || {
