@@ -113,8 +113,8 @@ fn chart(spec: &FigureSpec, rows: &[&Row], name: String, sweep_title: &str) -> C
     choose_colours(&mut traces);
     let points = || traces.iter().flat_map(|trace| &trace.rows).map(|pair| pair.1);
     let is_rate = uses(&spec.y, "success");
-    // Growth in n and k is read as a slope, which needs both axes to be logarithmic.
-    let least_span = if matches!(spec.x.text(), "n" | "k") { 2.5 } else { 6.0 };
+    // Growth in these is read as a slope, which needs both axes to be logarithmic.
+    let least_span = if matches!(spec.x.text(), "n" | "k" | "gamma") { 2.5 } else { 6.0 };
     let mut x = axis(&spec.x, spec.x_scale, least_span, points().map(|point| point.x));
     if spec.is_by_series {
         x.label = "series".to_owned();

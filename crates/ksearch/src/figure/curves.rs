@@ -60,13 +60,14 @@ fn lines_of(curve: &Curve, x: &Expr, traces: Vec<&Trace>, scale: Scale) -> Vec<(
         };
         traces.iter().map(line).collect()
     };
-    // With one solver, each group has a colour that its curves can share.
-    let has_one_solver = traces.iter().all(|trace| trace.solver == traces[0].solver);
+    // In a figure of one solver, each group has a colour of its own that its curves can share.
+    let has_own_colours =
+        traces.windows(2).all(|pair| pair[0].solver == pair[1].solver && pair[0].colour != pair[1].colour);
     let per_group = |line: &dyn Fn(&[&Trace]) -> (String, Points)| {
         let of_group = |group: Vec<&Trace>| {
             let (label, points) = line(&group);
             let points = points.into_iter().map(|(x, y)| (x, scale.position(y))).collect();
-            let colour = has_one_solver.then_some(group[0].colour);
+            let colour = has_own_colours.then_some(group[0].colour);
             (Line { label, colour, is_prediction: false, dashes: None, points }, group[0].group.clone())
         };
         grouped_by(traces.iter().copied(), |trace| trace.group.clone()).into_iter().map(of_group).collect()

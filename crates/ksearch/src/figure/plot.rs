@@ -30,8 +30,10 @@ impl<'c> Plot<'c> {
             Extent::new(chart.x.scale, points().map(|point| chart.x.scale.position(point.x)), is_binary);
         if chart.style == Style::BySeries {
             x = Extent { low: -0.5, high: chart.series.len() as f64 - 0.5, ticks: Vec::new() };
-        } else if chart.x.scale == Scale::Linear && points().all(|point| point.x.fract() == 0.0) {
-            x.ticks.retain(|tick| (tick.0 - tick.0.round()).abs() < 1e-9);
+        } else if points().all(|point| point.x.fract() == 0.0) {
+            // Whole numbers get no tick at 2.5.
+            let value = |at: f64| if chart.x.scale == Scale::Log { 10_f64.powf(at) } else { at };
+            x.ticks.retain(|&(at, _)| (value(at) - value(at).round()).abs() <= 1e-9 * value(at).abs());
         }
         let ends = points().flat_map(|point| [point.y.low, point.y.value, point.y.high]);
         let mut heights: Vec<f64> =
