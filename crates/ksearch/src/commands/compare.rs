@@ -5,7 +5,6 @@ use clap::{Args, ValueEnum};
 
 use super::{Outcome, arguments};
 use crate::compare::{Comparison, Pairing, render};
-use crate::store::marked;
 use crate::store::results::Results;
 use crate::store::row::Row;
 use crate::{figure, output};
@@ -67,12 +66,14 @@ impl Compare {
         } else {
             output::print(&render::text(&comparison, self.markdown || self.format == Format::Markdown))?;
         }
+        let draw = |path: &Path| figure::comparison::save(&render::charts(&comparison), path);
         if let Some(path) = &self.figure {
-            draw(&comparison, path)?;
+            draw(path)?;
         } else {
-            let stem = figure::comparison_stem(self.second.as_ref().unwrap_or(&self.first));
+            let folder = self.second.as_ref().unwrap_or(&self.first);
+            let stem = figure::comparison::usual_stem(folder);
             // A result may be someone else's and read-only.
-            if let Err(error) = figure::remove_marked(&stem).and_then(|()| draw(&comparison, &stem)) {
+            if let Err(error) = figure::comparison::remove(folder).and_then(|()| draw(&stem)) {
                 note!("note: no figure: {error:#}; name another place with --figure");
             }
         }
@@ -92,19 +93,4 @@ impl Compare {
         );
         Ok(rows)
     }
-}
-
-fn draw(comparison: &Comparison, path: &Path) -> Result<()> {
-    let has_ending = path.extension().is_some_and(|ending| ending == "svg" || ending == "png");
-    let stem = if has_ending { path.with_extension("") } else { path.to_owned() };
-    for (chart, [svg_path, png_path]) in render::charts(comparison).iter().zip(figure::numbered_paths(&stem))
-    {
-        marked::ensure_free(&svg_path, &svg_path)?;
-        marked::ensure_free(&png_path, &svg_path)?;
-        let svg = figure::svg(chart)?;
-        marked::write(&svg_path, &svg)?;
-        marked::write(&png_path, figure::png(&svg)?)?;
-        note!("wrote {} and {}", svg_path.display(), png_path.display());
-    }
-    Ok(())
 }

@@ -4,9 +4,8 @@ use std::collections::HashMap;
 
 use anyhow::{Result, bail, ensure};
 
-use crate::figure::spec::without_constants;
 use crate::store::row::Row;
-use crate::sweep::series::CONSTANTS;
+use crate::sweep::series::{CONSTANTS, without_constants};
 use crate::text::{self, grouped_by};
 
 pub struct Pairing {

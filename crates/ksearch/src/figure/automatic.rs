@@ -1,9 +1,9 @@
 //! The figures of a sweep that asks for none: queries and error against each axis that varies.
 
-use super::spec::{Curve, CurveKind, FigureSpec, without_constants};
+use super::spec::{Curve, CurveKind, FigureSpec};
 use crate::expr::Expr;
 use crate::store::row::{Row, VARIABLES, split_dimensions};
-use crate::sweep::series::CONSTANTS;
+use crate::sweep::series::{CONSTANTS, without_constants};
 use crate::text::grouped_by;
 
 /// Stands for an axis where none varies.

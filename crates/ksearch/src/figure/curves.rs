@@ -63,12 +63,13 @@ fn lines_of(curve: &Curve, x: &Expr, traces: Vec<&Trace>, scale: Scale) -> Vec<(
     // In a figure of one solver, each group has a colour of its own that its curves can share.
     let has_own_colours =
         traces.windows(2).all(|pair| pair[0].solver == pair[1].solver && pair[0].colour != pair[1].colour);
+    let formula_line = |(label, points): (String, Points), colour| {
+        let points = points.into_iter().map(|(x, y)| (x, scale.position(y))).collect();
+        Line { label, colour, is_prediction: false, dashes: None, points }
+    };
     let per_group = |line: &dyn Fn(&[&Trace]) -> (String, Points)| {
         let of_group = |group: Vec<&Trace>| {
-            let (label, points) = line(&group);
-            let points = points.into_iter().map(|(x, y)| (x, scale.position(y))).collect();
-            let colour = has_own_colours.then_some(group[0].colour);
-            (Line { label, colour, is_prediction: false, dashes: None, points }, group[0].group.clone())
+            (formula_line(line(&group), has_own_colours.then_some(group[0].colour)), group[0].group.clone())
         };
         grouped_by(traces.iter().copied(), |trace| trace.group.clone()).into_iter().map(of_group).collect()
     };
@@ -76,7 +77,7 @@ fn lines_of(curve: &Curve, x: &Expr, traces: Vec<&Trace>, scale: Scale) -> Vec<(
         CurveKind::Exact => of_logarithms("exact", |row| row.log10_error_exact),
         CurveKind::Bound => of_logarithms("bound for every secret", |row| row.log10_error_bound),
         CurveKind::Formula(formula) if is_common(formula, x, &traces) => {
-            per_group(&|_| (typeset(formula.text()), values(formula, &traces)))
+            vec![(formula_line((typeset(formula.text()), values(formula, &traces)), None), String::new())]
         }
         CurveKind::Formula(formula) => per_group(&|group| (typeset(formula.text()), values(formula, group))),
         CurveKind::Fitted(formula) => per_group(&|group| fitted(formula, group[0])),

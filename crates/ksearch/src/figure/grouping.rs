@@ -3,9 +3,9 @@
 use std::collections::HashSet;
 
 use super::notation::typeset;
-use super::spec::{FigureSpec, uses, without_constants};
+use super::spec::{FigureSpec, uses};
 use crate::store::row::{DIMENSIONS, Row, setting, split_dimensions};
-use crate::sweep::series::CONSTANTS;
+use crate::sweep::series::{CONSTANTS, without_constants};
 
 pub struct Grouping {
     /// The constants that move along x, and so do not tell series apart.

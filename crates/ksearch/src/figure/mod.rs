@@ -4,6 +4,7 @@ pub mod automatic;
 pub mod build;
 mod canvas;
 pub mod chart;
+pub mod comparison;
 mod curves;
 mod draw;
 mod grouping;
@@ -13,7 +14,6 @@ pub mod spec;
 mod ticks;
 
 use std::collections::HashSet;
-use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use rayon::prelude::*;
@@ -22,38 +22,13 @@ use resvg::{tiny_skia, usvg};
 use self::chart::Chart;
 pub use self::draw::svg;
 use crate::store::folder::{FIGURES, Folder};
-use crate::store::marked;
 use crate::store::results::Results;
-
-/// The name of the figure that `compare` writes, which no sweep's figure may take.
-const COMPARE: &str = "compare";
-
-pub fn comparison_stem(folder: &Path) -> PathBuf {
-    folder.join(FIGURES).join(COMPARE)
-}
-
-/// The SVG and PNG of `stem`, then of `stem`.2, and so on.
-pub fn numbered_paths(stem: &Path) -> impl Iterator<Item = [PathBuf; 2]> {
-    let later = (2_u32..).map(|number| stem.with_added_extension(number.to_string()));
-    std::iter::once(stem.to_owned())
-        .chain(later)
-        .map(|stem| ["svg", "png"].map(|end| stem.with_added_extension(end)))
-}
-
-/// Deletes the figures that an earlier `compare` wrote at `stem`.
-pub fn remove_marked(stem: &Path) -> Result<()> {
-    let own = numbered_paths(stem).take_while(|[svg, _]| marked::is_marked(svg));
-    // The PNG goes first, since only its SVG shows whose it is.
-    own.flat_map(|[svg, png]| [png, svg]).filter(|path| path.exists()).try_for_each(|path| {
-        std::fs::remove_file(&path).with_context(|| format!("cannot remove {}", path.display()))
-    })
-}
 
 /// The figures that the sweep file asks for, or else sensible ones.
 pub fn charts(results: &Results) -> Vec<Chart> {
     let asked = &results.presentation.figures;
     let specs = if asked.is_empty() { automatic::specs(&results.rows) } else { asked.clone() };
-    let mut names = HashSet::from([COMPARE.to_owned()]);
+    let mut names = HashSet::from([comparison::NAME.to_owned()]);
     let mut charts = Vec::new();
     for spec in &specs {
         let own = build::charts(spec, &results.rows, results.title());

@@ -2,6 +2,7 @@
 
 use crate::expr::Expr;
 use crate::store::row::canonical;
+use crate::sweep::series::{CONSTANTS, without_constants};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Scale {
@@ -78,8 +79,7 @@ impl FigureSpec {
 
     /// Whether `name` is `label`, or `label` without the constants that were appended to it.
     pub fn selects(name: &str, label: &str) -> bool {
-        name.eq_ignore_ascii_case(label)
-            || name.eq_ignore_ascii_case(&without_constants(label, &crate::sweep::series::CONSTANTS))
+        name.eq_ignore_ascii_case(label) || name.eq_ignore_ascii_case(&without_constants(label, &CONSTANTS))
     }
 
     pub fn has_floor(&self) -> bool {
@@ -95,10 +95,4 @@ impl FigureSpec {
 
 pub fn uses(expr: &Expr, variable: &str) -> bool {
     expr.variables().iter().any(|name| canonical(name) == variable)
-}
-
-/// "walk steps=2" without `steps` is "walk".
-pub fn without_constants(label: &str, constants: &[&str]) -> String {
-    let is_constant = |word: &&str| word.split_once('=').is_some_and(|(name, _)| constants.contains(&name));
-    label.split(' ').filter(|word| !is_constant(word)).collect::<Vec<_>>().join(" ")
 }

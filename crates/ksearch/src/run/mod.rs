@@ -121,7 +121,7 @@ impl Run {
 fn write_tables(folder: &mut Folder, plan: &Plan, coverages: &[Coverage], journal: &Journal) -> Result<bool> {
     let is_complete = plan.is_complete(coverages);
     // A comparison of the earlier table would pass for one of this.
-    figure::remove_marked(&figure::comparison_stem(folder.path()))?;
+    figure::comparison::remove(folder.path())?;
     folder.write(SUMMARY, |file| summary::write(plan, coverages, file))?;
     // trials.csv may be huge, and someone who interrupts does not want to wait for it.
     let has_trials = plan.settings.log_trials && is_complete;

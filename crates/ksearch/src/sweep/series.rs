@@ -131,6 +131,12 @@ impl<'a> Block<'a> {
     }
 }
 
+/// "walk steps=2" without `steps` is "walk".
+pub fn without_constants(label: &str, constants: &[&str]) -> String {
+    let is_constant = |word: &&str| word.split_once('=').is_some_and(|(name, _)| constants.contains(&name));
+    label.split(' ').filter(|word| !is_constant(word)).collect::<Vec<_>>().join(" ")
+}
+
 fn program(table: &Table) -> Parsed<Program> {
     let words = |field: &Field| field.items()?.iter().map(|item| Ok(item.verbatim()?.to_owned())).collect();
     let command = table.require("command", "`command = [\"python3\", \"solver.py\"]`")?;
