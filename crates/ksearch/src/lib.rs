@@ -49,7 +49,7 @@ mod estimate;
 #[doc(hidden)]
 mod cell;
 
-mod table;
+mod summary;
 
 mod sweep;
 
@@ -69,16 +69,13 @@ mod overview;
 mod run;
 
 #[doc(hidden)]
-mod search;
+mod solve;
 
 #[doc(hidden)]
 mod compare;
 
 #[doc(hidden)]
-mod claims;
-
-#[doc(hidden)]
-mod report;
+mod paper;
 
 pub use ksearch_core;
 
@@ -88,8 +85,8 @@ pub use crate::estimate::Estimate;
 pub use crate::figure::Figure;
 pub use crate::results::Results;
 pub use crate::run::{Event, Run};
+pub use crate::summary::Row;
 pub use crate::sweep::Sweep;
-pub use crate::table::Row;
 
 #[doc(hidden)]
 pub mod internal;

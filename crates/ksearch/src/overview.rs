@@ -5,7 +5,7 @@ use serde::Serialize;
 use crate::estimate::Estimate;
 use crate::results::Results;
 use crate::store::folder::SUMMARY;
-use crate::table::{CellJson, ErrorJson, Row, WHOM_FLOORS_BIND, split_dimensions};
+use crate::summary::{CellJson, ErrorJson, Row, WHOM_FLOORS_BIND, split_dimensions};
 use crate::text::number::{grouped, round_to, short};
 use crate::text::table::Table;
 use crate::text::{self, counted};

@@ -8,10 +8,10 @@ use crate::error::{Error, Notes, Result};
 use crate::figure::{self, Figure};
 use crate::store::folder::{Folder, SUMMARY, SWEEP};
 use crate::store::manifest::{Manifest, Status};
+use crate::summary::{Row, read};
 use crate::sweep::Recipe;
 use crate::sweep::figure_spec::Presentation;
 use crate::sweep::style::Style;
-use crate::table::{Row, read};
 use crate::text::grouped_by;
 use crate::{text, threads};
 

@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use super::{Comparison, Entry, ErrorStatus};
 use crate::estimate::Estimate;
-use crate::table::{CellJson, ErrorJson};
+use crate::summary::{CellJson, ErrorJson};
 
 #[derive(Serialize)]
 struct Whole<'c> {

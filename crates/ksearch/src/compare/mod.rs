@@ -14,7 +14,7 @@ pub use self::pairing::Pairing;
 use self::pairing::{Contest, Entrant};
 pub use self::text::Markup;
 use crate::estimate::Estimate;
-use crate::table::Row;
+use crate::summary::Row;
 
 /// For each kind of difference, the chance of calling one real in any cell when none is.
 const FALSE_ALARM: f64 = 0.025;

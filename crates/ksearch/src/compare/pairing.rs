@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use crate::cell::bare_label;
 use crate::error::{Error, Result};
-use crate::table::Row;
+use crate::summary::Row;
 use crate::text::{self, grouped_by};
 
 pub struct Pairing {

@@ -6,8 +6,8 @@ use super::{Comparison, Entry};
 use crate::error::{Notes, Result};
 use crate::figure::loose::{self, Destination};
 use crate::figure::{Figure, automatic, build};
+use crate::summary::Row;
 use crate::sweep::style::Style;
-use crate::table::Row;
 use crate::text::grouped_by;
 
 impl Comparison {

@@ -5,7 +5,7 @@
 use ksearch_core::math::{hypot, ln, log2, log10};
 use ksearch_core::stats::{Coin, student_tail};
 
-use crate::table::Row;
+use crate::summary::Row;
 
 /// Whether `new` takes more than 1 + `tolerance` times the queries of `old`.
 pub fn is_dearer(old: &Row, new: &Row, tolerance: f64, false_alarm: f64) -> bool {

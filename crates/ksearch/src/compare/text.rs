@@ -2,7 +2,7 @@
 
 use super::{Comparison, Entry, ErrorStatus};
 use crate::cell::Dimension;
-use crate::table::{Row, WHOM_FLOORS_BIND, split_dimensions};
+use crate::summary::{Row, WHOM_FLOORS_BIND, split_dimensions};
 use crate::text::number::short;
 use crate::text::table::{Table, latex_text, markdown_text};
 use crate::text::{counted, grouped_by};

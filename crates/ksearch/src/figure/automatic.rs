@@ -6,9 +6,9 @@ use std::collections::HashSet;
 use super::grouping::follows;
 use crate::cell::{Axis, Dimension, without_constants};
 use crate::expr::Expr;
+use crate::summary::{Row, split_dimensions, variables};
 use crate::sweep::figure_spec::{AxisSpec, Curve, CurveKind, FigureKind, FigureSpec};
 use crate::sweep::style::Style;
-use crate::table::{Row, split_dimensions, variables};
 use crate::text::grouped_by;
 
 const MOST_FIGURES: usize = 6;

@@ -7,8 +7,8 @@ use super::looks::Looks;
 use super::model::Figure;
 use super::{cdf, heatmap, lines};
 use crate::error::Notes;
+use crate::summary::Row;
 use crate::sweep::figure_spec::{Condition, FigureKind, FigureSpec};
-use crate::table::Row;
 
 /// `None` if no row has the values that it needs. `rows` are all of the result's, so that a solver
 /// looks the same whichever of them a figure shows.

@@ -8,9 +8,9 @@ use super::notation::{axis_label, typeset};
 use super::trace::{Trace, evaluate, panel_title, traces};
 use crate::estimate::Estimate;
 use crate::expr::Expr;
+use crate::summary::Row;
+use crate::summary::columns::PERCENTS;
 use crate::sweep::figure_spec::{CurveKind, FigureSpec};
-use crate::table::Row;
-use crate::table::columns::PERCENTS;
 
 /// `x` at each stored percentile of the row's queries.
 fn points(x: &Expr, row: &Row) -> Option<Vec<Point>> {

@@ -5,8 +5,8 @@ use super::looks::Looks;
 use super::model::{Arrangement, Axis, Figure, Panel};
 use super::notation::{axis_label, slug};
 use crate::error::Notes;
+use crate::summary::Row;
 use crate::sweep::figure_spec::{AxisSpec, FigureSpec, Scale};
-use crate::table::Row;
 use crate::text::{counted, grouped_by, number};
 
 const MAX_PANELS: usize = 12;

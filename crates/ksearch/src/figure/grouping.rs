@@ -5,8 +5,8 @@ use std::collections::HashSet;
 use super::notation::typeset;
 use crate::cell::{Axis, Dimension, without_constants};
 use crate::expr::Expr;
+use crate::summary::{Row, split_dimensions};
 use crate::sweep::figure_spec::{AxisSpec, FigureSpec};
-use crate::table::{Row, split_dimensions};
 use crate::text::number;
 
 /// What a panel can stand for, besides dimensions and constants.

@@ -7,8 +7,8 @@ use super::notation::{axis_label, typeset};
 use super::ticks::{padded, span};
 use super::trace::{evaluate, measure};
 use crate::expr::Expr;
+use crate::summary::Row;
 use crate::sweep::figure_spec::{AxisSpec, CurveKind, Scale};
-use crate::table::Row;
 use crate::text::grouped_by;
 
 /// Along each axis.

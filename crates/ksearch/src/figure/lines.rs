@@ -7,8 +7,8 @@ use super::model::{Arrangement, Figure, Panel, Point, Series};
 use super::notation::{axis_label, typeset};
 use super::trace::{Trace, panel_title, point, traces};
 use crate::cell::Axis;
+use crate::summary::{ErrorMethod, Row};
 use crate::sweep::figure_spec::{FigureKind, FigureSpec, Scale};
-use crate::table::{ErrorMethod, Row};
 use crate::text::grouped_by;
 
 /// With more series than this, groups of them get panels of their own.

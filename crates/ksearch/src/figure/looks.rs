@@ -6,7 +6,7 @@ use super::marks::{COLOURS, MARKERS, PATTERNS};
 use super::model::Look;
 use super::trace::Trace;
 use crate::cell::bare_label;
-use crate::table::Row;
+use crate::summary::Row;
 use crate::text::grouped_by;
 
 /// Look number i has colour i and marker i, and the two lists come round together only after this.

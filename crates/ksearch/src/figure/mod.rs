@@ -34,8 +34,8 @@ pub use self::model::Figure;
 pub use self::search::SearchPicture;
 use crate::error::{Notes, Result};
 use crate::store::folder::{FIGURES, Folder};
+use crate::summary::Row;
 use crate::sweep::figure_spec::Presentation;
-use crate::table::Row;
 
 /// Bounds the memory that drawn files wait in.
 const FIGURES_AT_ONCE: usize = 16;

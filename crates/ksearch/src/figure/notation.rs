@@ -4,7 +4,7 @@ use ksearch_core::math::log2;
 
 use crate::cell::Axis;
 use crate::expr::Expr;
-use crate::table::canonical;
+use crate::summary::canonical;
 use crate::text::number;
 
 pub fn superscript(exponent: &str) -> String {

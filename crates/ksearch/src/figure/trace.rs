@@ -4,8 +4,8 @@ use super::grouping::Grouping;
 use super::model::{Look, Point};
 use crate::estimate::Estimate;
 use crate::expr::{Expr, Number};
+use crate::summary::{ErrorMethod, Row};
 use crate::sweep::figure_spec::{FigureSpec, uses};
-use crate::table::{ErrorMethod, Row};
 use crate::text::grouped_by;
 
 /// The rows of one series, in order of x.
@@ -149,7 +149,7 @@ mod tests {
             env!("CARGO_MANIFEST_DIR"),
             "/tests/data/result-v1/summary.csv"
         );
-        let mut row = crate::table::read::summary(path.as_ref(), &|_| {})
+        let mut row = crate::summary::read::summary(path.as_ref(), &|_| {})
             .unwrap()
             .remove(0);
         row.queries = Estimate::around(100.0, 5.0);

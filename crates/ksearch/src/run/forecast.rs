@@ -7,7 +7,7 @@ use ksearch_core::{Cost, Family, Metered, Problem, Sampling, Seed, Simulated, So
 
 use super::plan::Job;
 use crate::cell::Method;
-use crate::table::columns::running_solver;
+use crate::summary::columns::running_solver;
 
 /// About what tuning finds for most cells.
 const TYPICAL_TUNED: [f64; 3] = [3.0, 3.0, 2.0];

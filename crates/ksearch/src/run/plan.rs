@@ -12,8 +12,8 @@ use crate::process;
 use crate::store::coverage::{Coverage, Span};
 use crate::store::manifest::Shard;
 use crate::store::record::Record;
+use crate::summary::measured::{Measured, RowStatus};
 use crate::sweep::Sweep;
-use crate::table::measured::{Measured, RowStatus};
 
 pub struct Job {
     pub cell: Cell,

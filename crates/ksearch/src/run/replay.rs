@@ -17,8 +17,8 @@ use crate::process;
 use crate::results::Results;
 use crate::store::folder::{HOME, SWEEP};
 use crate::store::manifest::Manifest;
+use crate::summary::Row;
 use crate::sweep::Sweep;
-use crate::table::Row;
 use crate::text::counted;
 
 /// Which trial to run again.

@@ -19,8 +19,8 @@ use crate::store::folder::{Folder, HOME, JOURNAL, OUTDATED, SUMMARY, SWEEP, TRIA
 use crate::store::journal::Journal;
 use crate::store::manifest::Status;
 use crate::store::record::Record;
+use crate::summary::{read, write};
 use crate::sweep::{STORED_FOLDER, Sweep};
-use crate::table::{read, write};
 use crate::text::{counted, number};
 use crate::{figure, threads};
 

@@ -7,9 +7,9 @@ use crate::cell::{Axis, Ending, values_text};
 use crate::store::coverage::Coverage;
 use crate::store::journal::Journal;
 use crate::store::record::Record;
-use crate::table::analysed::Analysed;
-use crate::table::measured::RowStatus;
-use crate::table::{columns, write};
+use crate::summary::analysed::Analysed;
+use crate::summary::measured::RowStatus;
+use crate::summary::{columns, write};
 
 const COLUMNS: [&str; 8] = [
     "budget", "trial", "failed", "outcome", "queries", "rounds", "secret", "returned",

@@ -7,7 +7,7 @@ use ksearch_core::math::{log10, pow};
 use super::style::Style;
 use crate::cell::bare_label;
 use crate::expr::Expr;
-use crate::table::canonical;
+use crate::summary::canonical;
 
 /// How a sweep's results are shown.
 #[derive(Clone, Debug, Default)]

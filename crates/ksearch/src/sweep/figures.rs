@@ -12,7 +12,7 @@ use super::style::{self, Style};
 use crate::cell::{Dimension, constant_names};
 use crate::error::Result;
 use crate::expr::Expr;
-use crate::table::variables;
+use crate::summary::variables;
 use crate::text::{self, normal_name};
 
 const OWN_KEYS: [&str; 9] = [

@@ -9,7 +9,7 @@ use super::values::{Values, evaluation_order};
 use crate::cell::{Axis, Guarantee, Method, Program, Series, constant_names};
 use crate::error::Result;
 use crate::expr::{self, Number};
-use crate::table::{columns, variables};
+use crate::summary::{columns, variables};
 use crate::text::number::exact;
 
 const PROGRAM_KEYS: [&str; 5] = ["command", "parameters", "depends", "timeout", "max_rounds"];

@@ -12,9 +12,9 @@ use std::path::Path;
 use serde::Serialize;
 
 use self::outline::Part;
-use crate::claims::{self, Evidence, Judgement};
 use crate::error::{Error, IoContext, Notes, Result};
 use crate::figure::Figure;
+use crate::paper::claims::{self, Evidence, Judgement};
 use crate::results::Results;
 use crate::store::folder::SUMMARY;
 use crate::store::marked;

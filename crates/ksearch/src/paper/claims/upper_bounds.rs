@@ -8,7 +8,7 @@ use super::growth::Against;
 use super::growth::Claimed::{AtMost, Exactly};
 use super::lower_bounds::floor_holds;
 use super::{Claim, Evidence, Finding, Flaw, Slip, Verdict};
-use crate::table::Row;
+use crate::summary::Row;
 use crate::text::number::short;
 
 const LARGE_K: [&str; 2] = ["large-k-against-k", "large-k-against-n"];

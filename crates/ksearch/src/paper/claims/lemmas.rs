@@ -9,7 +9,7 @@ use ksearch_core::{PositionEstimator, Problem, Secret, Walk, exact};
 use super::evidence::no_rows;
 use super::{Claim, Evidence, Finding, Flaw, Slip, Verdict};
 use crate::error::{Error, Result};
-use crate::table::Row;
+use crate::summary::Row;
 use crate::text::number::short;
 
 const SIZES: [u64; 10] = [1, 2, 3, 4, 5, 8, 16, 33, 64, 256];

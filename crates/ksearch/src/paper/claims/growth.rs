@@ -7,7 +7,7 @@ use ksearch_core::math::ln;
 use super::{Finding, Verdict};
 use crate::cell::{Axis, Dimension};
 use crate::estimate::{Estimate, common_slope};
-use crate::table::Row;
+use crate::summary::Row;
 use crate::text::grouped_by;
 
 /// A fitted exponent agrees with a claim if its whole interval is this close. Neighbouring whole

@@ -4,8 +4,8 @@ use std::path::Path;
 
 use super::outline::{PAPER, PROBLEM, TERMS, TERMS_HEADING, TITLE, VERDICTS};
 use super::{Experiment, Report, alternative_text};
-use crate::claims::{CAVEAT, Judgement};
 use crate::figure::Figure;
+use crate::paper::claims::{CAVEAT, Judgement};
 use crate::store::folder::{SUMMARY, SWEEP};
 use crate::store::marked::MARK;
 use crate::text::table::markdown_text as text;

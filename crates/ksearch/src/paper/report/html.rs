@@ -5,10 +5,10 @@ use html_escape::{encode_double_quoted_attribute as attribute, encode_text as te
 
 use super::outline::{PAPER, PROBLEM, TERMS, TERMS_HEADING, TITLE, VERDICTS};
 use super::{Experiment, Report, alternative_text};
-use crate::claims::{CAVEAT, Judgement};
 use crate::error::Result;
 use crate::figure::Figure;
 use crate::overview;
+use crate::paper::claims::{CAVEAT, Judgement};
 use crate::store::marked::MARK;
 
 const STYLE: &str = include_str!("style.css");

@@ -1,7 +1,7 @@
 //! The main findings in plain words, each computed from the results.
 
-use crate::claims::{Evidence, Judgement, Verdict};
-use crate::table::Row;
+use crate::paper::claims::{Evidence, Judgement, Verdict};
+use crate::summary::Row;
 use crate::text::number::{grouped, round_to, short};
 
 pub const NOT_JUDGED: &str = "The paper's claims are not judged here, because some of their experiments are missing. `make reproduce` makes them.";

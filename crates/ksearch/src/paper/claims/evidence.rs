@@ -6,7 +6,7 @@ use super::{Finding, Verdict};
 use crate::error::{Error, Notes, Result};
 use crate::results::read_rows;
 use crate::store::folder::SUMMARY;
-use crate::table::Row;
+use crate::summary::Row;
 use crate::text::number::short;
 use crate::text::{counted, shell_word};
 

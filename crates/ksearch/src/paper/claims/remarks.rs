@@ -7,7 +7,7 @@ use super::growth::Against;
 use super::growth::Claimed::{AtLeast, AtMost};
 use super::{Claim, Evidence, Verdict};
 use crate::cell::Axis;
-use crate::table::Row;
+use crate::summary::Row;
 
 /// The queries of `row` over those of the first of `others` that `is_partner` takes.
 fn ratio_to(row: &Row, others: &[&Row], is_partner: impl Fn(&Row) -> bool) -> f64 {
