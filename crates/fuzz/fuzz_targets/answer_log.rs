@@ -1,7 +1,7 @@
 #![no_main]
 
-use ksearch::internal::process::answer_log::Stored;
-use ksearch::internal::process::points::Points;
+use ksearch::internal::solve::log::Stored;
+use ksearch::internal::solve::points::Points;
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
     let points = Points::range(-2, 2).unwrap();

@@ -1,7 +1,7 @@
 #![no_main]
 
-use ksearch::internal::process::points::{Name, Points};
-use ksearch::internal::process::template;
+use ksearch::internal::solve::command::template;
+use ksearch::internal::solve::points::{Name, Points};
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
     let Ok(points) = Points::list(text, "list") else {

@@ -1,41 +1,10 @@
-//! Other people's programs: real oracles, and external solvers. docs/oracles.md and
-//! docs/external-solvers.md have the protocols.
+//! A child process, and the external solvers that run as one. docs/external-solvers.md has their
+//! protocol.
 
-pub mod answer_log;
 mod child;
 mod external;
-pub mod points;
-pub mod probe;
 pub mod protocol;
-mod split;
-pub mod stream;
-pub mod template;
 mod terminal;
 
+pub use self::child::{Child, shell};
 pub use self::external::{ExternalSolver, fingerprint};
-use crate::error::Result;
-
-/// Hears answers as they come, each as a number of queries and how many of them gave "≤".
-pub type Record<'a> = &'a mut dyn FnMut(u64, u64) -> Result<()>;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Reply {
-    Answered,
-    Untestable,
-}
-
-/// Something real that answers queries.
-pub trait Source {
-    /// Makes `queries` queries at `y`.
-    fn ask(&mut self, y: u64, queries: u64, record: Record) -> Result<Reply>;
-
-    /// What it did on giving "≤", in case that was a fault and no answer.
-    fn first_refusal(&self) -> Option<&str> {
-        None
-    }
-
-    /// What it did on failing to test a point.
-    fn first_skip(&self) -> Option<&str> {
-        None
-    }
-}

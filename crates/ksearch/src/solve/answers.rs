@@ -4,12 +4,12 @@ use std::time::Duration;
 
 use ksearch_core::{Oracle, OracleError};
 
+use super::command::{Reply, Source};
 use super::detour::Untestable;
+use super::log::AnswerLog;
+use super::points::Points;
 use crate::cancel::Cancel;
 use crate::error::{Error, Result};
-use crate::process::answer_log::AnswerLog;
-use crate::process::points::Points;
-use crate::process::{Reply, Source};
 use crate::run::Event;
 use crate::text::counted;
 

@@ -2,9 +2,12 @@
 //! docs/oracles.md is its manual.
 
 mod answers;
+pub mod command;
 mod detour;
+pub mod log;
 mod method;
 mod picture;
+pub mod points;
 mod report;
 
 use std::path::Path;
@@ -13,16 +16,16 @@ use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use ksearch_core::{Metered, Oracle, Simulated, Traced};
 
 use self::answers::{Answers, Heard};
+use self::command::Source;
+use self::command::probe::{Probe, Rules};
+use self::command::stream::Stream;
 use self::detour::Detour;
+use self::log::AnswerLog;
 pub use self::method::Method;
+use self::points::Points;
 pub use self::report::{Failure, Findings, Report};
 use crate::cancel::Cancel;
 use crate::error::Result;
-use crate::process::Source;
-use crate::process::answer_log::AnswerLog;
-use crate::process::points::Points;
-use crate::process::probe::{Probe, Rules};
-use crate::process::stream::Stream;
 use crate::run::Event;
 use crate::text::counted;
 

@@ -7,7 +7,7 @@ use ksearch_core::{OracleError, Rate, SolveError, Step, Survey};
 use serde_json::{Value, json};
 
 use super::detour::MOST_RETRIES;
-use crate::process::points::Points;
+use super::points::Points;
 use crate::text::number::{grouped, short};
 
 /// What a search that ran to its end has learnt. The points are those of the solver, 1 to n.

@@ -8,7 +8,7 @@ use std::time::Duration;
 use anyhow::{Context, Result, bail};
 use clap::{ArgGroup, Args};
 use ksearch::internal::Destination;
-use ksearch::internal::process::probe::{Policy, Rules};
+use ksearch::internal::solve::command::probe::{Policy, Rules};
 use ksearch::internal::solve::{Failure, Method, Real, Report, Search};
 use ksearch::internal::text::number::grouped;
 use ksearch_core::{Secret, Seed, Simulated};

@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 use clap::{ArgGroup, Args};
-use ksearch::internal::process::points::{MAX_LIST_MEBIBYTES, Points};
 use ksearch::internal::solve::Method;
+use ksearch::internal::solve::points::{MAX_LIST_MEBIBYTES, Points};
 use ksearch::internal::text::{decode, normal_name};
 use ksearch::internal::{Expr, Number};
 use ksearch_core::{Problem, Secret, Solver};

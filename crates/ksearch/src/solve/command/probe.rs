@@ -5,11 +5,11 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{OnceLock, mpsc};
 use std::time::Duration;
 
-use super::child::Child;
-use super::points::Points;
 use super::{Record, Reply, Source, template};
 use crate::cancel::Cancel;
 use crate::error::{Error, IoContext, Result};
+use crate::process::Child;
+use crate::solve::points::Points;
 
 /// A point that has never given an answer is untestable after this many skips.
 const TRIES: u64 = 3;

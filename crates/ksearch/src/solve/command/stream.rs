@@ -2,11 +2,11 @@
 
 use std::time::Duration;
 
-use super::child::{Child, shell};
-use super::points::{Name, Points};
-use super::{Record, Reply, Source, protocol};
+use super::{Record, Reply, Source};
 use crate::cancel::Cancel;
 use crate::error::Result;
+use crate::process::{Child, protocol, shell};
+use crate::solve::points::{Name, Points};
 use crate::text::shortened;
 
 const LONGEST_REPLY: usize = 4096;

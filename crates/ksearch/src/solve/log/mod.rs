@@ -1,6 +1,8 @@
 //! `--log`: a store of answers by point. Any search of the same points may draw on it, and gets
 //! each answer once.
 
+mod split;
+
 use std::collections::{HashMap, VecDeque};
 use std::fs::File;
 use std::io::{Read, Write};
@@ -10,7 +12,6 @@ use std::time::{Duration, Instant};
 use ksearch_core::MAX_BATCH;
 
 use super::points::Points;
-use super::split;
 use crate::disk;
 use crate::error::{Error, IoContext, Notes, Result};
 use crate::text::{one_line, shortened};

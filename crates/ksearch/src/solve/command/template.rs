@@ -3,8 +3,8 @@
 
 use std::process::Command;
 
-use super::child::shell;
-use super::points::Name;
+use crate::process::shell;
+use crate::solve::points::Name;
 
 /// The variable that holds the point.
 pub const VARIABLE: &str = "KSEARCH_POINT";

@@ -1,0 +1,32 @@
+//! The user's commands, which answer a search's queries. docs/oracles.md has their protocols.
+
+pub mod probe;
+pub mod stream;
+pub mod template;
+
+use crate::error::Result;
+
+/// Hears answers as they come, each as a number of queries and how many of them gave "≤".
+pub type Record<'a> = &'a mut dyn FnMut(u64, u64) -> Result<()>;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Reply {
+    Answered,
+    Untestable,
+}
+
+/// Something real that answers queries.
+pub trait Source {
+    /// Makes `queries` queries at `y`.
+    fn ask(&mut self, y: u64, queries: u64, record: Record) -> Result<Reply>;
+
+    /// What it did on giving "≤", in case that was a fault and no answer.
+    fn first_refusal(&self) -> Option<&str> {
+        None
+    }
+
+    /// What it did on failing to test a point.
+    fn first_skip(&self) -> Option<&str> {
+        None
+    }
+}
