@@ -1,10 +1,10 @@
-//! A real source of answers as an `Oracle`, with its log and its progress.
+//! A command that answers as an `Oracle`, with its log and its progress.
 
 use std::time::Duration;
 
 use ksearch_core::{Oracle, OracleError};
 
-use super::command::{Reply, Source};
+use super::command::{Reply, Responder};
 use super::detour::Untestable;
 use super::log::AnswerLog;
 use super::points::Points;
@@ -17,7 +17,7 @@ use crate::text::counted;
 const LINGER: Duration = Duration::from_secs(1);
 
 pub struct Answers<'a> {
-    pub source: Box<dyn Source + 'a>,
+    pub responder: Box<dyn Responder + 'a>,
     pub log: Option<AnswerLog<'a>>,
     pub points: &'a Points,
     pub cancel: &'a Cancel,
@@ -75,7 +75,7 @@ impl Answers<'_> {
                 .map_or(Ok(()), |log| log.record(y, asked, at_most))
         };
         if stored < queries
-            && self.source.ask(y, queries - stored, &mut record)? == Reply::Untestable
+            && self.responder.ask(y, queries - stored, &mut record)? == Reply::Untestable
         {
             return Ok(None);
         }

@@ -2,10 +2,10 @@
 //! docs/oracles.md is its manual.
 
 mod answers;
+mod approach;
 pub mod command;
 mod detour;
 pub mod log;
-mod method;
 mod picture;
 pub mod points;
 mod report;
@@ -16,12 +16,12 @@ use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use ksearch_core::{Metered, Oracle, Simulated, Traced};
 
 use self::answers::{Answers, Heard};
-use self::command::Source;
+pub use self::approach::Approach;
+use self::command::Responder;
 use self::command::probe::{Probe, Rules};
 use self::command::stream::Stream;
 use self::detour::Detour;
 use self::log::AnswerLog;
-pub use self::method::Method;
 use self::points::Points;
 pub use self::report::{Failure, Findings, Report};
 use crate::cancel::Cancel;
@@ -31,7 +31,7 @@ use crate::text::counted;
 
 pub struct Search<'a> {
     pub points: &'a Points,
-    pub method: Method,
+    pub approach: Approach,
     pub max_queries: Option<u128>,
 }
 
@@ -49,7 +49,7 @@ pub struct Real<'a> {
 
 impl<'a> Search<'a> {
     pub fn simulate(&self, mut oracle: Simulated) -> Result<Report<'a>> {
-        let report = self.metered(&mut oracle, |oracle| self.method.find(oracle))?;
+        let report = self.metered(&mut oracle, |oracle| self.approach.find(oracle))?;
         Ok(Report {
             is_simulated: true,
             ..report
@@ -61,7 +61,7 @@ impl<'a> Search<'a> {
         let mut answers = self.connect(real, events)?;
         let mut report = self.metered(&mut answers, |oracle| {
             let mut detour = Detour::new(self.points.n(), oracle);
-            self.method
+            self.approach
                 .find_real(&mut detour)
                 .map_err(|failure| match failure {
                     Failure::Misfit(misfit) => Failure::Misfit(
@@ -103,7 +103,7 @@ impl<'a> Search<'a> {
         oracle: &mut dyn Oracle,
         find: impl FnOnce(&mut dyn Oracle) -> Result<Findings, Failure>,
     ) -> Result<Report<'a>> {
-        let budget = self.max_queries.unwrap_or(self.method.default_budget()?);
+        let budget = self.max_queries.unwrap_or(self.approach.default_budget()?);
         let mut traced = Traced::new(oracle);
         let mut metered = Metered::new(&mut traced).with_budget(budget);
         Ok(Report {
@@ -119,8 +119,8 @@ impl<'a> Search<'a> {
 
     fn connect<'b>(&'b self, real: &Real<'b>, events: &'b dyn Fn(Event)) -> Result<Answers<'b>> {
         let note = |line| events(Event::Note(line));
-        let (expected_queries, forecast) = self.method.forecast()?;
-        let source: Box<dyn Source> = if real.is_probe {
+        let (expected_queries, forecast) = self.approach.forecast()?;
+        let responder: Box<dyn Responder> = if real.is_probe {
             Box::new(Probe::new(
                 real.command,
                 self.points,
@@ -145,15 +145,15 @@ impl<'a> Search<'a> {
         }
         note(forecast);
         Ok(Answers {
-            source,
+            responder,
             log,
             points: self.points,
             cancel: real.cancel,
             events,
             expected_queries,
-            caveat: match self.method {
-                Method::Known { .. } => " (not yet checked against the model)",
-                Method::Unknown { .. } => "",
+            caveat: match self.approach {
+                Approach::Known { .. } => " (not yet checked against the model)",
+                Approach::Unknown { .. } => "",
             },
             heard: Heard::default(),
         })
@@ -171,7 +171,7 @@ impl<'a> Search<'a> {
                 .as_ref()
                 .map_or("", |_| " If it was broken, delete the log too.");
             let account = answers
-                .source
+                .responder
                 .first_refusal()
                 .map(|it| format!("\n{it}"))
                 .unwrap_or_default();
@@ -189,9 +189,14 @@ impl<'a> Search<'a> {
             ));
         }
         if findings.candidates.is_empty() {
-            remarks.extend(self.method.audit_caveat());
+            remarks.extend(self.approach.audit_caveat());
         } else {
-            remarks.extend(answers.source.first_skip().map(|it| format!("note: {it}")));
+            remarks.extend(
+                answers
+                    .responder
+                    .first_skip()
+                    .map(|it| format!("note: {it}")),
+            );
         }
         remarks
     }
@@ -236,17 +241,17 @@ mod tests {
             let places = [good.map_or(1, |y| y + 1), bad.unwrap_or(N)];
             let problem = Problem::new(N, 1, 0.01, 0.5).unwrap();
             let known = ["bayes", "bisect", "scan"].map(|kind| {
-                Method::Known { problem, solver: Solver::of_kind(kind).unwrap(), checks: None }
+                Approach::Known { problem, solver: Solver::of_kind(kind).unwrap(), checks: None }
             });
-            let unknown = Method::Unknown { n: N, steps: Some(1), delta: 0.01, solver: Staircase::default() };
-            for (place, method) in known.into_iter().chain([unknown]).enumerate() {
-                let found = method.find_real(&mut Detour::new(N, Broken { holes, value })).unwrap();
+            let unknown = Approach::Unknown { n: N, steps: Some(1), delta: 0.01, solver: Staircase::default() };
+            for (place, approach) in known.into_iter().chain([unknown]).enumerate() {
+                let found = approach.find_real(&mut Detour::new(N, Broken { holes, value })).unwrap();
                 if place == 3 && (good.is_none() || bad.is_none()) {
                     prop_assert!(found.candidates.iter().any(|it| (it[0]..=it[1]).contains(&value)));
                 } else if places == [value; 2] && bad.is_some() {
                     prop_assert_eq!((found.values, found.candidates), (vec![value], vec![]));
                 } else {
-                    prop_assert_eq!((found.values, found.candidates), (vec![], vec![places]), "{:?}", method);
+                    prop_assert_eq!((found.values, found.candidates), (vec![], vec![places]), "{:?}", approach);
                 }
             }
         }

@@ -2,7 +2,7 @@
 
 use ksearch_core::Secret;
 
-use super::{Method, Report};
+use super::{Approach, Report};
 use crate::cell::describe_problem;
 use crate::figure::{Figure, SearchPicture};
 use crate::sweep::style::Style;
@@ -10,15 +10,15 @@ use crate::text::counted;
 
 impl Report<'_> {
     /// It marks the `secret`, or without one the values that were found.
-    pub fn figure(&self, method: &Method, secret: Option<&Secret>) -> Figure {
+    pub fn figure(&self, approach: &Approach, secret: Option<&Secret>) -> Figure {
         let found = self.outcome.as_ref().map_or(&[][..], |it| &it.values);
-        let setting = match method {
-            Method::Known { problem, .. } => describe_problem(problem),
-            Method::Unknown { n, .. } => format!("{}, unknown rates", counted(*n, "point")),
+        let setting = match approach {
+            Approach::Known { problem, .. } => describe_problem(problem),
+            Approach::Unknown { n, .. } => format!("{}, unknown rates", counted(*n, "point")),
         };
         let picture = SearchPicture {
-            solver: method.solver().kind(),
-            kind: method.solver().kind(),
+            solver: approach.solver().kind(),
+            kind: approach.solver().kind(),
             setting: &setting,
             samples: &self.samples,
             queries: self.queries,

@@ -7,7 +7,7 @@ pub mod template;
 use crate::error::Result;
 
 /// Hears answers as they come, each as a number of queries and how many of them gave "≤".
-pub type Record<'a> = &'a mut dyn FnMut(u64, u64) -> Result<()>;
+pub type OnAnswers<'a> = &'a mut dyn FnMut(u64, u64) -> Result<()>;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Reply {
@@ -16,9 +16,9 @@ pub enum Reply {
 }
 
 /// Something real that answers queries.
-pub trait Source {
+pub trait Responder {
     /// Makes `queries` queries at `y`.
-    fn ask(&mut self, y: u64, queries: u64, record: Record) -> Result<Reply>;
+    fn ask(&mut self, y: u64, queries: u64, record: OnAnswers) -> Result<Reply>;
 
     /// What it did on giving "≤", in case that was a fault and no answer.
     fn first_refusal(&self) -> Option<&str> {

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{OnceLock, mpsc};
 use std::time::Duration;
 
-use super::{Record, Reply, Source, template};
+use super::{OnAnswers, Reply, Responder, template};
 use crate::cancel::Cancel;
 use crate::error::{Error, IoContext, Result};
 use crate::process::Child;
@@ -116,7 +116,7 @@ impl<'a> Probe<'a> {
     }
 
     /// Makes `runs` runs, side by side where allowed. Returns how many gave an answer.
-    fn run_many(&self, y: u64, runs: u64, record: Record) -> Result<u64> {
+    fn run_many(&self, y: u64, runs: u64, record: OnAnswers) -> Result<u64> {
         let started = &AtomicU64::new(0);
         std::thread::scope(|scope| {
             let (sender, outcomes) = mpsc::channel();
@@ -164,7 +164,7 @@ impl<'a> Probe<'a> {
     }
 }
 
-impl Source for Probe<'_> {
+impl Responder for Probe<'_> {
     fn first_refusal(&self) -> Option<&str> {
         self.first_refusal.get().map(String::as_str)
     }
@@ -173,7 +173,7 @@ impl Source for Probe<'_> {
         self.first_skip.get().map(String::as_str)
     }
 
-    fn ask(&mut self, y: u64, queries: u64, record: Record) -> Result<Reply> {
+    fn ask(&mut self, y: u64, queries: u64, record: OnAnswers) -> Result<Reply> {
         let (mut wanted, mut skips) = (queries, 0);
         while wanted > 0 {
             let is_testable = self.answered.contains(&y);

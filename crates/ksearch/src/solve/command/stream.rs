@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::{Record, Reply, Source};
+use super::{OnAnswers, Reply, Responder};
 use crate::cancel::Cancel;
 use crate::error::Result;
 use crate::process::{Child, protocol, shell};
@@ -56,8 +56,8 @@ impl<'a> Stream<'a> {
     }
 }
 
-impl Source for Stream<'_> {
-    fn ask(&mut self, y: u64, queries: u64, record: Record) -> Result<Reply> {
+impl Responder for Stream<'_> {
+    fn ask(&mut self, y: u64, queries: u64, record: OnAnswers) -> Result<Reply> {
         let request = match self.points.name(y) {
             Name::Item(item) => format!("{item} {queries}"),
             number => format!("{number} {queries}"),

@@ -9,7 +9,7 @@ use anyhow::{Context, Result, bail};
 use clap::{ArgGroup, Args};
 use ksearch::internal::Destination;
 use ksearch::internal::solve::command::probe::{Policy, Rules};
-use ksearch::internal::solve::{Failure, Method, Real, Report, Search};
+use ksearch::internal::solve::{Approach, Failure, Real, Report, Search};
 use ksearch::internal::text::number::grouped;
 use ksearch_core::{Secret, Seed, Simulated};
 
@@ -35,7 +35,7 @@ pub struct Solve {
     /// A command to run for each query, with {} for Y. Exit 0: good; 1 to 124: bad; 125: cannot test
     #[arg(long, value_name = "CMD")]
     probe: Option<String>,
-    /// Record each answer in this file, and use those that it already holds
+    /// OnAnswers each answer in this file, and use those that it already holds
     #[arg(long, value_name = "FILE", conflicts_with = "secret")]
     log: Option<PathBuf>,
     /// Run this many of a batch's probes side by side [default: 1]
@@ -81,15 +81,15 @@ fn seconds(text: &str) -> Result<Duration> {
 impl Solve {
     pub fn execute(self) -> Result<Outcome> {
         let points = self.task.points()?;
-        let method = self
+        let approach = self
             .task
-            .method(&points, self.checks.or(self.no_audit.then_some(0)))?;
-        let secret = self.task.secret(&points, &method)?;
+            .approach(&points, self.checks.or(self.no_audit.then_some(0)))?;
+        let secret = self.task.secret(&points, &approach)?;
         let destination = self.figure.as_deref().map(Destination::new).transpose()?;
-        self.note_unused_flags(&method);
+        self.note_unused_flags(&approach);
         let search = Search {
             points: &points,
-            method,
+            approach,
             max_queries: self.max_queries,
         };
         let report = match &secret {
@@ -102,9 +102,9 @@ impl Solve {
         };
         let secret = secret.as_ref().map(|(_, secret)| secret);
         // The answers are dear, so they are shown before anything else can fail.
-        let outcome = self.show(&report, &method, secret);
+        let outcome = self.show(&report, &approach, secret);
         if let Some(destination) = destination {
-            destination.save(&report.figure(&method, secret), &output::note)?;
+            destination.save(&report.figure(&approach, secret), &output::note)?;
         }
         outcome
     }
@@ -128,9 +128,9 @@ impl Solve {
         Ok(search.ask(&real, &|event| show.borrow_mut()(event))?)
     }
 
-    fn note_unused_flags(&self, method: &Method) {
+    fn note_unused_flags(&self, approach: &Approach) {
         let is_real = self.probe.is_some() || self.oracle.is_some();
-        let is_known = matches!(method, Method::Known { .. });
+        let is_known = matches!(approach, Approach::Known { .. });
         let probe = (self.probe.is_some(), "--probe");
         let audit = (
             is_real && is_known,
@@ -164,7 +164,12 @@ impl Solve {
         }
     }
 
-    fn show(&self, report: &Report, method: &Method, secret: Option<&Secret>) -> Result<Outcome> {
+    fn show(
+        &self,
+        report: &Report,
+        approach: &Approach,
+        secret: Option<&Secret>,
+    ) -> Result<Outcome> {
         let kept = self
             .log
             .as_ref()
@@ -175,7 +180,7 @@ impl Solve {
             (_, text) if !text.is_empty() => output::print(&text)?,
             _ => {}
         }
-        let solver = method.solver();
+        let solver = approach.solver();
         let complaint = match (&report.outcome, report.complaint()) {
             (Err(Failure::Interrupted), _) => {
                 note!("interrupted.{kept}");
@@ -192,7 +197,7 @@ impl Solve {
             "the search failed after {} queries: {complaint}.{kept}",
             grouped(report.queries)
         );
-        if let Method::Known { problem, .. } = method
+        if let Approach::Known { problem, .. } = approach
             && report.doubts_the_model()
         {
             note!(

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 use clap::{ArgGroup, Args};
-use ksearch::internal::solve::Method;
+use ksearch::internal::solve::Approach;
 use ksearch::internal::solve::points::{MAX_LIST_MEBIBYTES, Points};
 use ksearch::internal::text::{decode, normal_name};
 use ksearch::internal::{Expr, Number};
@@ -91,7 +91,7 @@ impl Task {
         matches!(self.gamma, Some(Given::Known(_)))
     }
 
-    pub fn method(&self, points: &Points, checks: Option<u64>) -> Result<Method> {
+    pub fn approach(&self, points: &Points, checks: Option<u64>) -> Result<Approach> {
         let (n, solver) = (points.n(), self.solver()?);
         let k = match (&self.k, &self.secret) {
             (Some(Given::Known(k)), _) => Some(*k),
@@ -109,7 +109,7 @@ impl Task {
         };
         let problem = self.problem(n, k)?;
         let Solver::Staircase(solver) = solver else {
-            return Ok(Method::Known {
+            return Ok(Approach::Known {
                 problem,
                 solver,
                 checks,
@@ -120,7 +120,7 @@ impl Task {
                 "--k unknown needs the least rise in the rate that matters; add it, as in --min-step 0.1"
             );
         }
-        Ok(Method::Unknown {
+        Ok(Approach::Unknown {
             n,
             steps: k,
             delta: problem.delta(),
@@ -129,7 +129,11 @@ impl Task {
     }
 
     /// The secret to simulate, with the problem that gives its answers.
-    pub fn secret(&self, points: &Points, method: &Method) -> Result<Option<(Problem, Secret)>> {
+    pub fn secret(
+        &self,
+        points: &Points,
+        approach: &Approach,
+    ) -> Result<Option<(Problem, Secret)>> {
         let Some(values) = &self.secret else {
             return Ok(None);
         };
@@ -140,9 +144,9 @@ impl Task {
             })
         };
         let values = values.iter().map(place).collect::<Result<Vec<u64>>>()?;
-        let problem = match *method {
-            Method::Known { problem, .. } => problem,
-            Method::Unknown { n, .. } => self.problem(n, Some(values.len() as u64))?,
+        let problem = match *approach {
+            Approach::Known { problem, .. } => problem,
+            Approach::Unknown { n, .. } => self.problem(n, Some(values.len() as u64))?,
         };
         Ok(Some((problem, Secret::new(&problem, values)?)))
     }

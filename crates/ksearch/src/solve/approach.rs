@@ -16,7 +16,7 @@ const SPARE_QUERIES: f64 = 10_000.0;
 const FEW_CHECKS: u64 = 30;
 
 #[derive(Clone, Copy, Debug)]
-pub enum Method {
+pub enum Approach {
     /// k and γ are given. `checks` is as for [`Audited::with_checks`].
     Known {
         problem: Problem,
@@ -32,7 +32,7 @@ pub enum Method {
     },
 }
 
-impl Method {
+impl Approach {
     pub fn solver(&self) -> Solver {
         match *self {
             Self::Known { solver, .. } => solver,
