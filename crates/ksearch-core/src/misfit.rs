@@ -4,8 +4,69 @@ use std::fmt;
 
 use crate::stats::Sample;
 
-/// What comes before each point in a finding.
-const POINT: &str = "at y = ";
+/// A point with its answers.
+type Seen = (u64, Sample);
+
+/// The answers that speak against the model.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Symptom {
+    /// The rate at the first point is above that at the second, which is later.
+    Fall(Seen, Seen),
+    /// The rate is none that this k and γ give.
+    NoLevel(Seen, u64, f64),
+    /// The rate is not this one, which the values found give.
+    WrongLevel(Seen, f64),
+    /// The same, of the pooled answers between the values.
+    WrongLevels,
+    /// The rate at n is that of the lowest level.
+    NoStep(Seen),
+}
+
+impl Symptom {
+    fn words(self, name: &dyn Fn(u64) -> String, is_inverted: bool) -> String {
+        let shown = |part: f64, whole: f64| if is_inverted { whole - part } else { part };
+        let at = |(y, Sample { queries, at_most }): Seen| {
+            let count = shown(at_most, queries);
+            format!(
+                "at y = {}, {count} of {queries} answers were \"≤\" ({:.3})",
+                name(y),
+                count / queries
+            )
+        };
+        match self {
+            Self::Fall(left, right) => {
+                let moves = if is_inverted { "rises" } else { "falls" };
+                format!(
+                    "the rate {moves} as y rises: {}, and {}",
+                    at(left),
+                    at(right)
+                )
+            }
+            Self::NoLevel(seen, k, gamma) => {
+                format!(
+                    "{}, which is no level of k = {k} and gamma = {gamma}",
+                    at(seen)
+                )
+            }
+            Self::WrongLevel(seen, rate) => {
+                format!(
+                    "{}, but the values found give {:.3}",
+                    at(seen),
+                    shown(rate, 1.0)
+                )
+            }
+            Self::WrongLevels => {
+                "the rates between the values found lie off their levels".to_owned()
+            }
+            Self::NoStep(seen) => {
+                format!(
+                    "no step in this range reaches the expected rate: {}",
+                    at(seen)
+                )
+            }
+        }
+    }
+}
 
 /// Answers that the model cannot explain.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -16,41 +77,32 @@ pub struct Misfit {
     pub finding: String,
     /// The likeliest explanation.
     pub cause: Cause,
+    symptom: Symptom,
 }
 
 impl Misfit {
-    /// The same, with each point in the finding called by another name.
+    pub(crate) fn new(symptom: Symptom, cause: Cause) -> Self {
+        Self {
+            finding: symptom.words(&|y| y.to_string(), false),
+            cause,
+            symptom,
+        }
+    }
+
+    pub(crate) fn fall(left: Seen, right: Seen) -> Self {
+        Self::new(Symptom::Fall(left, right), Cause::Order)
+    }
+
+    /// The same in a user's terms: each point has its `name`, and answers that were inverted on
+    /// their way to the solver are turned back.
     #[doc(hidden)]
     #[must_use]
-    pub fn renamed(&self, name: impl Fn(u64) -> String) -> Self {
-        let mut parts = self.finding.split(POINT);
-        let mut finding = parts.next().unwrap_or_default().to_owned();
-        for (number, rest) in parts.filter_map(|part| part.split_once(',')) {
-            let point = number.parse().map_or(number.to_owned(), &name);
-            finding += &format!("{POINT}{point},{rest}");
-        }
+    pub fn reworded(&self, name: &dyn Fn(u64) -> String, is_inverted: bool) -> Self {
         Self {
-            finding,
-            cause: self.cause,
+            finding: self.symptom.words(name, is_inverted),
+            ..*self
         }
     }
-
-    pub(crate) fn fall(left: (u64, Sample), right: (u64, Sample)) -> Self {
-        let [left, right] = [left, right].map(|(y, sample)| describe(y, sample));
-        Self {
-            finding: format!("the rate falls as y rises: {left}, and {right}"),
-            cause: Cause::Order,
-        }
-    }
-}
-
-pub(crate) fn describe(y: u64, sample: Sample) -> String {
-    format!(
-        "{POINT}{y}, {} of {} answers were \"≤\" ({:.3})",
-        sample.at_most,
-        sample.queries,
-        sample.rate()
-    )
 }
 
 /// What probably explains a [`Misfit`]. This is a guess, with no guarantee.

@@ -13,7 +13,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Bound::{Excluded, Unbounded};
 
 use crate::math::{ln, pow, square};
-use crate::misfit::describe;
+use crate::misfit::Symptom;
 pub use crate::misfit::{Cause, Misfit};
 use crate::oracle::checked_count;
 use crate::stats::Sample;
@@ -99,9 +99,9 @@ impl<O: Oracle> Audited<O> {
                 if evidence::against_level(&self.problem, level, sample) >= alarm {
                     // The far end tells inverted answers from a wrong level.
                     self.count(n, queries)?;
-                    let (seen, expected) = (describe(y, sample), self.problem.answer_rate(level));
+                    let expected = self.problem.answer_rate(level);
                     return Err(self
-                        .misfit(format!("{seen}, but the values found give {expected:.3}"))
+                        .misfit(Symptom::WrongLevel((y, sample), expected))
                         .into());
                 }
             }
@@ -119,14 +119,12 @@ impl<O: Oracle> Audited<O> {
             *stretches.entry(found.position(y)).or_default() += point.sample;
         }
         if evidence::against_levels(&self.problem, &stretches) >= -ln(FALSE_ALARM) {
-            return Err(
-                self.misfit("the rates between the values found lie off their levels".to_owned())
-            );
+            return Err(self.misfit(Symptom::WrongLevels));
         }
         Ok(())
     }
 
-    fn misfit(&self, finding: String) -> Misfit {
+    fn misfit(&self, symptom: Symptom) -> Misfit {
         let mut highest: Option<(u64, Sample)> = None;
         for (&y, point) in &self.points {
             let sample = point.sample;
@@ -142,24 +140,15 @@ impl<O: Oracle> Audited<O> {
         let at_end = self.points.get(&n).map(|point| point.sample);
         let ends_under = |level: f64| at_end.filter(|it| it.rate() < self.problem.rate(level));
         if let Some(sample) = ends_under(0.5) {
-            return Misfit {
-                finding: format!(
-                    "no step in this range reaches the expected rate: {}",
-                    describe(n, sample)
-                ),
-                cause: Cause::NoStep,
-            };
+            return Misfit::new(Symptom::NoStep((n, sample)), Cause::NoStep);
         }
         let is_short = ends_under(self.problem.k() as f64 - 0.5).is_some();
         match cause::likeliest(
             &self.problem,
             self.points.values().map(|point| point.sample),
         ) {
-            Cause::Unclear if is_short => Misfit {
-                finding,
-                cause: Cause::Range,
-            },
-            cause => Misfit { finding, cause },
+            Cause::Unclear if is_short => Misfit::new(symptom, Cause::Range),
+            cause => Misfit::new(symptom, cause),
         }
     }
 
@@ -175,10 +164,7 @@ impl<O: Oracle> Audited<O> {
         let alarm = point.ln_handicap - ln(FALSE_ALARM);
         if evidence::against_every_level(&self.problem, point.sample) >= alarm {
             let (k, gamma) = (self.problem.k(), self.problem.gamma());
-            let seen = describe(y, point.sample);
-            return Err(self.misfit(format!(
-                "{seen}, which is no level of k = {k} and gamma = {gamma}"
-            )));
+            return Err(self.misfit(Symptom::NoLevel((y, point.sample), k, gamma)));
         }
         let neighbours = [
             self.points.range(..y).next_back(),

@@ -65,7 +65,7 @@ impl<'a> Search<'a> {
                 .find_real(&mut detour)
                 .map_err(|failure| match failure {
                     Failure::Misfit(misfit) => Failure::Misfit(
-                        misfit.renamed(|y| self.points.name(detour.target(y)).to_string()),
+                        misfit.reworded(&|y| self.points.name(detour.target(y)).to_string(), false),
                     ),
                     other => other,
                 })
