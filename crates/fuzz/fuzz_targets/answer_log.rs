@@ -1,7 +1,7 @@
 #![no_main]
 
-use ksearch::internal::solve::log::Stored;
-use ksearch::internal::solve::points::Points;
+use ksearch::internal::fuzz::Stored;
+use ksearch::internal::solve::Points;
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
     let points = Points::range(-2, 2).unwrap();

@@ -1,7 +1,7 @@
 #![no_main]
 
-use ksearch::internal::solve::command::template;
-use ksearch::internal::solve::points::{Name, Points};
+use ksearch::internal::fuzz::{Name, command};
+use ksearch::internal::solve::Points;
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
     let Ok(points) = Points::list(text, "list") else {
@@ -9,12 +9,7 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
     };
     assert!(!points.identity().contains(char::is_whitespace));
     // The text serves as a probe's command too, which is built and never run.
-    let script = |name| {
-        template::command(text, name)
-            .get_args()
-            .last()
-            .map(ToOwned::to_owned)
-    };
+    let script = |name| command(text, name).get_args().last().map(ToOwned::to_owned);
     let plain = script(Name::Item("item"));
     for y in 1..=points.n() {
         assert_eq!(points.place(points.number(y)), Some(y));

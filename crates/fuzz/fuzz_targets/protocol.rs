@@ -1,9 +1,9 @@
 #![no_main]
 
-use ksearch::internal::process::protocol::{self, Request};
+use ksearch::internal::fuzz::{Request, count, request};
 
 libfuzzer_sys::fuzz_target!(|line: &str| {
-    match protocol::request(line, 100, 3) {
+    match request(line, 100, 3) {
         Ok(Request::Queries(batches)) => assert!(
             batches
                 .iter()
@@ -14,5 +14,5 @@ libfuzzer_sys::fuzz_target!(|line: &str| {
         }
         Err(reason) => assert!(!reason.is_empty()),
     }
-    assert!(protocol::count(line, 100).unwrap_or(0) <= 100);
+    assert!(count(line, 100).unwrap_or(0) <= 100);
 });

@@ -23,12 +23,19 @@ pub fn is_complete(row: &crate::Row) -> bool {
     row.is_complete
 }
 
-pub mod process {
-    pub use crate::process::*;
+/// For `ksearch solve`.
+pub mod solve {
+    pub use crate::solve::command::probe::{Policy, Rules};
+    pub use crate::solve::points::Points;
+    pub use crate::solve::{Approach, Failure, Real, Report, Search};
 }
 
-pub mod solve {
-    pub use crate::solve::*;
+/// For the fuzz targets of the answer log, the list and the protocols.
+pub mod fuzz {
+    pub use crate::process::protocol::{Request, count, request};
+    pub use crate::solve::command::template::command;
+    pub use crate::solve::log::Stored;
+    pub use crate::solve::points::Name;
 }
 
 pub mod text {

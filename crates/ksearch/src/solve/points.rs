@@ -11,7 +11,6 @@ use crate::cell::hash;
 use crate::error::{Error, Result};
 use crate::text::shell_word;
 
-pub const MAX_LIST_MEBIBYTES: u64 = 64;
 const LONGEST_ITEM: usize = 4096;
 
 #[derive(Clone, Debug)]
@@ -41,6 +40,8 @@ impl fmt::Display for Name<'_> {
 }
 
 impl Points {
+    pub const MAX_LIST_MEBIBYTES: u64 = 64;
+
     pub fn up_to(n: u64) -> Result<Self> {
         Problem::new(n, 1, 0.5, 0.5)?;
         Self::range(1, n.into())

@@ -1,10 +1,9 @@
-//! How a search ended, as text and as JSON.
+//! How a search ended, as text.
 
 use std::fmt;
 
 use ksearch_core::audit::{Cause, Misfit};
-use ksearch_core::{OracleError, Rate, SolveError, Step, Survey};
-use serde_json::{Value, json};
+use ksearch_core::{OracleError, SolveError, Step, Survey};
 
 use super::detour::MOST_RETRIES;
 use super::points::Points;
@@ -150,30 +149,6 @@ impl Report<'_> {
             Err(Failure::Interrupted) => "interrupted".to_owned(),
             Err(Failure::Fault(error)) => error.to_string(),
         })
-    }
-
-    pub fn json(&self) -> Option<Value> {
-        let findings = match &self.outcome {
-            Ok(findings) => findings,
-            Err(Failure::Misfit(misfit)) if misfit.cause == Cause::NoStep => &Findings::default(),
-            Err(_) => return None,
-        };
-        let name = |&y: &u64| self.points.name(y);
-        let values: Vec<_> = findings.values.iter().map(name).collect();
-        let mut json = json!({ "values": values, "queries": self.queries, "rounds": self.rounds });
-        if let Some(steps) = &findings.steps {
-            let rate = |it: Rate| json!({ "rate": it.seen, "low": it.low, "high": it.high, "queries": it.queries });
-            let step = |it: &Step| json!({ "value": name(&it.value), "before": rate(it.before), "after": rate(it.after) });
-            json["steps"] = steps.iter().map(step).collect();
-        }
-        if let Some(min_step) = findings.min_step {
-            json["min_step"] = json!(min_step);
-        }
-        if self.complaint().is_some() {
-            let pair = |places: &[u64; 2]| json!(places.each_ref().map(name));
-            json["candidates"] = findings.candidates.iter().map(pair).collect();
-        }
-        Some(json)
     }
 }
 

@@ -17,7 +17,7 @@ const TRIES: u64 = 3;
 const MAX_SKIPS: u64 = 100;
 
 /// What a run that hangs or crashes counts as.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Policy {
     #[default]
     Stop,

@@ -6,10 +6,10 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use anyhow::{Context, Result, bail};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{ArgGroup, Args};
 use ksearch::internal::Destination;
-use ksearch::internal::solve::command::probe::{Policy, Rules};
-use ksearch::internal::solve::{Approach, Failure, Real, Report, Search};
+use ksearch::internal::solve::{Approach, Failure, Policy, Real, Report, Rules, Search};
 use ksearch::internal::text::number::grouped;
 use ksearch_core::{Secret, Seed, Simulated};
 
@@ -45,10 +45,10 @@ pub struct Solve {
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     timeout: Option<Duration>,
     /// What a probe that times out counts as [default: stop]
-    #[arg(long, value_name = "WHAT")]
+    #[arg(long, value_name = "WHAT", value_parser = policy())]
     on_timeout: Option<Policy>,
     /// What a probe that crashes counts as [default: stop]
-    #[arg(long, value_name = "WHAT")]
+    #[arg(long, value_name = "WHAT", value_parser = policy())]
     on_signal: Option<Policy>,
     /// Give up past this many queries [default: far more than the search should need]
     #[arg(long, value_name = "N", value_parser = arguments::whole::<u128>)]
@@ -76,6 +76,14 @@ fn seconds(text: &str) -> Result<Duration> {
         .ok()
         .filter(|time| !time.is_zero())
         .context("use a number of seconds above 0")
+}
+
+fn policy() -> impl TypedValueParser<Value = Policy> {
+    PossibleValuesParser::new(["stop", "bad", "skip"]).map(|word| match word.as_str() {
+        "bad" => Policy::Bad,
+        "skip" => Policy::Skip,
+        _ => Policy::Stop,
+    })
 }
 
 impl Solve {

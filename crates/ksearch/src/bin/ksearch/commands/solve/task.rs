@@ -4,8 +4,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 use clap::{ArgGroup, Args};
-use ksearch::internal::solve::Approach;
-use ksearch::internal::solve::points::{MAX_LIST_MEBIBYTES, Points};
+use ksearch::internal::solve::{Approach, Points};
 use ksearch::internal::text::{decode, normal_name};
 use ksearch::internal::{Expr, Number};
 use ksearch_core::{Problem, Secret, Solver};
@@ -75,12 +74,17 @@ impl Task {
             (.., Some(path)) if path == Path::new("-") => {
                 let name = "standard input";
                 Points::list(
-                    &decode::read_from(std::io::stdin(), name, MAX_LIST_MEBIBYTES, &output::note)?,
+                    &decode::read_from(
+                        std::io::stdin(),
+                        name,
+                        Points::MAX_LIST_MEBIBYTES,
+                        &output::note,
+                    )?,
                     name,
                 )?
             }
             (.., Some(path)) => Points::list(
-                &decode::read(path, MAX_LIST_MEBIBYTES, &output::note)?,
+                &decode::read(path, Points::MAX_LIST_MEBIBYTES, &output::note)?,
                 &path.display().to_string(),
             )?,
             _ => bail!("give one of --n, --range and --list"),
