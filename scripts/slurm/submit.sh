@@ -96,7 +96,8 @@ while [[ $# -gt 0 ]]; do
     esac
     [[ $option == -* && $word != *=* && $word == "${for_both[*]: -1}" ]] && may_take_value=true || may_take_value=false
 done
-if [[ -n ${SBATCH_WAIT+set} ]]; then
+# To Slurm a flag's variable is on if it is empty, yes, or a number other than 0.
+if [[ ${SBATCH_WAIT-no} =~ ^([Yy][Ee][Ss]|[[:space:]]*[-+]?0*[1-9][0-9]*)?$ ]]; then
     for_merge+=(--wait)
 fi
 unset SBATCH_ARRAY_INX SBATCH_CLUSTERS SBATCH_WAIT

@@ -7,6 +7,15 @@ const SWEEP: &str =
 
 /// The script's outcome, and the arguments of each call of sbatch.
 fn submit(scratch: &Scratch, sweep: &str, arguments: &str) -> (Ran, Vec<String>) {
+    submit_with("", scratch, sweep, arguments)
+}
+
+fn submit_with(
+    variables: &str,
+    scratch: &Scratch,
+    sweep: &str,
+    arguments: &str,
+) -> (Ran, Vec<String>) {
     let root = repository();
     scratch.write("my sweep.toml", sweep);
     scratch.write("calls", "");
@@ -20,7 +29,7 @@ fn submit(scratch: &Scratch, sweep: &str, arguments: &str) -> (Ran, Vec<String>)
     );
     let script = root.join("scripts/slurm/submit.sh");
     let line = format!(
-        "chmod +x bin/* && PATH=$PWD/bin:$PATH '{}' 'my sweep.toml' {arguments}",
+        "chmod +x bin/* && {variables} PATH=$PWD/bin:$PATH '{}' 'my sweep.toml' {arguments}",
         script.display()
     );
     let ran = Ran::of(scratch.start(&line));
@@ -80,6 +89,21 @@ fn each_option_goes_to_the_jobs_that_it_suits() {
     let scratch = Scratch::new();
     let (ran, calls) = submit(&scratch, SWEEP, "4 --test-only");
     assert!(ran.code == 0 && calls.len() == 1 && !scratch.path("results").exists());
+}
+
+#[test]
+fn the_variable_for_wait_is_read_as_slurm_reads_it() {
+    for (values, waits) in [(["", "1", "Yes"], true), (["0", "00", "no"], false)] {
+        for value in values {
+            let (_, calls) =
+                submit_with(&format!("SBATCH_WAIT={value}"), &Scratch::new(), SWEEP, "1");
+            assert_eq!(
+                [0, 1].map(|it| calls[it].contains("--wait")),
+                [false, waits],
+                "{value}"
+            );
+        }
+    }
 }
 
 #[test]
