@@ -11,6 +11,10 @@ import sys
 line, keys = sys.argv[1:]
 pid, terminal = pty.fork()
 if pid == 0:
+    # As in a fresh terminal, whatever nohup or a background job has passed down.
+    for name in ("SIGHUP", "SIGINT", "SIGQUIT", "SIGTERM", "SIGTSTP", "SIGTTIN", "SIGTTOU"):
+        signal.signal(getattr(signal, name), signal.SIG_DFL)
+    signal.pthread_sigmask(signal.SIG_SETMASK, [])
     os.execvp("sh", ["sh", "-c", line])
 signal.alarm(60)
 shown, answered = b"", 0
