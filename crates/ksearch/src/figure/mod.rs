@@ -1,37 +1,18 @@
 //! Figures from stored results: `build` turns rows into a `Figure`, and `page` draws that as SVG.
 
-pub mod automatic;
 pub mod build;
-mod cdf;
-mod curves;
-mod drafting;
-mod formats;
-mod frame;
-mod grouping;
-mod heatmap;
-mod legend;
-mod lettering;
-mod lines;
-mod looks;
-pub mod loose;
-mod marks;
+mod draw;
 mod model;
 mod notation;
-mod page;
-mod panel;
-mod search;
-mod ticks;
-mod tiles;
-mod tiling;
-mod trace;
 
 use std::collections::HashSet;
 
 use rayon::ThreadPool;
 use rayon::prelude::*;
 
+pub use self::build::{automatic, search::SearchPicture};
+pub use self::draw::destination as loose;
 pub use self::model::Figure;
-pub use self::search::SearchPicture;
 use crate::error::{Notes, Result};
 use crate::store::folder::{FIGURES, Folder};
 use crate::summary::Row;

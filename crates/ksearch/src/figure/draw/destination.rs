@@ -2,14 +2,14 @@
 
 use std::path::{Path, PathBuf};
 
-use super::model::Figure;
 use crate::error::{Error, IoContext, Notes, Result};
+use crate::figure::model::Figure;
 use crate::store::folder::FIGURES;
 use crate::store::marked;
 use crate::sweep::style::Format;
 
 /// No sweep's figure may take this name.
-pub(super) const COMPARISON: &str = "compare";
+pub const COMPARISON: &str = "compare";
 
 pub fn comparison_stem(folder: &Path) -> PathBuf {
     folder.join(FIGURES).join(COMPARISON)

@@ -3,14 +3,14 @@
 use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
 
+use super::font;
+use super::heatmap;
 use super::legend::Legend;
-use super::lettering;
-use super::marks::{Area, GREY, INK, Pen};
-use super::model::Figure;
 use super::panel::has_shifts;
-use super::tiles;
-use super::tiling::Tiling;
+use super::panel_grid::Tiling;
+use super::pen::{Area, GREY, INK, Pen};
 use crate::error::Result;
+use crate::figure::model::Figure;
 use crate::store::marked::MARK;
 use crate::sweep::style::LegendPlace;
 
@@ -36,7 +36,7 @@ impl Paragraph {
     /// Returns the area that is left under it.
     fn draw<'a>(&self, area: &Area<'a>) -> Result<Area<'a>> {
         let middle = area.dim_in_pixel().0 as i32 / 2;
-        let style = lettering::style(self.size, self.ink, HPos::Center);
+        let style = font::style(self.size, self.ink, HPos::Center);
         for (index, line) in self.lines.iter().enumerate() {
             let y = (index as f64 + 0.5) * self.size * LEADING;
             area.draw_text(line, &style, (middle, y as i32))?;
@@ -55,7 +55,7 @@ pub fn svg(figure: &Figure) -> Result<String> {
         let size = ems * pen.em;
         let text = if figure.style.has_notes { text } else { "" };
         Paragraph {
-            lines: lettering::wrap(text, size, room, most_lines),
+            lines: font::wrap(text, size, room, most_lines),
             size,
             ink,
         }
@@ -76,7 +76,7 @@ pub fn svg(figure: &Figure) -> Result<String> {
     let bar_height = figure
         .colours
         .as_ref()
-        .map_or(0.0, |_| tiles::BAR_HEIGHT * pen.em);
+        .map_or(0.0, |_| heatmap::BAR_HEIGHT * pen.em);
     let legend_height = if figure.style.legend == LegendPlace::Below {
         legend.height()
     } else {
@@ -103,7 +103,7 @@ pub fn svg(figure: &Figure) -> Result<String> {
         tiling.draw(&panels)?;
         let (bar, rest) = rest.split_vertically(bar_height as i32);
         if let Some(scale) = &figure.colours {
-            tiles::draw_bar(&bar, scale, pen)?;
+            heatmap::draw_bar(&bar, scale, pen)?;
         }
         match figure.style.legend {
             LegendPlace::Inside { is_top, is_left } => {

@@ -1,8 +1,8 @@
 //! A picture of one search.
 
-use super::drafting::evenly;
-use super::model::{Arrangement, Axis, Figure, Line, Look, Panel, Point, Series};
-use super::notation::typeset;
+use super::builder::evenly;
+use crate::figure::model::{Arrangement, Axis, Figure, Line, Look, Panel, Point, Series};
+use crate::figure::notation::typeset;
 use crate::sweep::figure_spec::Scale;
 use crate::sweep::style::Style;
 use crate::text::counted;
@@ -90,7 +90,7 @@ impl SearchPicture<'_> {
             subtitle: format!(
                 "{}; {} queries",
                 typeset(self.setting),
-                super::notation::constant(self.queries as f64)
+                crate::figure::notation::constant(self.queries as f64)
             ),
             caption: String::new(),
             footnote: remarks.into_iter().flatten().collect::<Vec<_>>().join(" "),
@@ -113,7 +113,7 @@ impl SearchPicture<'_> {
     }
 
     fn series(&self, height: impl Fn(u64) -> f64) -> Series {
-        let colour = super::looks::usual_number(self.kind, "default").unwrap_or(6);
+        let colour = super::solver_styles::usual_number(self.kind, "default").unwrap_or(6);
         let points = self
             .samples
             .iter()

@@ -1,12 +1,22 @@
 //! Turns rows and a figure's specification into a figure.
 
+pub mod automatic;
+mod builder;
+mod cdf;
+mod curves;
+mod grouping;
+mod heatmap;
+mod lines;
+pub mod search;
+mod solver_styles;
+mod trace;
+
 use std::ops::RangeInclusive;
 
-use super::drafting::Drafting;
-use super::looks::Looks;
-use super::model::Figure;
-use super::{cdf, heatmap, lines};
+use self::builder::Drafting;
+use self::solver_styles::Looks;
 use crate::error::Notes;
+use crate::figure::model::Figure;
 use crate::summary::Row;
 use crate::sweep::figure_spec::{Condition, FigureKind, FigureSpec};
 

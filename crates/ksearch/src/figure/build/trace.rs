@@ -1,9 +1,9 @@
 //! The rows that lie on one line of a figure, and where each of them lies.
 
 use super::grouping::Grouping;
-use super::model::{Look, Point};
 use crate::estimate::Estimate;
 use crate::expr::{Expr, Number};
+use crate::figure::model::{Look, Point};
 use crate::summary::{ErrorMethod, Row};
 use crate::sweep::figure_spec::{FigureSpec, uses};
 use crate::text::grouped_by;

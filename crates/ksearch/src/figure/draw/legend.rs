@@ -3,10 +3,10 @@
 use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
 
-use super::lettering;
-use super::marks::{Area, INK, Pen, colour};
-use super::model::{Arrangement, Figure, Look};
+use super::font;
+use super::pen::{Area, INK, Pen, colour};
 use crate::error::Result;
+use crate::figure::model::{Arrangement, Figure, Look};
 use crate::sweep::style::LegendPlace;
 use crate::text::grouped_by;
 
@@ -33,7 +33,7 @@ pub struct Legend {
 impl Legend {
     /// As few rows as fit in `room`.
     pub fn new(figure: &Figure, pen: Pen, room: f64) -> Self {
-        let lines = |label: &str| lettering::wrap(label, pen.em, room - (SAMPLE + GAP) * pen.em, 2);
+        let lines = |label: &str| font::wrap(label, pen.em, room - (SAMPLE + GAP) * pen.em, 2);
         let mut entries = Vec::new();
         for same in grouped_by(figure.series(), |series| {
             (series.label.as_str(), series.look)
@@ -78,7 +78,7 @@ impl Legend {
     fn column_width(&self, column: &[Entry]) -> f64 {
         let lines = column.iter().flat_map(|entry| &entry.lines);
         let text = lines
-            .map(|line| lettering::width(line, self.pen.em))
+            .map(|line| font::width(line, self.pen.em))
             .fold(0.0, f64::max);
         text + (SAMPLE + GAP + COLUMN_GAP) * self.pen.em
     }
@@ -124,7 +124,7 @@ impl Legend {
     /// From its top left corner.
     pub fn draw(&self, area: &Area, (mut left, top): (f64, f64)) -> Result<()> {
         let pen = self.pen;
-        let text = lettering::style(pen.em, INK, HPos::Left);
+        let text = font::style(pen.em, INK, HPos::Left);
         for column in self.entries.chunks(self.rows) {
             let (x, mut y) = (left as i32, top as i32 + pen.length(LEADING / 2.0));
             for entry in column {

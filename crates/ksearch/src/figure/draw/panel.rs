@@ -3,13 +3,13 @@
 use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
 
+use super::font;
 use super::frame::Frame;
-use super::lettering;
-use super::marks::{Area, FAINT, INK, Pen, colour};
-use super::model::{Arrangement, Figure, Line, Panel, Point, Series};
+use super::heatmap;
+use super::pen::{Area, FAINT, INK, Pen, colour};
 use super::ticks::Extent;
-use super::tiles;
 use crate::error::Result;
+use crate::figure::model::{Arrangement, Figure, Line, Panel, Point, Series};
 
 /// Lengths in ems.
 const TICK: f64 = 0.25;
@@ -48,10 +48,10 @@ impl Painter<'_> {
             .bold_line_style(pen.fine(FAINT))
             .axis_style(pen.fine(INK))
             .set_all_tick_mark_size(pen.length(TICK))
-            .label_style(lettering::style(pen.em, INK, HPos::Center))
+            .label_style(font::style(pen.em, INK, HPos::Center))
             .draw()?;
         if let Some(scale) = &self.figure.colours {
-            tiles::draw_tiles(chart.plotting_area(), &panel.tiles, scale, pen)?;
+            heatmap::draw_tiles(chart.plotting_area(), &panel.tiles, scale, pen)?;
         }
         self.draw_edges(&mut chart)?;
         for series in panel.series.iter().filter(|it| self.figure.is_joined(it)) {
@@ -66,7 +66,7 @@ impl Painter<'_> {
             self.draw_curve(&mut chart, line)?;
         }
         if let Some(scale) = &self.figure.colours {
-            tiles::draw_numbers(chart.plotting_area(), &panel.tiles, scale, pen)?;
+            heatmap::draw_numbers(chart.plotting_area(), &panel.tiles, scale, pen)?;
         }
         for (index, series) in panel.series.iter().enumerate() {
             for point in self.marked_points(series) {

@@ -2,10 +2,10 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::marks::{COLOURS, MARKERS, PATTERNS};
-use super::model::Look;
 use super::trace::Trace;
 use crate::cell::bare_label;
+use crate::figure::draw::pen::{COLOURS, MARKERS, PATTERNS};
+use crate::figure::model::Look;
 use crate::summary::Row;
 use crate::text::grouped_by;
 

@@ -1,12 +1,12 @@
 //! Figures in which each cell is a coloured tile.
 
-use super::drafting::{Body, Drafting, evenly, floor_remark};
+use super::builder::{Body, Drafting, evenly, floor_remark};
 use super::grouping::Grouping;
-use super::model::{Arrangement, Axis, Figure, Line, Panel, Tile};
-use super::notation::{axis_label, typeset};
-use super::ticks::{padded, span};
 use super::trace::{evaluate, measure};
 use crate::expr::Expr;
+use crate::figure::draw::ticks::{padded, span};
+use crate::figure::model::{Arrangement, Axis, Figure, Line, Panel, Tile};
+use crate::figure::notation::{axis_label, typeset};
 use crate::summary::Row;
 use crate::sweep::figure_spec::{AxisSpec, CurveKind, Scale};
 use crate::text::grouped_by;

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use plotters::coord::ranged1d::{KeyPointHint, NoDefaultFormatting, Ranged, ValueFormatter};
 
-use super::notation::{constant, superscript};
+use crate::figure::notation::{constant, superscript};
 use crate::sweep::figure_spec::Scale;
 use crate::text::number;
 

@@ -2,10 +2,10 @@
 
 use ksearch_core::math::{exp, ln};
 
-use super::model::Line;
-use super::notation::{constant, typeset};
 use super::trace::{Trace, evaluate};
 use crate::expr::Expr;
+use crate::figure::model::Line;
+use crate::figure::notation::{constant, typeset};
 use crate::sweep::figure_spec::{Curve, CurveKind, FigureSpec, Scale};
 use crate::text::grouped_by;
 

@@ -6,8 +6,8 @@ use ksearch_core::math::{cos, sin};
 use plotters::coord::{CoordTranslate, Shift};
 use plotters::prelude::*;
 
-use super::model::Look;
 use crate::error::{Error, Result};
+use crate::figure::model::Look;
 
 pub type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
 /// A place on the page, in the whole units that plotters draws in.

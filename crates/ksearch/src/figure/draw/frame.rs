@@ -2,9 +2,9 @@
 
 use ksearch_core::math::log2;
 
-use super::model::{Arrangement, Axis, Figure, Panel};
-use super::notation::mark_label;
 use super::ticks::{Extent, Tick, padded, span};
+use crate::figure::model::{Arrangement, Axis, Figure, Panel};
+use crate::figure::notation::mark_label;
 use crate::sweep::figure_spec::Scale;
 
 /// A curve may stretch a log axis this many decades past the data. Beyond that it is cut off.

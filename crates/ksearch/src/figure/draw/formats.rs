@@ -2,9 +2,9 @@
 
 use resvg::{tiny_skia, usvg};
 
-use super::model::Figure;
 use super::page;
 use crate::error::{Error, Result};
+use crate::figure::model::Figure;
 use crate::store::marked::MARK;
 use crate::sweep::style::Format;
 

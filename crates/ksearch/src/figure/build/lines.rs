@@ -1,12 +1,12 @@
 //! Figures of points, with a line through each series.
 
+use super::builder::{Body, Drafting, evenly, floor_remark};
 use super::curves::curves;
-use super::drafting::{Body, Drafting, evenly, floor_remark};
 use super::grouping::Grouping;
-use super::model::{Arrangement, Figure, Panel, Point, Series};
-use super::notation::{axis_label, typeset};
 use super::trace::{Trace, panel_title, point, traces};
 use crate::cell::Axis;
+use crate::figure::model::{Arrangement, Figure, Panel, Point, Series};
+use crate::figure::notation::{axis_label, typeset};
 use crate::summary::{ErrorMethod, Row};
 use crate::sweep::figure_spec::{FigureKind, FigureSpec, Scale};
 use crate::text::grouped_by;

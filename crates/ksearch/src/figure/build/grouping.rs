@@ -2,9 +2,9 @@
 
 use std::collections::HashSet;
 
-use super::notation::typeset;
 use crate::cell::{Axis, Dimension, without_constants};
 use crate::expr::Expr;
+use crate::figure::notation::typeset;
 use crate::summary::{Row, split_dimensions};
 use crate::sweep::figure_spec::{AxisSpec, FigureSpec};
 use crate::text::number;

@@ -1,10 +1,10 @@
 //! What every kind of figure is built with: its names, its scales, and its share of the rows.
 
 use super::grouping::Grouping;
-use super::looks::Looks;
-use super::model::{Arrangement, Axis, Figure, Panel};
-use super::notation::{axis_label, slug};
+use super::solver_styles::Looks;
 use crate::error::Notes;
+use crate::figure::model::{Arrangement, Axis, Figure, Panel};
+use crate::figure::notation::{axis_label, slug};
 use crate::summary::Row;
 use crate::sweep::figure_spec::{AxisSpec, FigureSpec, Scale};
 use crate::text::{counted, grouped_by, number};

@@ -1,13 +1,13 @@
 //! The distribution of the queries of each cell.
 
-use super::drafting::{Body, Drafting, evenly, floor_remark};
+use super::builder::{Body, Drafting, evenly, floor_remark};
 use super::grouping::Grouping;
 use super::lines::MAX_SERIES;
-use super::model::{Arrangement, Axis, Figure, Line, Panel, Point, Series};
-use super::notation::{axis_label, typeset};
 use super::trace::{Trace, evaluate, panel_title, traces};
 use crate::estimate::Estimate;
 use crate::expr::Expr;
+use crate::figure::model::{Arrangement, Axis, Figure, Line, Panel, Point, Series};
+use crate::figure::notation::{axis_label, typeset};
 use crate::summary::Row;
 use crate::summary::columns::PERCENTS;
 use crate::sweep::figure_spec::{CurveKind, FigureSpec};

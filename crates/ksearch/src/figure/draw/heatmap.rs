@@ -4,11 +4,11 @@ use plotters::prelude::*;
 use plotters::style::colors::colormaps::ViridisRGB;
 use plotters::style::text_anchor::HPos;
 
-use super::lettering;
-use super::marks::{Area, FAINT, GREY, INK, Pen};
-use super::model::{Axis, Tile};
+use super::font;
+use super::pen::{Area, FAINT, GREY, INK, Pen};
 use super::ticks::Extent;
 use crate::error::Result;
+use crate::figure::model::{Axis, Tile};
 use crate::text::number::{round_to, short};
 
 /// In ems: the bar, its ticks and its name.
@@ -76,7 +76,7 @@ pub fn draw_numbers(area: &Plane, tiles: &[Tile], scale: &Axis, pen: Pen) -> Res
     let fits = |tile: &Tile| {
         let [(left, top), (right, bottom)] =
             tile.corners.map(|corner| area.map_coordinate(&corner));
-        let width = number(tile).map_or(0.0, |text| lettering::width(&text, size));
+        let width = number(tile).map_or(0.0, |text| font::width(&text, size));
         width + 0.2 * size <= f64::from(right - left) && 1.1 * size <= f64::from(bottom - top)
     };
     let has_numbers = tiles.iter().all(fits);
@@ -91,12 +91,9 @@ pub fn draw_numbers(area: &Plane, tiles: &[Tile], scale: &Axis, pen: Pen) -> Res
         };
         let [(left, top), (right, bottom)] = tile.corners;
         let share = share(value, scale);
-        let (across, down) = (
-            (lettering::width(&text, size) / 2.0) as i32,
-            (size / 2.0) as i32,
-        );
+        let (across, down) = ((font::width(&text, size) / 2.0) as i32, (size / 2.0) as i32);
         let patch = Rectangle::new([(-across, -down), (across, down)], shade(share).filled());
-        let style = lettering::style(size, if share > 0.55 { INK } else { WHITE }, HPos::Center);
+        let style = font::style(size, if share > 0.55 { INK } else { WHITE }, HPos::Center);
         let middle = EmptyElement::at((left.midpoint(right), top.midpoint(bottom)));
         area.draw(&(middle + patch + Text::new(text, (0, 0), style)))?;
     }
@@ -107,10 +104,8 @@ pub fn draw_bar(area: &Area, scale: &Axis, pen: Pen) -> Result<()> {
     let width = f64::from(area.dim_in_pixel().0);
     let (low, high) = ends(scale);
     let mut along = Extent::new(scale.scale, (low, high), false);
-    along.thin(0.7 * width, |label| {
-        lettering::width(label, pen.em) + pen.em
-    });
-    let name = lettering::wrap(&scale.label, pen.em, 0.7 * width, 1).concat();
+    along.thin(0.7 * width, |label| font::width(label, pen.em) + pen.em);
+    let name = font::wrap(&scale.label, pen.em, 0.7 * width, 1).concat();
     let inset = (0.15 * width) as i32;
     let bar = area.margin(0, pen.length(0.2), inset, inset);
     let mut chart = ChartBuilder::on(&bar)
@@ -125,7 +120,7 @@ pub fn draw_bar(area: &Area, scale: &Axis, pen: Pen) -> Result<()> {
         )
     };
     chart.draw_series((0..BAR_STEPS).map(step))?;
-    let text = lettering::style(pen.em, INK, HPos::Center);
+    let text = font::style(pen.em, INK, HPos::Center);
     let mut mesh = chart.configure_mesh();
     mesh.disable_mesh()
         .axis_style(pen.fine(INK))

@@ -3,12 +3,12 @@
 use plotters::style::FontTransform;
 use plotters::style::text_anchor::HPos;
 
+use super::font;
 use super::frame::Frame;
-use super::lettering;
-use super::marks::{Area, INK, Pen};
-use super::model::{Arrangement, Figure, Panel};
 use super::panel::{LabelRoom, Painter};
+use super::pen::{Area, INK, Pen};
 use crate::error::Result;
+use crate::figure::model::{Arrangement, Figure, Panel};
 
 /// Lengths in ems.
 const LINE: f64 = 1.4;
@@ -51,7 +51,7 @@ impl<'f> Tiling<'f> {
         let label_widths = frames
             .iter()
             .flat_map(|it| &it.y.ticks)
-            .map(|tick| lettering::width(&tick.label, em));
+            .map(|tick| font::width(&tick.label, em));
         let y_labels = label_widths.fold(0.0, f64::max) + 0.8 * em;
         let count = figure.panels.len().max(1);
         let most_columns = ((room - y_labels - LINE * em) / (LEAST_PANEL_WIDTH * em)).max(1.0);
@@ -76,7 +76,7 @@ impl<'f> Tiling<'f> {
         let name_room = plot_height * (rows / named.len()) as f64 + 2.0 * em;
         let y_names: Vec<_> = named
             .iter()
-            .map(|it| lettering::wrap(&it.label, em, name_room, 2))
+            .map(|it| font::wrap(&it.label, em, name_room, 2))
             .collect();
         let y_name_width = y_names.iter().map(Vec::len).max().unwrap_or(0) as f64 * LINE * em;
         let across = room - y_labels - y_name_width;
@@ -84,10 +84,10 @@ impl<'f> Tiling<'f> {
         for frame in &mut frames {
             frame
                 .x
-                .thin(plot_width, |label| lettering::width(label, em) + 0.6 * em);
+                .thin(plot_width, |label| font::width(label, em) + 0.6 * em);
             frame
                 .x
-                .trim(plot_width, GUTTER * em, |label| lettering::width(label, em));
+                .trim(plot_width, GUTTER * em, |label| font::width(label, em));
             frame.y.thin(plot_height, |_| 1.3 * em);
         }
         let titles = figure
@@ -97,7 +97,7 @@ impl<'f> Tiling<'f> {
         let heading = (0.6 + titles.max().unwrap_or(0) as f64 * LINE) * em;
         let x_name = match figure.arrangement {
             Arrangement::BySeries => Vec::new(),
-            _ => lettering::wrap(&figure.x.label, em, across, 2),
+            _ => font::wrap(&figure.x.label, em, across, 2),
         };
         Self {
             figure,
@@ -198,7 +198,7 @@ impl<'f> Tiling<'f> {
         (x, top): (i32, i32),
         size: f64,
     ) -> Result<()> {
-        let style = lettering::style(size * self.pen.em, INK, HPos::Center);
+        let style = font::style(size * self.pen.em, INK, HPos::Center);
         for (index, line) in lines.iter().enumerate() {
             area.draw_text(
                 line,
@@ -214,8 +214,7 @@ impl<'f> Tiling<'f> {
         let across = f64::from(under.dim_in_pixel().0) + self.y_labels - GUTTER * pen.em;
         self.draw_lines(under, &self.x_name, ((across / 2.0) as i32, 0), 1.0)?;
         let rows_each = (self.rows / self.y_names.len()) as f64 * self.row_height();
-        let upright =
-            lettering::style(pen.em, INK, HPos::Center).transform(FontTransform::Rotate270);
+        let upright = font::style(pen.em, INK, HPos::Center).transform(FontTransform::Rotate270);
         for (place, lines) in self.y_names.iter().enumerate() {
             let middle =
                 place as f64 * rows_each + (rows_each + self.heading - self.x_labels()) / 2.0;
@@ -233,7 +232,7 @@ impl<'f> Tiling<'f> {
     fn draw_series_names(&self, under: &Area, panel: &Panel) -> Result<()> {
         let room = self.plot_width / (self.frames[0].x.high - self.frames[0].x.low);
         for series in &panel.series {
-            let lines = lettering::wrap(
+            let lines = font::wrap(
                 &series.label,
                 NAME_SIZE * self.pen.em,
                 0.94 * room,
@@ -248,5 +247,5 @@ impl<'f> Tiling<'f> {
 }
 
 fn title(panel: &Panel, pen: Pen, room: f64) -> Vec<String> {
-    lettering::wrap(&panel.title, pen.em, room, 3)
+    font::wrap(&panel.title, pen.em, room, 3)
 }
