@@ -68,7 +68,7 @@ impl Expr {
     /// The text as one word, for a label. A space that separates two names becomes `_`.
     pub fn compact_text(&self) -> String {
         let letters: Vec<char> = self.text.chars().collect();
-        let is_operator = |it: Option<&char>| it.is_none_or(|it| "+-*/^(),".contains(*it));
+        let is_operator = |it: Option<&char>| it.is_none_or(|it| "+-*/%^(),".contains(*it));
         let separates = |place: usize| {
             !is_operator(letters.get(place - 1)) && !is_operator(letters.get(place + 1))
         };
@@ -168,6 +168,13 @@ mod tests {
             ("max(k,2,n/2)", 512),
             ("min(2^62 + 1, 2^62)", 1 << 62),
             ("max(1, 5)", 5),
+            ("1 + (n % 3)", 2),
+            ("2 * 7 % k + 1", 3),
+            ("(0 - 1) % k", 3),
+            ("1 % (-k)", -3),
+            ("(2^62 - 1) % 10", 3),
+            ("2 * (4.5 % 2)", 1),
+            ("0.3 % 0.1", 0),
         ];
         for (text, expected) in cases {
             assert_eq!(
@@ -200,6 +207,10 @@ mod tests {
             "1)",
             "m",
             "1/0",
+            "1 % 0",
+            "5%",
+            "5% + 1",
+            "(2^62 + 0.5) % 2",
             "9^9^9",
             "1e999",
             "log",
@@ -211,11 +222,25 @@ mod tests {
         assert_eq!(value("2^62 + 0.5").and_then(Number::whole), None);
     }
 
+    #[test]
+    fn an_unknown_character_is_named_wherever_it_stands() {
+        for text in [
+            "k & 2",
+            "1 + (k & 2)",
+            "min(k & 2, 1)",
+            "min(1, k &)",
+            "log(&)",
+        ] {
+            let message = Expr::parse(text, &["k"]).unwrap_err().to_string();
+            assert!(message.contains("'&'"), "{text}: {message}");
+        }
+    }
+
     proptest! {
         #![proptest_config(crate::text::seeded(5000))]
 
         #[test]
-        fn no_text_causes_a_panic(text in "([0-9]{1,25}|[-+*/^()._e nk²⁻]|log|floor|min\\(|,|\\PC){0,12}") {
+        fn no_text_causes_a_panic(text in "([0-9]{1,25}|[-+*/%^()._e nk²⁻]|log|floor|min\\(|,|\\PC){0,12}") {
             prop_assert!(value(&text).is_none_or(|number| number.real().is_finite()));
         }
     }

@@ -58,7 +58,7 @@ impl Number {
         }
     }
 
-    /// Applies one of `+ - * / ^`.
+    /// Applies one of `+ - * / % ^`. A remainder has the sign of the divisor, as in Python and R.
     pub fn apply(self, operator: char, other: Self) -> Self {
         if let (Self::Whole(a), Self::Whole(b)) = (self, other) {
             let raised = |exponent: i128| a.checked_pow(u32::try_from(exponent).ok()?);
@@ -67,6 +67,9 @@ impl Number {
                 '-' => a.checked_sub(b),
                 '*' => a.checked_mul(b),
                 '/' => a.checked_div(b).filter(|_| a % b == 0),
+                '%' => a
+                    .checked_rem(b)
+                    .and_then(|rest| rest.checked_add(b)?.checked_rem(b)),
                 _ => raised(b),
             };
             if let Some(whole) = exact {
@@ -79,8 +82,20 @@ impl Number {
             '-' => a - b,
             '*' => a * b,
             '/' => a / b,
+            '%' => remainder(a, b),
             _ => power(a, b),
         })
+    }
+}
+
+fn remainder(a: f64, b: f64) -> f64 {
+    match a % b {
+        // Its last digits are lost, and the remainder with them.
+        _ if a.abs() >= EXACT_FLOATS => f64::NAN,
+        // 0.3 % 0.1 must be 0, and not nearly 0.1.
+        _ if b.fract() != 0.0 && Number::Real(a / b).whole().is_some() => 0.0,
+        rest if rest * b < 0.0 => rest + b,
+        rest => rest,
     }
 }
 

@@ -1,4 +1,4 @@
-//! sum = product {± product}; product = signed {[* or /] signed}; signed = [±] atom [^ signed].
+//! sum = product {± product}; product = signed {[*, / or %] signed}; signed = [±] atom [^ signed].
 //! A function without brackets takes one signed term, as in `k^3 log n`.
 
 use std::cmp::Ordering;
@@ -46,13 +46,15 @@ pub(super) fn parse(text: &str, allowed: &[&str]) -> Result<(Node, Vec<String>),
     let root = parser.sum()?;
     match parser.peek() {
         None => Ok((root, parser.variables)),
-        Some(',') => {
-            refuse("a comma belongs only in min(a, b) and max(a, b); write a list as [1, 2]")
-        }
-        Some(stray) => refuse(format!(
-            "{stray:?} does not belong here; use numbers, + - * / ^ and brackets"
-        )),
+        Some(stray) => refuse_stray(stray),
     }
+}
+
+fn refuse_stray<T>(stray: char) -> Result<T, ExprError> {
+    refuse(match stray {
+        ',' => "a comma belongs only in min(a, b) and max(a, b); write a list as [1, 2]".to_owned(),
+        _ => format!("{stray:?} does not belong here; use numbers, + - * / % ^ and round brackets"),
+    })
 }
 
 pub fn has_comma_in_a_number(text: &str) -> bool {
@@ -134,7 +136,12 @@ impl<'a> Parser<'a> {
     fn product(&mut self) -> Parsed {
         let mut node = self.signed()?;
         loop {
-            let operator = match (self.take_one_of("*/"), self.peek()) {
+            let operator = match (self.take_one_of("*/%"), self.peek()) {
+                (Some('%'), None | Some(')' | ',' | '*' | '/' | '+' | '-')) => {
+                    return refuse(
+                        "% is the remainder, as in i % 2; write 5% as 0.05, and a negative divisor in brackets",
+                    );
+                }
                 (Some(operator), _) => operator,
                 (None, Some('a'..='z' | '(')) => '*',
                 (None, Some('0'..='9')) => {
@@ -159,12 +166,18 @@ impl<'a> Parser<'a> {
         })
     }
 
+    fn close(&mut self) -> Result<(), ExprError> {
+        match (self.take_one_of(")"), self.peek()) {
+            (Some(_), _) => Ok(()),
+            (None, Some(stray)) => refuse_stray(stray),
+            (None, None) => refuse("a bracket is not closed; add )"),
+        }
+    }
+
     fn atom(&mut self) -> Parsed {
         if self.take_one_of("(").is_some() {
             let inner = self.sum()?;
-            return self
-                .take_one_of(")")
-                .map_or_else(|| refuse("a bracket is not closed; add )"), |_| Ok(inner));
+            return self.close().map(|()| inner);
         }
         match self.peek() {
             Some('0'..='9' | '.') => self.number(),
@@ -208,7 +221,10 @@ impl<'a> Parser<'a> {
             arguments.push(self.sum()?);
             separator = ",";
         }
-        if arguments.len() < 2 || self.take_one_of(")").is_none() {
+        if !arguments.is_empty() {
+            self.close()?;
+        }
+        if arguments.len() < 2 {
             return refuse(format!(
                 "`{name}` takes two values or more in brackets, as in {name}(k, n)"
             ));
