@@ -4,6 +4,9 @@ use crate::estimate::Estimate;
 use crate::sweep::figure_spec::Scale;
 use crate::sweep::style::Style;
 
+/// The name of a comparison's figure, which no sweep's figure may take.
+pub const COMPARISON: &str = "compare";
+
 /// A figure of a result, which can be drawn in several formats.
 #[derive(Clone, Debug)]
 pub struct Figure {
@@ -14,15 +17,13 @@ pub struct Figure {
     pub(crate) caption: String,
     pub(crate) footnote: String,
     /// The panels share both axes, unless they have a y of their own.
-    pub(crate) x: Axis,
-    pub(crate) y: Axis,
+    pub(crate) x: PlotAxis,
+    pub(crate) y: PlotAxis,
     /// The scale of a heat map, with both limits.
-    pub(crate) colours: Option<Axis>,
+    pub(crate) colours: Option<PlotAxis>,
     pub(crate) panels: Vec<Panel>,
     pub(crate) arrangement: Arrangement,
     pub(crate) style: Style,
-    /// Whether some cells were left out to keep it readable.
-    pub(crate) is_sample: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -44,16 +45,26 @@ pub enum Arrangement {
 }
 
 #[derive(Clone, Debug)]
-pub struct Axis {
+pub struct PlotAxis {
     pub label: String,
     pub scale: Scale,
     pub min: Option<f64>,
     pub max: Option<f64>,
     /// The values to put ticks at. If there are none, round ones are chosen.
-    pub marks: Vec<f64>,
+    pub tick_values: Vec<f64>,
 }
 
-impl Axis {
+impl PlotAxis {
+    pub fn new(label: &str, scale: Scale) -> Self {
+        Self {
+            label: label.to_owned(),
+            scale,
+            min: None,
+            max: None,
+            tick_values: Vec::new(),
+        }
+    }
+
     /// Whether the limits that are set leave room for `value`.
     pub fn admits(&self, value: f64) -> bool {
         self.min.is_none_or(|min| min <= value) && self.max.is_none_or(|max| value <= max)
@@ -63,10 +74,16 @@ impl Axis {
 #[derive(Clone, Debug, Default)]
 pub struct Panel {
     pub title: String,
-    pub series: Vec<Series>,
-    pub lines: Vec<Line>,
+    pub datasets: Vec<Dataset>,
+    pub lines: Vec<ReferenceLine>,
     pub tiles: Vec<Tile>,
-    pub own_y: Option<Axis>,
+    pub own_y: Option<PlotAxis>,
+}
+
+impl Panel {
+    pub fn points(&self) -> impl Iterator<Item = &DataPoint> {
+        self.datasets.iter().flat_map(|dataset| &dataset.points)
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -77,17 +94,23 @@ pub struct Tile {
     pub is_limit: bool,
 }
 
+/// The points that have one entry in the legend.
 #[derive(Clone, Debug)]
-pub struct Series {
+pub struct Dataset {
     pub label: String,
-    pub look: Look,
-    pub points: Vec<Point>,
+    pub style: DatasetStyle,
+    pub points: Vec<DataPoint>,
     /// Whether a reference curve runs through the points, in place of a line of their own.
     pub is_predicted: bool,
 }
 
+/// How many of each there are to choose from.
+pub const COLOURS: usize = 7;
+pub const MARKERS: usize = 8;
+pub const PATTERNS: usize = 5;
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Look {
+pub struct DatasetStyle {
     pub colour: usize,
     pub marker: usize,
     /// The paper's algorithms get hollow markers.
@@ -97,7 +120,7 @@ pub struct Look {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub struct Point {
+pub struct DataPoint {
     pub x: f64,
     pub y: Estimate,
     /// Only an upper limit is known, and `y.value` is that limit.
@@ -105,7 +128,7 @@ pub struct Point {
     pub is_ringed: bool,
 }
 
-impl Point {
+impl DataPoint {
     pub fn at(x: f64, y: f64) -> Self {
         Self {
             x,
@@ -118,10 +141,8 @@ impl Point {
 
 /// A reference curve.
 #[derive(Clone, Debug)]
-pub struct Line {
+pub struct ReferenceLine {
     pub label: String,
-    /// The curve as the sweep file has it.
-    pub formula: String,
     /// The colour of the series that it belongs to, or else ink.
     pub colour: Option<usize>,
     /// The number of its pattern, where 0 is solid.
@@ -131,25 +152,42 @@ pub struct Line {
 }
 
 impl Figure {
-    pub(crate) fn series(&self) -> impl Iterator<Item = &Series> {
-        self.panels.iter().flat_map(|panel| &panel.series)
+    /// It has no name and no words yet, besides those on its axes.
+    pub(super) fn new([x, y]: [PlotAxis; 2], panels: Vec<Panel>, arrangement: Arrangement) -> Self {
+        Self {
+            name: String::new(),
+            title: String::new(),
+            subtitle: String::new(),
+            caption: String::new(),
+            footnote: String::new(),
+            x,
+            y,
+            colours: None,
+            panels,
+            arrangement,
+            style: Style::default(),
+        }
     }
 
-    pub(crate) fn points(&self) -> impl Iterator<Item = &Point> {
-        self.series().flat_map(|series| &series.points)
+    pub(crate) fn datasets(&self) -> impl Iterator<Item = &Dataset> {
+        self.panels.iter().flat_map(|panel| &panel.datasets)
     }
 
-    pub(crate) fn lines(&self) -> impl Iterator<Item = &Line> {
+    pub(crate) fn points(&self) -> impl Iterator<Item = &DataPoint> {
+        self.panels.iter().flat_map(Panel::points)
+    }
+
+    pub(crate) fn lines(&self) -> impl Iterator<Item = &ReferenceLine> {
         self.panels.iter().flat_map(|panel| &panel.lines)
     }
 
-    pub(crate) fn y_of<'f>(&'f self, panel: &'f Panel) -> &'f Axis {
+    pub(crate) fn y_of<'f>(&'f self, panel: &'f Panel) -> &'f PlotAxis {
         panel.own_y.as_ref().unwrap_or(&self.y)
     }
 
     /// Whether a line runs through the series' points.
-    pub(crate) fn is_joined(&self, series: &Series) -> bool {
+    pub(crate) fn is_joined(&self, dataset: &Dataset) -> bool {
         use Arrangement::{Distribution, Joined, Path};
-        matches!(self.arrangement, Joined | Distribution | Path) && !series.is_predicted
+        matches!(self.arrangement, Joined | Distribution | Path) && !dataset.is_predicted
     }
 }

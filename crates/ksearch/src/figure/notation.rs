@@ -7,14 +7,15 @@ use crate::expr::Expr;
 use crate::summary::canonical;
 use crate::text::number;
 
+const RAISED: &str = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻";
+
+/// The character of `to` that stands where `character` does in `from`.
+fn translated(character: char, from: &str, to: &str) -> Option<char> {
+    to.chars().nth(from.chars().position(|it| it == character)?)
+}
+
 pub fn superscript(exponent: &str) -> String {
-    let raise = |plain| {
-        "0123456789-"
-            .chars()
-            .zip("⁰¹²³⁴⁵⁶⁷⁸⁹⁻".chars())
-            .find(|pair| pair.0 == plain)
-            .map_or(plain, |pair| pair.1)
-    };
+    let raise = |plain| translated(plain, "0123456789-", RAISED).unwrap_or(plain);
     exponent.chars().map(raise).collect()
 }
 
@@ -98,16 +99,10 @@ pub fn slug(text: &str) -> String {
         .to_lowercase()
         .replace('δ', "delta")
         .replace('γ', "gamma");
-    let lower = |raised| {
-        "⁰¹²³⁴⁵⁶⁷⁸⁹⁻"
-            .chars()
-            .zip("0123456789m".chars())
-            .find(|pair| pair.0 == raised)
-    };
     // 2¹⁶ becomes 2p16, and n⁻¹ becomes npm1.
     let (mut plain, mut was_raised) = (String::new(), false);
     for character in text.chars() {
-        let lowered = lower(character).map(|pair| pair.1);
+        let lowered = translated(character, RAISED, "0123456789m");
         plain.extend((lowered.is_some() && !was_raised).then_some('p'));
         plain.push(lowered.unwrap_or(character));
         was_raised = lowered.is_some();

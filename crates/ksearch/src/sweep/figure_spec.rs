@@ -189,8 +189,6 @@ pub struct FigureSpec {
     pub style: Style,
     /// Whether the sweep file asks for it, so that the user must hear of what cannot be drawn.
     pub is_asked: bool,
-    /// Whether to ring the points whose error is above δ.
-    pub rings_errors: bool,
 }
 
 impl FigureSpec {
@@ -209,13 +207,21 @@ impl FigureSpec {
             caption: None,
             style,
             is_asked: false,
-            rings_errors: false,
         }
     }
 
     /// Whether `name` is `label`, or `label` without the constants that were appended to it.
     pub fn selects(name: &str, label: &str) -> bool {
         name.eq_ignore_ascii_case(label) || name.eq_ignore_ascii_case(&bare_label(label))
+    }
+
+    /// x, y, and a heat map's z.
+    pub fn axes(&self) -> impl Iterator<Item = &AxisSpec> {
+        let z = match &self.kind {
+            FigureKind::Heatmap(z) => Some(z),
+            _ => None,
+        };
+        [&self.x, &self.y].into_iter().chain(z)
     }
 
     pub fn has_floor(&self) -> bool {

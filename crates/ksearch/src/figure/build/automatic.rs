@@ -14,8 +14,8 @@ use crate::text::grouped_by;
 const MOST_FIGURES: usize = 6;
 
 /// The axes and constants that vary on their own, those with the most values first.
-pub fn varying(rows: &[Row]) -> Vec<&str> {
-    let (dimensions, _) = split_dimensions(&rows.iter().collect::<Vec<_>>());
+pub fn varying<'r>(rows: &[&'r Row]) -> Vec<&'r str> {
+    let (dimensions, _) = split_dimensions(rows);
     let has_one_rule = |axis| {
         rows.iter()
             .all(|row| row.rule(axis).is_some() && row.rule(axis) == rows[0].rule(axis))
@@ -25,7 +25,9 @@ pub fn varying(rows: &[Row]) -> Vec<&str> {
         .filter(|&axis| !has_one_rule(axis))
         .map(Axis::name)
         .collect();
-    for constant in grouped_by(rows.iter().flat_map(Row::listed_constants), |name| *name) {
+    for constant in grouped_by(rows.iter().flat_map(|row| row.listed_constants()), |name| {
+        *name
+    }) {
         let alike = grouped_by(rows, |row| {
             without_constants(&row.solver, |name| name == constant[0])
         });
@@ -46,7 +48,7 @@ pub fn varying(rows: &[Row]) -> Vec<&str> {
     names
 }
 
-pub fn specs(rows: &[Row], style: &Style) -> Vec<FigureSpec> {
+pub fn specs(rows: &[&Row], style: &Style) -> Vec<FigureSpec> {
     let names = varying(rows);
     let constants: Vec<&str> = names
         .iter()
@@ -75,8 +77,8 @@ pub fn specs(rows: &[Row], style: &Style) -> Vec<FigureSpec> {
 }
 
 /// Budgets that follow the floor are set out as its multiples.
-fn x_of<'n>(name: Option<&'n str>, rows: &[Row]) -> Option<&'n str> {
-    let follows_floor = |row: &Row| {
+fn x_of<'n>(name: Option<&'n str>, rows: &[&Row]) -> Option<&'n str> {
+    let follows_floor = |row: &&Row| {
         row.rule(Axis::Budget)
             .is_some_and(|rule| follows(rule, "floor"))
     };
@@ -86,7 +88,7 @@ fn x_of<'n>(name: Option<&'n str>, rows: &[Row]) -> Option<&'n str> {
     }
 }
 
-fn queries(x: Option<&str>, rows: &[Row], style: &Style) -> Option<FigureSpec> {
+fn queries(x: Option<&str>, rows: &[&Row], style: &Style) -> Option<FigureSpec> {
     let all = |test: fn(u64, u64) -> bool| {
         rows.iter()
             .all(|row| test(row.problem.k(), row.problem.n()))

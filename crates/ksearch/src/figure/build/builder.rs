@@ -1,53 +1,80 @@
 //! What every kind of figure is built with: its names, its scales, and its share of the rows.
 
 use super::grouping::Grouping;
-use super::solver_styles::Looks;
+use super::reading::value;
+use super::solver_styles::SolverStyles;
 use crate::error::Notes;
-use crate::figure::model::{Arrangement, Axis, Figure, Panel};
+use crate::figure::model::{Figure, PlotAxis};
 use crate::figure::notation::{axis_label, slug};
 use crate::summary::Row;
 use crate::sweep::figure_spec::{AxisSpec, FigureSpec, Scale};
 use crate::text::{counted, grouped_by, number};
 
 const MAX_PANELS: usize = 12;
+pub const MAX_SERIES: usize = 14;
 
-pub struct Drafting<'a> {
+pub struct Builder<'a> {
     pub spec: &'a FigureSpec,
-    pub sweep_title: &'a str,
-    pub looks: Looks,
+    pub styles: SolverStyles,
     pub notes: Notes<'a>,
-}
-
-/// The parts of a figure that depend on its kind.
-pub struct Body {
-    pub name: String,
-    pub caption: String,
-    pub arrangement: Arrangement,
-    pub x: Axis,
-    pub y: Axis,
-    pub panels: Vec<Panel>,
-    /// How to read its marks.
+    /// For the footnote: how to read the figure.
     pub remarks: Vec<String>,
     /// What is left out to keep it readable.
     pub omissions: Vec<String>,
+    sweep_title: &'a str,
 }
 
-impl Drafting<'_> {
-    /// The rows of each panel.
-    pub fn panels<'r>(
-        &self,
-        grouping: &Grouping,
-        rows: &[&'r Row],
-        omissions: &mut Vec<String>,
-    ) -> Vec<Vec<&'r Row>> {
-        let panels = grouped_by(rows.iter().copied(), |row| grouping.panel(row));
-        if panels.len() > MAX_PANELS {
-            omissions.push(format!(
-                "{MAX_PANELS} of {} panels are drawn.",
-                panels.len()
+impl<'a> Builder<'a> {
+    /// `rows` are all of the result's, so that a solver looks the same whichever of them are shown.
+    pub fn new(
+        spec: &'a FigureSpec,
+        rows: &[&Row],
+        sweep_title: &'a str,
+        notes: Notes<'a>,
+    ) -> Self {
+        Self {
+            spec,
+            styles: SolverStyles::of(rows),
+            notes,
+            remarks: Vec::new(),
+            omissions: Vec::new(),
+            sweep_title,
+        }
+    }
+
+    /// Tells of a solver that has no value for `axis` in any of the `rows`, if another has one.
+    pub fn tell_of_lost(&self, axis: &AxisSpec, rows: &[&Row]) {
+        let has_value = |row: &&Row| value(&axis.expr, row).is_some();
+        let solvers = grouped_by(rows.iter().copied(), |row| row.solver.as_str());
+        let lost = solvers.iter().find(|rows| !rows.iter().any(has_value));
+        if let Some(lost) = lost.filter(|_| self.spec.is_asked && rows.iter().any(has_value)) {
+            (self.notes)(format!(
+                "note: \"{}\" has no value for `{}`, so that figure leaves it out; name the others in `solvers`",
+                lost[0].solver,
+                axis.expr.text()
             ));
         }
-        evenly(panels, MAX_PANELS)
+    }
+
+    /// At most `most` of the `items`, which the footnote calls `what`.
+    pub fn sample<T>(&mut self, items: Vec<T>, most: usize, what: &str) -> Vec<T> {
+        if items.len() > most {
+            let count = items.len();
+            self.omissions
+                .push(format!("{most} of {count} {what} are drawn."));
+        }
+        evenly(items, most)
+    }
+
+    /// The title and the items of each panel.
+    pub fn panels<'r, T>(
+        &mut self,
+        grouping: &Grouping,
+        items: Vec<(&'r Row, T)>,
+    ) -> Vec<(String, Vec<(&'r Row, T)>)> {
+        let panels = grouped_by(items, |(row, _)| grouping.panel(row));
+        let panels = self.sample(panels, MAX_PANELS, "panels").into_iter();
+        panels.map(|it| (grouping.panel(it[0].0), it)).collect()
     }
 
     /// A log axis, unless a value is not positive or all lie within a factor of `least_span`.
@@ -56,7 +83,7 @@ impl Drafting<'_> {
         spec: &AxisSpec,
         least_span: f64,
         values: impl Iterator<Item = f64>,
-    ) -> Axis {
+    ) -> PlotAxis {
         let values = values
             .filter(|&it| spec.min.is_none_or(|min| it >= min))
             .chain(spec.min)
@@ -73,7 +100,7 @@ impl Drafting<'_> {
                 number::short(low)
             ));
         }
-        Axis {
+        PlotAxis {
             label: spec.label.clone().unwrap_or_else(|| axis_label(&spec.expr)),
             scale: if wants_log && low > 0.0 {
                 Scale::Log
@@ -82,33 +109,34 @@ impl Drafting<'_> {
             },
             min: spec.min,
             max: spec.max,
-            marks: Vec::new(),
+            tick_values: Vec::new(),
         }
     }
 
-    pub fn finish(&self, body: Body, grouping: &Grouping, rows: &[&Row]) -> Figure {
+    /// Gives `figure` its words. The spec may override the `name` and the `caption`.
+    pub fn finish(
+        mut self,
+        figure: Figure,
+        [name, caption]: [String; 2],
+        grouping: &Grouping,
+        rows: &[&Row],
+    ) -> Figure {
         let spec = self.spec;
-        let subtitle = [grouping.subtitle(rows[0]), trials_text(rows)];
-        let subtitle: Vec<String> = subtitle
-            .into_iter()
-            .filter(|part| !part.is_empty())
-            .collect();
+        let mut subtitle = vec![grouping.subtitle(rows[0]), trials_text(rows)];
+        subtitle.retain(|part| !part.is_empty());
+        self.remarks.extend(floor_remark(spec, rows));
+        self.omissions.dedup();
+        if !self.omissions.is_empty() {
+            (self.notes)("note: a figure leaves out some of the cells, as its footnote says; summary.csv has them all".to_owned());
+        }
         Figure {
-            name: slug(&spec.name.clone().unwrap_or(body.name.replace('/', " per "))),
-            title: spec
-                .title
-                .clone()
-                .unwrap_or_else(|| self.sweep_title.to_owned()),
+            name: slug(&spec.name.clone().unwrap_or(name.replace('/', " per "))),
+            title: spec.title.as_deref().unwrap_or(self.sweep_title).to_owned(),
             subtitle: subtitle.join("; "),
-            caption: spec.caption.clone().unwrap_or(body.caption),
-            is_sample: !body.omissions.is_empty(),
-            footnote: [body.remarks, body.omissions].concat().join(" "),
-            x: body.x,
-            y: body.y,
-            colours: None,
-            panels: body.panels,
-            arrangement: body.arrangement,
+            caption: spec.caption.clone().unwrap_or(caption),
+            footnote: [self.remarks, self.omissions].concat().join(" "),
             style: spec.style.clone(),
+            ..figure
         }
     }
 }
@@ -141,15 +169,12 @@ fn trials_text(rows: &[&Row]) -> String {
 }
 
 /// Which floor `best_floor` is in these rows, and whom it binds.
-pub fn floor_remark(spec: &FigureSpec, extra: Option<&AxisSpec>, rows: &[&Row]) -> Option<String> {
+fn floor_remark(spec: &FigureSpec, rows: &[&Row]) -> Option<String> {
     let is_in_curve = spec
         .curves
         .iter()
         .any(|curve| curve.kind.text().contains("best_floor"));
-    let is_on_axis = [&spec.x, &spec.y]
-        .into_iter()
-        .chain(extra)
-        .any(|axis| axis.uses("best_floor"));
+    let is_on_axis = spec.axes().any(|axis| axis.uses("best_floor"));
     let kinds = grouped_by(
         rows.iter()
             .map(|row| row.floor_name())

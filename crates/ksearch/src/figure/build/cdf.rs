@@ -1,126 +1,97 @@
 //! The distribution of the queries of each cell.
 
-use super::builder::{Body, Drafting, evenly, floor_remark};
+use super::builder::{Builder, MAX_SERIES};
 use super::grouping::Grouping;
-use super::lines::MAX_SERIES;
-use super::trace::{Trace, evaluate, panel_title, traces};
+use super::reading::{value, value_with};
+use super::trace::{Trace, traces};
 use crate::estimate::Estimate;
 use crate::expr::Expr;
-use crate::figure::model::{Arrangement, Axis, Figure, Line, Panel, Point, Series};
+use crate::figure::model::{Arrangement, DataPoint, Figure, Panel, PlotAxis, ReferenceLine};
 use crate::figure::notation::{axis_label, typeset};
-use crate::summary::Row;
 use crate::summary::columns::PERCENTS;
+use crate::summary::{Row, canonical};
 use crate::sweep::figure_spec::{CurveKind, FigureSpec};
 
 /// `x` at each stored percentile of the row's queries.
-fn points(x: &Expr, row: &Row) -> Option<Vec<Point>> {
-    let mut changed = row.clone();
+fn points<'r>(x: &Expr, row: &'r Row) -> Option<Vec<(&'r Row, DataPoint)>> {
     let mut points = Vec::new();
     for (queries, percent) in row.percentiles.split(' ').zip(PERCENTS) {
-        changed.queries = Estimate::exactly(queries.parse().ok()?);
-        let x = Some(evaluate(x, &changed)?.value).filter(|x| x.abs() < 1e300)?;
-        points.push(Point::at(x, f64::from(percent) / 100.0));
+        let x = value_with(x, |name| match canonical(name) {
+            "queries" => queries.parse().ok().map(Estimate::exactly),
+            _ => row.variable(name),
+        })?;
+        points.push((row, DataPoint::at(x, f64::from(percent) / 100.0)));
     }
     (points.len() == PERCENTS.len()).then_some(points)
 }
 
-pub fn figure(drafting: &Drafting, mut rows: Vec<&Row>) -> Option<Figure> {
-    let spec = drafting.spec;
-    rows.retain(|row| points(&spec.x.expr, row).is_some());
+pub fn figure(mut builder: Builder, rows: Vec<&Row>) -> Option<Figure> {
+    let spec = builder.spec;
+    let with_points = |row| Some((row, points(&spec.x.expr, row)?));
+    let cells: Vec<_> = rows.into_iter().filter_map(with_points).collect();
+    let rows: Vec<&Row> = cells.iter().map(|(row, _)| *row).collect();
     rows.first()?;
     let grouping = Grouping::new(spec, &[], &rows);
-    let mut omissions = Vec::new();
-    let mut panels: Vec<Vec<Trace>> = Vec::new();
-    for rows in drafting.panels(&grouping, &rows, &mut omissions) {
-        if rows.len() > MAX_SERIES {
-            omissions.push(format!("{MAX_SERIES} of {} cells are drawn.", rows.len()));
-        }
-        let rows = evenly(rows, MAX_SERIES).into_iter();
-        let steps = rows.flat_map(|row| {
-            points(&spec.x.expr, row)
-                .into_iter()
-                .flatten()
-                .map(move |it| (row, it))
-        });
-        panels.push(traces(steps, &grouping));
+    let mut panels = Vec::new();
+    for (title, cells) in builder.panels(&grouping, cells) {
+        let cells = builder.sample(cells, MAX_SERIES, "cells").into_iter();
+        panels.push((title, traces(cells.flat_map(|it| it.1), &grouping)));
     }
-    omissions.dedup();
-    drafting.looks.dress(panels.iter_mut().flatten());
-    let values = panels
-        .iter()
-        .flatten()
-        .flat_map(|trace| &trace.rows)
-        .map(|(_, point)| point.x);
-    let y = Axis {
-        label: spec
-            .y
-            .label
-            .clone()
-            .unwrap_or("share of trials at or under".to_owned()),
-        ..drafting.axis(&spec.y, f64::INFINITY, [0.01, 1.0].into_iter())
-    };
-    let mut x = drafting.axis(&spec.x, 6.0, values);
+    builder
+        .styles
+        .dress(panels.iter_mut().flat_map(|it| &mut it.1));
+    let mut y = builder.axis(&spec.y, f64::INFINITY, [0.01, 1.0].into_iter());
+    if spec.y.label.is_none() {
+        y.label = "share of trials at or under".to_owned();
+    }
+    let points = panels.iter().flat_map(|it| &it.1).flat_map(Trace::points);
+    let mut x = builder.axis(&spec.x, 6.0, points.map(|point| point.x));
     if spec.x.label.is_none() {
         x.label = x.label.replace("mean ", "");
     }
-    let body = Body {
-        name: format!("{} cdf", spec.x.expr.text()),
-        caption: format!(
-            "Each line is one cell: the share of its trials whose {} is at most x.",
-            axis_label(&spec.x.expr).replace("mean queries", "number of queries")
-        ),
-        arrangement: Arrangement::Distribution,
-        panels: panels
-            .iter()
-            .map(|traces| panel(spec, traces, &grouping, &y))
-            .collect(),
-        x,
-        y,
-        remarks: ["Lines join 25 percentiles, and markers are medians.".to_owned()]
-            .into_iter()
-            .chain(floor_remark(spec, None, &rows))
-            .collect(),
-        omissions,
+    let panel = |(title, traces): (String, Vec<Trace>)| Panel {
+        title,
+        datasets: traces.iter().map(Trace::dataset).collect(),
+        lines: uprights(spec, &traces, &y),
+        ..Panel::default()
     };
-    Some(drafting.finish(body, &grouping, &rows))
+    let panels = panels.into_iter().map(panel).collect();
+    builder
+        .remarks
+        .push("Lines join 25 percentiles, and markers are medians.".to_owned());
+    let caption = format!(
+        "Each line is one cell: the share of its trials whose {} is at most x.",
+        axis_label(&spec.x.expr).replace("mean queries", "number of queries")
+    );
+    let words = [format!("{} cdf", spec.x.expr.text()), caption];
+    let figure = Figure::new([x, y], panels, Arrangement::Distribution);
+    Some(builder.finish(figure, words, &grouping, &rows))
 }
 
-fn panel(spec: &FigureSpec, traces: &[Trace], grouping: &Grouping, y: &Axis) -> Panel {
-    let series = |trace: &Trace| Series {
-        label: trace.label(),
-        look: trace.look,
-        points: trace.rows.iter().map(|(_, point)| *point).collect(),
-        is_predicted: false,
-    };
-    let mut lines: Vec<Line> = Vec::new();
-    // A curve is an upright line where x has the formula's value.
+/// A curve is an upright line where x has the formula's value.
+fn uprights(spec: &FigureSpec, traces: &[Trace], y: &PlotAxis) -> Vec<ReferenceLine> {
+    let mut lines: Vec<ReferenceLine> = Vec::new();
     for (place, curve) in spec.curves.iter().enumerate() {
         let CurveKind::Formula(formula) = &curve.kind else {
             continue;
         };
         for x in traces
             .iter()
-            .filter_map(|trace| evaluate(formula, trace.first_row()))
+            .filter_map(|trace| value(formula, trace.first_row()))
         {
-            lines.push(Line {
+            lines.push(ReferenceLine {
                 label: curve
                     .label
                     .clone()
                     .unwrap_or_else(|| typeset(formula.text())),
-                formula: formula.text().to_owned(),
                 colour: None,
                 dashes: place + 1,
                 points: [0.001, 1.0]
-                    .map(|share| (x.value, y.scale.position(share)))
+                    .map(|share| (x, y.scale.position(share)))
                     .to_vec(),
             });
         }
     }
     lines.dedup_by(|a, b| a.points == b.points);
-    Panel {
-        title: panel_title(traces, grouping),
-        series: traces.iter().map(series).collect(),
-        lines,
-        ..Panel::default()
-    }
+    lines
 }

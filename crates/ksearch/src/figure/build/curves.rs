@@ -2,9 +2,10 @@
 
 use ksearch_core::math::{exp, ln};
 
-use super::trace::{Trace, evaluate};
+use super::reading::value;
+use super::trace::Trace;
 use crate::expr::Expr;
-use crate::figure::model::Line;
+use crate::figure::model::ReferenceLine;
 use crate::figure::notation::{constant, typeset};
 use crate::sweep::figure_spec::{Curve, CurveKind, FigureSpec, Scale};
 use crate::text::grouped_by;
@@ -12,8 +13,10 @@ use crate::text::grouped_by;
 type Points = Vec<(f64, f64)>;
 
 #[derive(Default)]
-pub struct Curves {
-    pub lines: Vec<Line>,
+pub struct Curves<'s> {
+    /// Those that have a line, as the sweep file has them.
+    pub drawn: Vec<&'s str>,
+    pub lines: Vec<ReferenceLine>,
     /// The labels of the series that a curve runs through.
     pub predicted: Vec<String>,
 }
@@ -30,7 +33,12 @@ struct Draft {
 }
 
 /// A panel that `has_neighbours` shares their legend, so it cannot name its fitted constants.
-pub fn curves(spec: &FigureSpec, traces: &[Trace], scale: Scale, has_neighbours: bool) -> Curves {
+pub fn curves<'s>(
+    spec: &'s FigureSpec,
+    traces: &[Trace],
+    scale: Scale,
+    has_neighbours: bool,
+) -> Curves<'s> {
     let mut curves = Curves::default();
     let mut next_dashes = 1;
     for curve in &spec.curves {
@@ -45,20 +53,20 @@ pub fn curves(spec: &FigureSpec, traces: &[Trace], scale: Scale, has_neighbours:
         let is_solid = curve.kind.is_solid() && !has_solid_ink;
         for (index, draft) in drafts.into_iter().enumerate() {
             // Coloured lines are told apart by colour, and the others by their dashes.
-            let is_first_of_its_look = index == 0 || draft.colour.is_none();
+            let is_first_of_its_style = index == 0 || draft.colour.is_none();
             let is_solid = is_solid && (index == 0 || draft.colour.is_some());
-            if is_first_of_its_look && !is_solid {
+            if is_first_of_its_style && !is_solid {
                 next_dashes += 1;
             }
             let name = curve.label.clone().unwrap_or(draft.name);
+            curves.drawn.push(curve.kind.text());
             curves.predicted.extend(draft.predicts);
-            curves.lines.push(Line {
+            curves.lines.push(ReferenceLine {
                 label: if needs_owners {
                     format!("{name}, {}", draft.owner)
                 } else {
                     name
                 },
-                formula: curve.kind.text().to_owned(),
                 colour: draft.colour,
                 dashes: if is_solid { 0 } else { next_dashes - 1 },
                 points: draft.points,
@@ -82,14 +90,10 @@ fn drafts(
             .is_none_or(|name| FigureSpec::selects(name, &trace.first_row().solver))
     };
     let traces: Vec<&Trace> = traces.iter().filter(is_wanted).collect();
+    let of_column = |name, column| of_column(&traces, name, column, scale);
     let mut drafts = match &curve.kind {
-        CurveKind::Exact => of_column(&traces, "exact", "log10_error_exact", scale),
-        CurveKind::Bound => of_column(
-            &traces,
-            "bound for every secret",
-            "log10_error_bound",
-            scale,
-        ),
+        CurveKind::Exact => of_column("exact", "log10_error_exact"),
+        CurveKind::Bound => of_column("bound for every secret", "log10_error_bound"),
         CurveKind::Formula(formula) if is_common(formula, x, &traces) => {
             vec![plain(formula, &traces, scale)]
         }
@@ -133,7 +137,7 @@ fn of_column(traces: &[&Trace], name: &str, column: &str, scale: Scale) -> Vec<D
         drafts.push(Draft {
             name: name.to_owned(),
             owner: trace.label(),
-            colour: Some(trace.look.colour),
+            colour: Some(trace.style.colour),
             predicts: Some(trace.label()),
             points,
         });
@@ -143,14 +147,14 @@ fn of_column(traces: &[&Trace], name: &str, column: &str, scale: Scale) -> Vec<D
 
 fn for_each_group(traces: &[&Trace], draft: impl Fn(&[&Trace]) -> Draft) -> Vec<Draft> {
     // In a figure of one solver, each group has a colour of its own that its curves can share.
-    let has_own_colours = traces
-        .windows(2)
-        .all(|pair| pair[0].solver == pair[1].solver && pair[0].look.colour != pair[1].look.colour);
+    let has_own_colours = traces.windows(2).all(|pair| {
+        pair[0].solver == pair[1].solver && pair[0].style.colour != pair[1].style.colour
+    });
     let mut drafts = Vec::new();
     for group in grouped_by(traces.iter().copied(), |trace| trace.group.as_str()) {
         drafts.push(Draft {
             owner: group[0].group.clone(),
-            colour: has_own_colours.then_some(group[0].look.colour),
+            colour: has_own_colours.then_some(group[0].style.colour),
             ..draft(&group)
         });
     }
@@ -176,7 +180,7 @@ impl Draft {
 /// A constant, or a function of x alone, is one line for all groups.
 fn is_common(formula: &Expr, x: &Expr, traces: &[&Trace]) -> bool {
     let rows = traces.iter().flat_map(|trace| &trace.rows);
-    let mut values = rows.map(|(row, _)| evaluate(formula, row));
+    let mut values = rows.map(|(row, _)| value(formula, row));
     let first = values.next();
     formula.variables().all(|name| name == x.text()) || values.all(|value| Some(value) == first)
 }
@@ -184,7 +188,7 @@ fn is_common(formula: &Expr, x: &Expr, traces: &[&Trace]) -> bool {
 fn values(formula: &Expr, traces: &[&Trace]) -> Points {
     let rows = traces.iter().flat_map(|trace| &trace.rows);
     let mut points: Points = rows
-        .filter_map(|(row, point)| Some((point.x, evaluate(formula, row)?.value)))
+        .filter_map(|(row, point)| Some((point.x, value(formula, row)?)))
         .collect();
     points.sort_by(|a, b| a.0.total_cmp(&b.0));
     points.dedup_by_key(|point| point.0);
@@ -201,8 +205,7 @@ fn fitted(formula: &Expr, trace: &Trace, curve: &Curve, scale: Scale, hides_fact
         .rows
         .iter()
         .filter(|(_, point)| !point.is_limit && curve.range.contains(&point.x));
-    let ratios =
-        measured.filter_map(|(row, point)| Some(point.y.value / evaluate(formula, row)?.value));
+    let ratios = measured.filter_map(|(row, point)| Some(point.y.value / value(formula, row)?));
     let logs: Vec<f64> = ratios.map(ln).filter(|log| log.is_finite()).collect();
     let factor = exp(logs.iter().sum::<f64>() / logs.len() as f64);
     let text = typeset(formula.text());

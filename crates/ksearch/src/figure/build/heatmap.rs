@@ -1,12 +1,12 @@
 //! Figures in which each cell is a coloured tile.
 
-use super::builder::{Body, Drafting, evenly, floor_remark};
+use super::builder::Builder;
 use super::grouping::Grouping;
-use super::trace::{evaluate, measure};
+use super::reading::{Reading, value};
 use crate::expr::Expr;
-use crate::figure::draw::ticks::{padded, span};
-use crate::figure::model::{Arrangement, Axis, Figure, Line, Panel, Tile};
+use crate::figure::model::{Arrangement, Figure, Panel, PlotAxis, ReferenceLine, Tile};
 use crate::figure::notation::{axis_label, typeset};
+use crate::figure::span::{padded, span};
 use crate::summary::Row;
 use crate::sweep::figure_spec::{AxisSpec, CurveKind, Scale};
 use crate::text::grouped_by;
@@ -17,21 +17,17 @@ const MAX_TILES: usize = 60;
 /// The rows of one panel, by their places along x and then y.
 type Board<'r> = Vec<Vec<Option<&'r Row>>>;
 
-pub fn figure(drafting: &Drafting, z: &AxisSpec, mut rows: Vec<&Row>) -> Option<Figure> {
-    let spec = drafting.spec;
-    let value = |axis: &AxisSpec, row: &Row| {
-        Some(evaluate(&axis.expr, row)?.value).filter(|it| it.abs() < 1e300)
-    };
+pub fn figure(mut builder: Builder, z: &AxisSpec, mut rows: Vec<&Row>) -> Option<Figure> {
+    let spec = builder.spec;
     let is_inside = |axis: &AxisSpec, row: &Row| {
-        value(axis, row).is_some_and(|it| {
+        value(&axis.expr, row).is_some_and(|it| {
             axis.min.is_none_or(|min| min <= it) && axis.max.is_none_or(|max| it <= max)
         })
     };
     rows.retain(|row| is_inside(&spec.x, row) && is_inside(&spec.y, row));
     let colours = || {
-        rows.iter()
-            .filter_map(|row| measure(&z.expr, row))
-            .map(|(it, _)| it.value)
+        let readings = rows.iter().filter_map(|row| Reading::of(&z.expr, row));
+        readings.map(|it| it.estimate.value)
     };
     colours().next()?;
     let mut grouping = Grouping::new(spec, &[&spec.x, &spec.y], &rows);
@@ -41,65 +37,35 @@ pub fn figure(drafting: &Drafting, z: &AxisSpec, mut rows: Vec<&Row>) -> Option<
     if only_solver.is_none() {
         grouping.give_solvers_panels();
     }
-    let mut omissions = Vec::new();
-    let [x, y] = [&spec.x, &spec.y].map(|axis| {
-        tiled_axis(
-            drafting,
-            axis,
-            rows.iter().filter_map(|row| value(axis, row)).collect(),
-            &mut omissions,
-        )
-    });
-    let mut scale = drafting.axis(z, 6.0, colours());
-    let (low, high) = span(colours().map(|it| scale.scale.position(it)));
-    let (low, high) = if low < high {
-        (low, high)
-    } else {
-        padded(scale.scale, (low, high))
-    };
-    let (least, most) = (
-        scale.min.unwrap_or(scale.scale.value(low)),
-        scale.max.unwrap_or(scale.scale.value(high)),
-    );
-    (scale.min, scale.max) = (
-        Some(least),
-        Some(if most > least {
-            most
-        } else {
-            least + least.abs().max(1.0)
-        }),
-    );
-
-    let contours = contours(drafting, z);
+    let [x, y] = [&spec.x, &spec.y].map(|axis| tiled_axis(&mut builder, axis, &rows));
+    let scale = colour_scale(&builder, z, &colours().collect::<Vec<_>>());
+    let contours = contours(&builder, z);
     let mut panels = Vec::new();
-    for rows in drafting.panels(&grouping, &rows, &mut omissions) {
-        let mut board: Board = vec![vec![None; y.marks.len()]; x.marks.len()];
-        for &row in &rows {
-            let place = |axis: &Axis, spec| {
-                axis.marks
-                    .iter()
-                    .position(|&it| Some(it) == value(spec, row))
-            };
-            if let Some((across, up)) = place(&x, &spec.x).zip(place(&y, &spec.y)) {
-                let was_taken = board[across][up].replace(row).is_some();
-                omissions.extend(
-                    was_taken.then(|| "Where cells share a tile, the last is drawn.".to_owned()),
-                );
+    let place = |axis: &PlotAxis, spec: &AxisSpec, row| {
+        let value = value(&spec.expr, row)?;
+        axis.tick_values.iter().position(|&it| it == value)
+    };
+    let places = rows
+        .iter()
+        .map(|&row| (row, place(&x, &spec.x, row).zip(place(&y, &spec.y, row))));
+    for (title, places) in builder.panels(&grouping, places.collect()) {
+        let mut board: Board = vec![vec![None; y.tick_values.len()]; x.tick_values.len()];
+        for (row, place) in places {
+            if place.is_some_and(|(across, up)| board[across][up].replace(row).is_some()) {
+                builder
+                    .omissions
+                    .push("Where cells share a tile, the last is drawn.".to_owned());
             }
         }
         let mut lines = Vec::new();
         for (place, (formula, label)) in contours.iter().enumerate() {
             let height = |row: &Row| {
-                let (own, level) = (
-                    measure(&z.expr, row)?.0.value,
-                    evaluate(formula, row)?.value,
-                );
-                Some(scale.scale.position(own) - scale.scale.position(level))
+                let own = Reading::of(&z.expr, row)?.estimate.value;
+                Some(scale.scale.position(own) - scale.scale.position(value(formula, row)?))
                     .filter(|it| it.is_finite())
             };
-            let line = |points| Line {
+            let line = |points| ReferenceLine {
                 label: label.clone(),
-                formula: formula.text().to_owned(),
                 colour: None,
                 dashes: place,
                 points,
@@ -107,57 +73,57 @@ pub fn figure(drafting: &Drafting, z: &AxisSpec, mut rows: Vec<&Row>) -> Option<
             lines.extend(crossings(&board, &x, &y, height).into_iter().map(line));
         }
         panels.push(Panel {
-            title: grouping.panel(rows[0]),
+            title,
             tiles: tiles(&board, &x, &y, z),
             lines,
             ..Panel::default()
         });
     }
-    omissions.dedup();
     let all_tiles = || panels.iter().flat_map(|panel| &panel.tiles);
-    let remarks = [
-        all_tiles()
-            .any(|tile| tile.value.is_none())
-            .then(|| "Crossed tiles have no value.".to_owned()),
-        all_tiles()
-            .any(|tile| tile.is_limit)
-            .then(|| "A tile with < shows only an upper limit.".to_owned()),
-        floor_remark(spec, Some(z), &rows),
-    ];
-    let [across, up] = [&spec.x, &spec.y].map(|it| typeset(it.expr.text()));
-    let body = Body {
-        name: format!(
-            "{} over {} and {}",
-            z.expr.text(),
-            spec.x.expr.text(),
-            spec.y.expr.text()
-        ),
-        caption: format!(
-            "Each tile is one cell of the sweep: {} over {across} and {up}.",
-            axis_label(&z.expr)
-        ),
-        arrangement: Arrangement::Tiles,
-        x,
-        y,
-        panels,
-        remarks: remarks.into_iter().flatten().collect(),
-        omissions,
-    };
-    let mut figure = drafting.finish(body, &grouping, &rows);
+    if all_tiles().any(|tile| tile.value.is_none()) {
+        builder
+            .remarks
+            .push("Crossed tiles have no value.".to_owned());
+    }
+    if all_tiles().any(|tile| tile.is_limit) {
+        builder
+            .remarks
+            .push("A tile with < shows only an upper limit.".to_owned());
+    }
+    let [across, up] = [&spec.x, &spec.y].map(|it| it.expr.text());
+    let name = format!("{} over {across} and {up}", z.expr.text());
+    let [across, up] = [across, up].map(typeset);
+    let caption = format!(
+        "Each tile is one cell of the sweep: {} over {across} and {up}.",
+        axis_label(&z.expr)
+    );
+    let figure = Figure::new([x, y], panels, Arrangement::Tiles);
+    let mut figure = builder.finish(figure, [name, caption], &grouping, &rows);
     if let Some(solver) = only_solver {
         figure.subtitle = format!("{solver}; {}", figure.subtitle);
     }
-    Some(Figure {
-        colours: Some(scale),
-        ..figure
-    })
+    figure.colours = Some(scale);
+    Some(figure)
+}
+
+/// It has both limits.
+fn colour_scale(builder: &Builder, z: &AxisSpec, values: &[f64]) -> PlotAxis {
+    let mut axis = builder.axis(z, 6.0, values.iter().copied());
+    let (mut low, mut high) = span(values.iter().map(|&it| axis.scale.position(it)));
+    if low >= high {
+        (low, high) = padded(axis.scale, (low, high));
+    }
+    let least = *axis.min.get_or_insert(axis.scale.value(low));
+    let most = Some(axis.max.unwrap_or(axis.scale.value(high))).filter(|&most| most > least);
+    axis.max = most.or(Some(least + least.abs().max(1.0)));
+    axis
 }
 
 /// The formulas whose value is traced, with their labels. An error has the line at δ by default.
-fn contours(drafting: &Drafting, z: &AxisSpec) -> Vec<(Expr, String)> {
+fn contours(builder: &Builder, z: &AxisSpec) -> Vec<(Expr, String)> {
     let label = |formula: &Expr| format!("{} = {}", axis_label(&z.expr), typeset(formula.text()));
     let mut contours = Vec::new();
-    for curve in &drafting.spec.curves {
+    for curve in &builder.spec.curves {
         if let CurveKind::Formula(formula) = &curve.kind {
             contours.push((
                 formula.clone(),
@@ -173,22 +139,15 @@ fn contours(drafting: &Drafting, z: &AxisSpec) -> Vec<(Expr, String)> {
 }
 
 /// An axis with a tile and a tick for each value.
-fn tiled_axis(
-    drafting: &Drafting,
-    spec: &AxisSpec,
-    mut values: Vec<f64>,
-    omissions: &mut Vec<String>,
-) -> Axis {
+fn tiled_axis(builder: &mut Builder, spec: &AxisSpec, rows: &[&Row]) -> PlotAxis {
+    let mut values: Vec<f64> = rows
+        .iter()
+        .filter_map(|row| value(&spec.expr, row))
+        .collect();
     values.sort_by(f64::total_cmp);
     values.dedup();
-    if values.len() > MAX_TILES {
-        omissions.push(format!(
-            "{MAX_TILES} of {} values of {} are drawn.",
-            values.len(),
-            typeset(spec.expr.text())
-        ));
-    }
-    let marks = evenly(values, MAX_TILES);
+    let what = format!("values of {}", typeset(spec.expr.text()));
+    let marks = builder.sample(values, MAX_TILES, &what);
     // Take the scale on which the tiles are the more even.
     let unevenness = |scale: Scale| {
         let (least, most) = span(
@@ -208,9 +167,9 @@ fn tiled_axis(
         max: None,
         ..spec.clone()
     };
-    let mut axis = Axis {
-        marks: marks.clone(),
-        ..drafting.axis(&unlimited, least_span, marks.iter().copied())
+    let mut axis = PlotAxis {
+        tick_values: marks.clone(),
+        ..builder.axis(&unlimited, least_span, marks.iter().copied())
     };
     let edges = edges(&axis);
     (axis.min, axis.max) = (
@@ -221,9 +180,9 @@ fn tiled_axis(
 }
 
 /// The positions of the tiles' borders, halfway between the values.
-fn edges(axis: &Axis) -> Vec<f64> {
+fn edges(axis: &PlotAxis) -> Vec<f64> {
     let centres: Vec<f64> = axis
-        .marks
+        .tick_values
         .iter()
         .map(|&it| axis.scale.position(it))
         .collect();
@@ -236,16 +195,16 @@ fn edges(axis: &Axis) -> Vec<f64> {
     [vec![low], inner, vec![high]].concat()
 }
 
-fn tiles(board: &Board, x: &Axis, y: &Axis, z: &AxisSpec) -> Vec<Tile> {
+fn tiles(board: &Board, x: &PlotAxis, y: &PlotAxis, z: &AxisSpec) -> Vec<Tile> {
     let (columns, rows) = (edges(x), edges(y));
     let mut tiles = Vec::new();
     for (column, across) in board.iter().zip(columns.windows(2)) {
         for (row, up) in column.iter().zip(rows.windows(2)) {
-            let measured = row.and_then(|row| measure(&z.expr, row));
+            let measured = row.and_then(|row| Reading::of(&z.expr, row));
             tiles.push(Tile {
                 corners: [(across[0], up[1]), (across[1], up[0])],
-                value: measured.map(|(estimate, _)| estimate.value),
-                is_limit: measured.is_some_and(|(_, is_limit)| is_limit),
+                value: measured.map(|it| it.estimate.value),
+                is_limit: measured.is_some_and(|it| it.is_limit),
             });
         }
     }
@@ -255,8 +214,8 @@ fn tiles(board: &Board, x: &Axis, y: &Axis, z: &AxisSpec) -> Vec<Tile> {
 /// The paths on which `height` is zero, interpolated between the centres of neighbouring tiles.
 fn crossings(
     board: &Board,
-    x: &Axis,
-    y: &Axis,
+    x: &PlotAxis,
+    y: &PlotAxis,
     height: impl Fn(&Row) -> Option<f64>,
 ) -> Vec<Vec<(f64, f64)>> {
     let crossing = |from: (usize, usize), to: (usize, usize)| {
@@ -264,8 +223,8 @@ fn crossings(
         let (start, end) = start
             .zip(end)
             .filter(|(start, end)| (*start > 0.0) != (*end > 0.0))?;
-        let between = |axis: &Axis, from: usize, to: usize| {
-            let [from, to] = [from, to].map(|it| axis.scale.position(axis.marks[it]));
+        let between = |axis: &PlotAxis, from: usize, to: usize| {
+            let [from, to] = [from, to].map(|it| axis.scale.position(axis.tick_values[it]));
             from + (to - from) * start / (start - end)
         };
         Some((
@@ -274,8 +233,8 @@ fn crossings(
         ))
     };
     let mut paths = Vec::new();
-    for right in 1..x.marks.len() {
-        for top in 1..y.marks.len() {
+    for right in 1..x.tick_values.len() {
+        for top in 1..y.tick_values.len() {
             let square = [
                 (right - 1, top - 1),
                 (right, top - 1),

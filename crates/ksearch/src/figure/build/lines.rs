@@ -1,129 +1,108 @@
 //! Figures of points, with a line through each series.
 
-use super::builder::{Body, Drafting, evenly, floor_remark};
+use super::builder::{Builder, MAX_SERIES, evenly};
 use super::curves::curves;
 use super::grouping::Grouping;
-use super::trace::{Trace, panel_title, point, traces};
-use crate::cell::Axis;
-use crate::figure::model::{Arrangement, Figure, Panel, Point, Series};
+use super::reading::{Reading, value};
+use super::trace::{Trace, traces};
+use crate::cell::{Axis, Dimension};
+use crate::figure::model::{Arrangement, DataPoint, Dataset, Figure, Panel};
 use crate::figure::notation::{axis_label, typeset};
 use crate::summary::{ErrorMethod, Row};
-use crate::sweep::figure_spec::{FigureKind, FigureSpec, Scale};
+use crate::sweep::figure_spec::{FigureKind, FigureSpec};
 use crate::text::grouped_by;
 
 /// With more series than this, groups of them get panels of their own.
 const COMFORTABLE_SERIES: usize = 7;
-pub const MAX_SERIES: usize = 14;
 const MAX_POINTS: usize = 200;
 
-pub fn figure(drafting: &Drafting, mut rows: Vec<&Row>) -> Option<Figure> {
-    let spec = drafting.spec;
-    let lost = |rows: &Vec<&&Row>| rows.iter().all(|row| point(spec, row).is_none());
-    let lost: Vec<String> = grouped_by(&rows, |row| row.solver.as_str())
-        .into_iter()
-        .filter(lost)
-        .map(|rows| rows[0].solver.clone())
+pub fn figure(mut builder: Builder, readings: Vec<Reading>) -> Option<Figure> {
+    let spec = builder.spec;
+    let (x_text, y_text) = (spec.x.expr.text(), spec.y.expr.text());
+    builder.tell_of_lost(
+        &spec.x,
+        &readings.iter().map(|it| it.row).collect::<Vec<_>>(),
+    );
+    let place = |it: &Reading<'_>| value(&spec.x.expr, it.row);
+    let placed: Vec<_> = readings
+        .iter()
+        .filter_map(|it| Some(it.at(place(it)?)))
         .collect();
-    rows.retain(|row| point(spec, row).is_some());
+    let rows: Vec<&Row> = placed.iter().map(|(row, _)| *row).collect();
     rows.first()?;
-    if let (Some(solver), true) = (lost.first(), spec.is_asked) {
-        let (x, y) = (spec.x.expr.text(), spec.y.expr.text());
-        (drafting.notes)(format!(
-            "note: \"{solver}\" has no value for `{x}` or for `{y}`, so that figure leaves it out; name the others in `solvers`"
-        ));
-    }
-    let (mut remarks, mut omissions) = (Vec::new(), Vec::new());
-    let grouping = grouping(spec, &rows, &mut remarks);
-    let mut panels: Vec<Vec<Trace>> = Vec::new();
-    for rows in drafting.panels(&grouping, &rows, &mut omissions) {
-        let points = rows
-            .into_iter()
-            .filter_map(|row| Some((row, point(spec, row)?)));
-        panels.push(thinned(spec, traces(points, &grouping), &mut omissions));
-    }
-    omissions.dedup();
+    let grouping = grouping(spec, &rows, &mut builder.remarks);
+    let (titles, panels): (Vec<_>, Vec<_>) = builder.panels(&grouping, placed).into_iter().unzip();
+    let thin = |points| thinned(&mut builder, traces(points, &grouping));
+    let mut panels: Vec<Vec<Trace>> = panels.into_iter().map(thin).collect();
     if matches!(spec.kind, FigureKind::BySeries) {
         set_out_by_series(&mut panels);
     }
-    drafting.looks.dress(panels.iter_mut().flatten());
+    builder.styles.dress(panels.iter_mut().flatten());
 
-    let points = || {
-        panels
-            .iter()
-            .flatten()
-            .flat_map(|trace| &trace.rows)
-            .map(|(_, point)| point)
-    };
+    let points: Vec<&DataPoint> = panels.iter().flatten().flat_map(Trace::points).collect();
     // Growth is read as a slope, which needs both axes to be logarithmic.
-    let x = drafting.axis(
-        &spec.x,
-        if is_growth(spec) { 2.5 } else { 6.0 },
-        points().map(|it| it.x),
-    );
+    let least_span = if is_growth(spec) { 2.5 } else { 6.0 };
+    let x = builder.axis(&spec.x, least_span, points.iter().map(|it| it.x));
     let least_span = if spec.y.uses("success") {
         f64::INFINITY
     } else {
         0.0
     };
-    let y = drafting.axis(&spec.y, least_span, points().map(|it| it.y.value));
-    remarks.extend(legend_remarks(spec, &rows, &points().collect::<Vec<_>>()));
-    let is_shown = |point: &&Point| x.admits(point.x) && y.admits(point.y.value);
-    if !points().any(|point| is_shown(&point)) {
-        (drafting.notes)(format!(
-            "note: the limits of the figure of `{}` against `{}` leave out every point; widen them",
-            spec.y.expr.text(),
-            spec.x.expr.text()
+    let y = builder.axis(&spec.y, least_span, points.iter().map(|it| it.y.value));
+    builder.remarks.extend(legend_remarks(&rows, &points));
+    if !points
+        .iter()
+        .any(|it| x.admits(it.x) && y.admits(it.y.value))
+    {
+        (builder.notes)(format!(
+            "note: the limits of the figure of `{y_text}` against `{x_text}` leave out every point; widen them"
         ));
     }
-    let has_several = panels.len() > 1;
-    let panels: Vec<Panel> = panels
-        .iter()
-        .map(|traces| panel(spec, traces, &grouping, y.scale, has_several))
-        .collect();
-    for curve in spec.curves.iter().filter(|_| spec.is_asked) {
-        if !panels
-            .iter()
-            .flat_map(|it| &it.lines)
-            .any(|line| line.formula == curve.kind.text())
-        {
-            (drafting.notes)(format!(
-                "note: no row of the figure has a value for the curve `{}`, so it is not drawn",
-                curve.kind.text()
-            ));
+    let mut undrawn: Vec<&str> = spec.curves.iter().map(|it| it.kind.text()).collect();
+    let panel = |(title, traces): (String, &Vec<Trace>)| {
+        let curves = curves(spec, traces, y.scale, panels.len() > 1);
+        undrawn.retain(|text| !curves.drawn.contains(text));
+        let dataset = |trace: &Trace| Dataset {
+            is_predicted: curves.predicted.contains(&trace.label()),
+            ..trace.dataset()
+        };
+        Panel {
+            title,
+            datasets: traces.iter().map(dataset).collect(),
+            lines: curves.lines,
+            ..Panel::default()
         }
-    }
-    let body = Body {
-        name: format!("{} vs {}", spec.y.expr.text(), spec.x.expr.text()),
-        caption: caption(spec),
-        arrangement: arrangement(spec, &rows, &panels),
-        x,
-        y,
-        panels,
-        remarks,
-        omissions,
     };
-    Some(drafting.finish(body, &grouping, &rows))
+    let panels: Vec<Panel> = titles.into_iter().zip(&panels).map(panel).collect();
+    for text in undrawn.iter().filter(|_| spec.is_asked) {
+        (builder.notes)(format!(
+            "note: no row of the figure has a value for the curve `{text}`, so it is not drawn"
+        ));
+    }
+    let arrangement = arrangement(spec, &rows, &panels);
+    let words = [format!("{y_text} vs {x_text}"), caption(spec)];
+    Some(builder.finish(
+        Figure::new([x, y], panels, arrangement),
+        words,
+        &grouping,
+        &rows,
+    ))
 }
 
 fn grouping<'s>(spec: &'s FigureSpec, rows: &[&Row], remarks: &mut Vec<String>) -> Grouping<'s> {
     let mut grouping = Grouping::new(spec, &[&spec.x], rows);
-    let lines = |grouping: &Grouping| {
-        grouped_by(rows, |row| {
-            (
-                grouping.solver(row),
-                grouping.group(row),
-                grouping.panel(row),
-            )
-        })
-        .len()
+    let line = |row| {
+        (
+            grouping.solver(row),
+            grouping.group(row),
+            grouping.panel(row),
+        )
     };
-    if is_growth(spec) && lines(&grouping) == rows.len() && is_a_function_of_x(spec, rows) {
+    let has_no_lines = grouped_by(rows, |row| line(row)).len() == rows.len();
+    if is_growth(spec) && has_no_lines && is_a_function_of_x(spec, rows) {
         let sizes = grouping.join_sizes();
-        remarks.extend(
-            sizes
-                .iter()
-                .map(|it| format!("{} differs from point to point.", it.symbol())),
-        );
+        let remark = |it: &Dimension| format!("{} differs from point to point.", it.symbol());
+        remarks.extend(sizes.iter().map(remark));
     }
     let solvers = grouped_by(rows, |row| grouping.solver(row)).len();
     // Beside another group's floor, a solver would seem to be under its own.
@@ -150,7 +129,7 @@ fn grouping<'s>(spec: &'s FigureSpec, rows: &[&Row], remarks: &mut Vec<String>) 
 
 /// Whether each x has just one n and one k.
 fn is_a_function_of_x(spec: &FigureSpec, rows: &[&Row]) -> bool {
-    let same_x = grouped_by(rows, |row| point(spec, row).map(|it| it.x.to_bits()));
+    let same_x = grouped_by(rows, |row| value(&spec.x.expr, row).map(f64::to_bits));
     let size = |row: &Row| (row.problem.n(), row.problem.k());
     same_x.len() > 1
         && same_x
@@ -158,23 +137,16 @@ fn is_a_function_of_x(spec: &FigureSpec, rows: &[&Row]) -> bool {
             .all(|rows| rows.iter().all(|row| size(row) == size(rows[0])))
 }
 
-fn thinned<'r>(
-    spec: &FigureSpec,
-    mut traces: Vec<Trace<'r>>,
-    omissions: &mut Vec<String>,
-) -> Vec<Trace<'r>> {
-    if traces.len() > MAX_SERIES {
-        omissions.push(format!(
-            "{MAX_SERIES} of {} series are drawn.",
-            traces.len()
-        ));
-        traces = evenly(traces, MAX_SERIES);
-    }
+fn thinned<'r>(builder: &mut Builder, traces: Vec<Trace<'r>>) -> Vec<Trace<'r>> {
+    let spec = builder.spec;
+    let mut traces = builder.sample(traces, MAX_SERIES, "series");
     for trace in traces
         .iter_mut()
         .filter(|it| it.rows.len() > MAX_POINTS && !spec.has_front())
     {
-        omissions.push(format!("Long series are thinned to {MAX_POINTS} points."));
+        builder
+            .omissions
+            .push(format!("Long series are thinned to {MAX_POINTS} points."));
         trace.rows = evenly(std::mem::take(&mut trace.rows), MAX_POINTS);
     }
     traces
@@ -191,28 +163,6 @@ fn set_out_by_series(panels: &mut [Vec<Trace>]) {
     }
 }
 
-fn panel(
-    spec: &FigureSpec,
-    traces: &[Trace],
-    grouping: &Grouping,
-    scale: Scale,
-    has_neighbours: bool,
-) -> Panel {
-    let curves = curves(spec, traces, scale, has_neighbours);
-    let series = |trace: &Trace| Series {
-        label: trace.label(),
-        look: trace.look,
-        points: trace.rows.iter().map(|(_, point)| *point).collect(),
-        is_predicted: curves.predicted.contains(&trace.label()),
-    };
-    Panel {
-        title: panel_title(traces, grouping),
-        series: traces.iter().map(series).collect(),
-        lines: curves.lines,
-        ..Panel::default()
-    }
-}
-
 fn is_growth(spec: &FigureSpec) -> bool {
     matches!(
         Axis::named(spec.x.expr.text()),
@@ -221,7 +171,7 @@ fn is_growth(spec: &FigureSpec) -> bool {
 }
 
 fn arrangement(spec: &FigureSpec, rows: &[&Row], panels: &[Panel]) -> Arrangement {
-    let mut series = panels.iter().flat_map(|panel| &panel.series);
+    let mut series = panels.iter().flat_map(|panel| &panel.datasets);
     let repeats_an_x = series.any(|it| it.points.windows(2).any(|pair| pair[0].x == pair[1].x));
     let is_counted = spec.y.uses("error_rate")
         || (spec.y.uses("error")
@@ -237,7 +187,7 @@ fn arrangement(spec: &FigureSpec, rows: &[&Row], panels: &[Panel]) -> Arrangemen
     }
 }
 
-fn legend_remarks(spec: &FigureSpec, rows: &[&Row], points: &[&Point]) -> Vec<String> {
+fn legend_remarks(rows: &[&Row], points: &[&DataPoint]) -> Vec<String> {
     let from_paper = rows.iter().filter(|row| row.is_from_paper()).count();
     let remarks = [
         (
@@ -257,11 +207,11 @@ fn legend_remarks(spec: &FigureSpec, rows: &[&Row], points: &[&Point]) -> Vec<St
             "Ringed: error above δ.",
         ),
     ];
-    let remarks = remarks
+    remarks
         .into_iter()
         .filter(|(applies, _)| *applies)
-        .map(|(_, remark)| remark.to_owned());
-    remarks.chain(floor_remark(spec, None, rows)).collect()
+        .map(|(_, remark)| remark.to_owned())
+        .collect()
 }
 
 fn caption(spec: &FigureSpec) -> String {

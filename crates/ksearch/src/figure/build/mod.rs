@@ -1,87 +1,109 @@
-//! Turns rows and a figure's specification into a figure.
+//! Turns rows into figures.
 
-pub mod automatic;
+mod automatic;
 mod builder;
 mod cdf;
 mod curves;
 mod grouping;
 mod heatmap;
 mod lines;
-pub mod search;
+mod only;
+mod reading;
+mod search;
 mod solver_styles;
 mod trace;
 
-use std::ops::RangeInclusive;
+use std::collections::HashSet;
 
-use self::builder::Drafting;
-use self::solver_styles::Looks;
+use self::builder::Builder;
+use self::reading::Reading;
+pub use self::search::SearchPicture;
+use super::model::{COMPARISON, Figure};
 use crate::error::Notes;
-use crate::figure::model::Figure;
+use crate::estimate::Estimate;
 use crate::summary::Row;
-use crate::sweep::figure_spec::{Condition, FigureKind, FigureSpec};
+use crate::sweep::figure_spec::{FigureKind, FigureSpec, Presentation};
+use crate::sweep::style::Style;
 
-/// `None` if no row has the values that it needs. `rows` are all of the result's, so that a solver
-/// looks the same whichever of them a figure shows.
-pub fn figure(spec: &FigureSpec, rows: &[Row], sweep_title: &str, notes: Notes) -> Option<Figure> {
-    let drafting = Drafting {
-        spec,
-        sweep_title,
-        looks: Looks::of(rows),
-        notes,
+/// The figures that the sweep file asks for, or else sensible ones.
+pub fn figures(
+    rows: &[Row],
+    presentation: &Presentation,
+    title: &str,
+    notes: Notes,
+) -> Vec<Figure> {
+    let rows = &rows.iter().collect::<Vec<_>>();
+    let asked = &presentation.figures;
+    let specs = if asked.is_empty() {
+        automatic::specs(rows, &presentation.style)
+    } else {
+        asked.clone()
     };
-    let rows: Vec<&Row> = rows.iter().filter(|row| is_wanted(spec, row)).collect();
-    if spec.is_asked {
-        tell_of_unmet_conditions(spec, &rows, notes);
+    let mut names = HashSet::from([COMPARISON.to_owned()]);
+    let mut figures = Vec::new();
+    for (spec, number) in specs.iter().zip(1..) {
+        match figure(spec, rows, title, notes) {
+            Some(figure) => figures.push(Figure {
+                name: unused_name(&figure.name, &mut names),
+                ..figure
+            }),
+            None if spec.is_asked => notes(format!(
+                "note: figure {number} is not drawn, since no cell that it chooses has a value for each of its formulas; check its `x`, `y` and `only`"
+            )),
+            None => {}
+        }
     }
+    figures
+}
+
+fn unused_name(wanted: &str, used: &mut HashSet<String>) -> String {
+    let mut name = wanted.to_owned();
+    for number in 2.. {
+        if used.insert(name.clone()) {
+            break;
+        }
+        name = format!("{wanted}-{number}");
+    }
+    name
+}
+
+/// `None` if no row has the values that it needs.
+fn figure(spec: &FigureSpec, rows: &[&Row], title: &str, notes: Notes) -> Option<Figure> {
+    let builder = Builder::new(spec, rows, title, notes);
+    let rows = only::chosen(spec, rows, notes);
     match &spec.kind {
-        FigureKind::Lines | FigureKind::BySeries => lines::figure(&drafting, rows),
-        FigureKind::Heatmap(z) => heatmap::figure(&drafting, z, rows),
-        FigureKind::Cdf => cdf::figure(&drafting, rows),
-    }
-}
-
-/// Tells of each value in `only` that picks none of the `chosen` rows.
-fn tell_of_unmet_conditions(spec: &FigureSpec, chosen: &[&Row], notes: Notes) {
-    for condition in &spec.only {
-        let (key, is_all_met) = match condition {
-            Condition::Instance(names) => {
-                let is_met = |name: &String| chosen.iter().any(|row| row.instance == *name);
-                ("instance", names.iter().all(is_met))
-            }
-            Condition::Within { variable, ranges } => {
-                let is_met = |range| chosen.iter().any(|row| is_within(row, variable, range));
-                (variable.as_str(), ranges.iter().all(is_met))
-            }
-        };
-        if !is_all_met {
-            notes(format!(
-                "note: a figure's `only` asks for a value of `{key}` that none of its cells has; change it, or add the value to the grid"
-            ));
+        FigureKind::Lines | FigureKind::BySeries => {
+            builder.tell_of_lost(&spec.y, &rows);
+            let readings = rows.iter().filter_map(|row| Reading::of(&spec.y.expr, row));
+            lines::figure(builder, readings.collect())
         }
+        FigureKind::Heatmap(z) => heatmap::figure(builder, z, rows),
+        FigureKind::Cdf => cdf::figure(builder, rows),
     }
 }
 
-fn is_wanted(spec: &FigureSpec, row: &Row) -> bool {
-    let is_named = spec
-        .solvers
-        .iter()
-        .any(|name| FigureSpec::selects(name, &row.solver));
-    (is_named || spec.solvers.is_empty()) && spec.only.iter().all(|it| meets(it, row))
-}
-
-fn meets(condition: &Condition, row: &Row) -> bool {
-    match condition {
-        Condition::Instance(names) => names.contains(&row.instance),
-        Condition::Within { variable, ranges } => {
-            ranges.iter().any(|range| is_within(row, variable, range))
-        }
-    }
-}
-
-/// A table keeps ten digits, so 1/3 in it is not quite 1/3.
-fn is_within(row: &Row, variable: &str, range: &RangeInclusive<f64>) -> bool {
-    row.variable(variable).is_some_and(|it| {
-        let slack = 1e-9 * it.value.abs();
-        *range.start() <= it.value + slack && it.value - slack <= *range.end()
-    })
+/// Each row's queries over those of a `baseline`, against what varies most.
+pub fn ratios(
+    ratios: &[(&Row, Estimate)],
+    baseline: &str,
+    style: &Style,
+    notes: Notes,
+) -> Option<Figure> {
+    let rows: Vec<&Row> = ratios.iter().map(|(row, _)| *row).collect();
+    let x = automatic::varying(&rows).first().copied();
+    let mut spec = automatic::lines(x, "queries", &["1"], style)?;
+    spec.name = Some(COMPARISON.to_owned());
+    spec.y.label = Some("queries ÷ baseline".to_owned());
+    spec.curves[0].label = Some(format!("baseline: {baseline}"));
+    let title = format!("Queries relative to {baseline}");
+    let readings = ratios.iter().map(|&(row, estimate)| Reading {
+        row,
+        estimate,
+        is_limit: false,
+        is_ringed: row.seems_above_delta(),
+    });
+    lines::figure(
+        Builder::new(&spec, &rows, &title, notes),
+        readings.collect(),
+    )
 }

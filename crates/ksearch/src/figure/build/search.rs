@@ -1,8 +1,10 @@
 //! A picture of one search.
 
 use super::builder::evenly;
-use crate::figure::model::{Arrangement, Axis, Figure, Line, Look, Panel, Point, Series};
-use crate::figure::notation::typeset;
+use crate::figure::model::{
+    Arrangement, DataPoint, Dataset, DatasetStyle, Figure, Panel, PlotAxis, ReferenceLine,
+};
+use crate::figure::notation::{constant, typeset};
 use crate::sweep::figure_spec::Scale;
 use crate::sweep::style::Style;
 use crate::text::counted;
@@ -37,27 +39,19 @@ impl SearchPicture<'_> {
         } else {
             "value found"
         };
-        let axis = |label: &str, scale| Axis {
-            label: label.to_owned(),
-            scale,
-            min: None,
-            max: None,
-            marks: Vec::new(),
-        };
         let mut marked = self.values.to_vec();
         marked.dedup();
         let is_sample = marked.len() > MOST_MARKED_VALUES;
         let height = |y: u64| (y - 1) as f64 + self.first_point;
-        let level = |value: u64| Line {
+        let level = |value: u64| ReferenceLine {
             label: values.to_owned(),
-            formula: String::new(),
             colour: None,
             dashes: 2,
             points: vec![(0.0, height(value)), (self.queries as f64, height(value))],
         };
         let mut panels = vec![Panel {
-            own_y: Some(axis("point asked", Scale::Linear)),
-            series: vec![self.series(height)],
+            own_y: Some(PlotAxis::new("point asked", Scale::Linear)),
+            datasets: vec![self.dataset(height)],
             lines: evenly(marked, MOST_MARKED_VALUES)
                 .into_iter()
                 .map(level)
@@ -66,8 +60,8 @@ impl SearchPicture<'_> {
         }];
         if !self.values.is_empty() {
             panels.push(Panel {
-                own_y: Some(axis("distance to a value", Scale::Log)),
-                series: vec![self.series(|y| self.distance(y) as f64)],
+                own_y: Some(PlotAxis::new("distance to a value", Scale::Log)),
+                datasets: vec![self.dataset(|y| self.distance(y) as f64)],
                 ..Panel::default()
             });
         }
@@ -84,23 +78,18 @@ impl SearchPicture<'_> {
                     .to_owned(),
             ),
         ];
+        let axes = ["queries so far", "point asked"].map(|it| PlotAxis::new(it, Scale::Linear));
         Figure {
             name: "search".to_owned(),
             title: format!("One search by {}", self.solver),
             subtitle: format!(
                 "{}; {} queries",
                 typeset(self.setting),
-                crate::figure::notation::constant(self.queries as f64)
+                constant(self.queries as f64)
             ),
-            caption: String::new(),
             footnote: remarks.into_iter().flatten().collect::<Vec<_>>().join(" "),
-            x: axis("queries so far", Scale::Linear),
-            y: axis("point asked", Scale::Linear),
-            colours: None,
-            panels,
-            arrangement: Arrangement::Path,
             style,
-            is_sample,
+            ..Figure::new(axes, panels, Arrangement::Path)
         }
     }
 
@@ -112,17 +101,17 @@ impl SearchPicture<'_> {
         before.into_iter().chain(after).min().unwrap_or(1)
     }
 
-    fn series(&self, height: impl Fn(u64) -> f64) -> Series {
+    fn dataset(&self, height: impl Fn(u64) -> f64) -> Dataset {
         let colour = super::solver_styles::usual_number(self.kind, "default").unwrap_or(6);
         let points = self
             .samples
             .iter()
-            .map(|&(number, y)| Point::at(number as f64, height(y)));
-        Series {
+            .map(|&(number, y)| DataPoint::at(number as f64, height(y)));
+        Dataset {
             label: "point asked".to_owned(),
-            look: Look {
+            style: DatasetStyle {
                 colour,
-                ..Look::default()
+                ..DatasetStyle::default()
             },
             points: points.collect(),
             is_predicted: false,

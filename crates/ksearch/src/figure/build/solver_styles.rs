@@ -4,18 +4,17 @@ use std::collections::{HashMap, HashSet};
 
 use super::trace::Trace;
 use crate::cell::bare_label;
-use crate::figure::draw::pen::{COLOURS, MARKERS, PATTERNS};
-use crate::figure::model::Look;
+use crate::figure::model::{COLOURS, DatasetStyle, MARKERS, PATTERNS};
 use crate::summary::Row;
 use crate::text::grouped_by;
 
-/// Look number i has colour i and marker i, and the two lists come round together only after this.
-const LOOKS: usize = COLOURS * MARKERS;
+/// Style number i has colour i and marker i, and the two lists come round together only after this.
+const STYLES: usize = COLOURS * MARKERS;
 
 /// By label, each with its place in the result.
-pub struct Looks(HashMap<String, (usize, Look)>);
+pub struct SolverStyles(HashMap<String, (usize, DatasetStyle)>);
 
-/// The number of a solver's look in every result, unless another series has taken it.
+/// The number of a solver's style in every result, unless another series has taken it.
 pub fn usual_number(kind: &str, origin: &str) -> Option<usize> {
     match (kind, origin) {
         ("bayes", _) => Some(1),
@@ -28,11 +27,11 @@ pub fn usual_number(kind: &str, origin: &str) -> Option<usize> {
     }
 }
 
-impl Looks {
-    pub fn of(rows: &[Row]) -> Self {
+impl SolverStyles {
+    pub fn of(rows: &[&Row]) -> Self {
         let mut firsts: Vec<&Row> = grouped_by(rows, |row| row.solver.as_str())
             .iter()
-            .map(|rows| rows[0])
+            .map(|rows| *rows[0])
             .collect();
         // Each block's first series chooses before the others, since it may stand for them all.
         let mut blocks = HashSet::new();
@@ -49,22 +48,22 @@ impl Looks {
             .into_iter()
             .chain(7..)
             .filter(|it| !reserved.contains(it));
-        let (mut looks, mut taken) = (HashMap::new(), HashSet::new());
+        let (mut styles, mut taken) = (HashMap::new(), HashSet::new());
         for (place, row) in firsts.into_iter().enumerate() {
             let usual = usual(row).filter(|&number| taken.insert(number));
             let number = usual.or_else(|| spare.next()).unwrap_or_default();
-            let look = Look {
+            let style = DatasetStyle {
                 colour: number % COLOURS,
                 marker: number % MARKERS,
                 is_hollow: row.is_from_paper(),
                 dashes: 0,
             };
-            looks.insert(row.solver.clone(), (place, look));
+            styles.insert(row.solver.clone(), (place, style));
         }
-        Self(looks)
+        Self(styles)
     }
 
-    /// Gives each trace its solver's look. Where a solver has several lines, they differ in marker
+    /// Gives each trace its solver's style. Where a solver has several lines, they differ in marker
     /// and dashes, or in colour if it is the only solver. Traces of one label look alike, and no others.
     pub fn dress<'t, 'r: 't>(&self, traces: impl Iterator<Item = &'t mut Trace<'r>>) {
         let mut labels = grouped_by(traces, |trace| trace.label());
@@ -77,38 +76,38 @@ impl Looks {
             let known = groups.iter().position(|group| *group == same[0].group);
             let place = known.unwrap_or(groups.len());
             groups.extend(known.is_none().then(|| same[0].group.clone()));
-            // A line through several settings of a solver has the look of the first in the result.
-            let looks = same
+            // A line through several settings of a solver has the style of the first in the result.
+            let styles = same
                 .iter()
                 .flat_map(|it| &it.rows)
                 .filter_map(|(row, _)| self.0.get(&row.solver));
-            let own = looks
+            let own = styles
                 .min_by_key(|it| it.0)
                 .map(|it| it.1)
                 .unwrap_or_default();
             let wanted = if is_alone {
-                Look {
+                DatasetStyle {
                     colour: own.colour + place,
                     marker: own.marker + place / COLOURS,
                     ..own
                 }
             } else {
-                Look {
+                DatasetStyle {
                     marker: own.marker + place,
                     dashes: place % PATTERNS,
                     ..own
                 }
             };
-            let shifted = |by: usize| Look {
+            let shifted = |by: usize| DatasetStyle {
                 colour: (wanted.colour + by / MARKERS) % COLOURS,
                 marker: (wanted.marker + by) % MARKERS,
                 ..wanted
             };
-            let look = (0..LOOKS)
+            let style = (0..STYLES)
                 .map(shifted)
                 .find(|it| taken.insert((it.colour, it.marker)));
             same.iter_mut()
-                .for_each(|trace| trace.look = look.unwrap_or(wanted));
+                .for_each(|trace| trace.style = style.unwrap_or(wanted));
         }
     }
 }

@@ -3,13 +3,10 @@
 use std::path::{Path, PathBuf};
 
 use crate::error::{Error, IoContext, Notes, Result};
-use crate::figure::model::Figure;
+use crate::figure::model::{COMPARISON, Figure};
 use crate::store::folder::FIGURES;
 use crate::store::marked;
 use crate::sweep::style::Format;
-
-/// No sweep's figure may take this name.
-pub const COMPARISON: &str = "compare";
 
 pub fn comparison_stem(folder: &Path) -> PathBuf {
     folder.join(FIGURES).join(COMPARISON)

@@ -2,9 +2,10 @@
 
 use ksearch_core::math::log2;
 
-use super::ticks::{Extent, Tick, padded, span};
-use crate::figure::model::{Arrangement, Axis, Figure, Panel};
+use super::ticks::{Extent, Tick};
+use crate::figure::model::{Arrangement, Figure, Panel, PlotAxis};
 use crate::figure::notation::mark_label;
+use crate::figure::span::{padded, span};
 use crate::sweep::figure_spec::Scale;
 
 /// A curve may stretch a log axis this many decades past the data. Beyond that it is cut off.
@@ -85,7 +86,7 @@ fn across(figure: &Figure) -> Extent {
     }
     let is_binary = values().all(|x| log2(x).fract() == 0.0);
     let mut extent = extent(&figure.x, (low, high), is_binary);
-    if figure.x.marks.is_empty() && values().all(|x| x.fract() == 0.0) {
+    if figure.x.tick_values.is_empty() && values().all(|x| x.fract() == 0.0) {
         // Whole numbers get no tick at 2.5.
         let is_whole = |value: f64| (value - value.round()).abs() <= 1e-9 * value.abs();
         extent
@@ -96,49 +97,33 @@ fn across(figure: &Figure) -> Extent {
 }
 
 /// The span with room around it, unless the axis has limits of its own.
-fn extent(axis: &Axis, span: (f64, f64), is_binary: bool) -> Extent {
+fn extent(axis: &PlotAxis, span: (f64, f64), is_binary: bool) -> Extent {
     let scale = axis.scale;
     let (low, high) = padded(scale, span);
     let room = high - low;
+    let beside = |end: f64| room.max(1e-6 * end.abs());
     let ends = match [axis.min, axis.max].map(|end| end.map(|it| scale.position(it))) {
         [Some(min), Some(max)] if min < max => (min, max),
-        [Some(min), _] => (
-            min,
-            if high > min {
-                high
-            } else {
-                min + room.max(1e-6 * min.abs())
-            },
-        ),
-        [None, Some(max)] => (
-            if low < max {
-                low
-            } else {
-                max - room.max(1e-6 * max.abs())
-            },
-            max,
-        ),
+        [Some(min), _] if min < high => (min, high),
+        [Some(min), _] => (min, min + beside(min)),
+        [None, Some(max)] if low < max => (low, max),
+        [None, Some(max)] => (max - beside(max), max),
         [None, None] => (low, high),
     };
     let mut extent = Extent::new(scale, ends, is_binary);
-    if !axis.marks.is_empty() {
+    if !axis.tick_values.is_empty() {
         let tick = |&value: &f64| Tick {
             position: scale.position(value),
-            label: mark_label(value, &axis.marks),
+            label: mark_label(value, &axis.tick_values),
         };
-        extent.ticks = axis.marks.iter().map(tick).collect();
+        extent.ticks = axis.tick_values.iter().map(tick).collect();
     }
     extent
 }
 
-fn upwards(axis: &Axis, panels: &[Panel]) -> Extent {
+fn upwards(axis: &PlotAxis, panels: &[Panel]) -> Extent {
     let scale = axis.scale;
-    let points = || {
-        panels
-            .iter()
-            .flat_map(|it| &it.series)
-            .flat_map(|it| &it.points)
-    };
+    let points = || panels.iter().flat_map(Panel::points);
     let ends = points().flat_map(|point| [point.y.low, point.y.value, point.y.high]);
     let (low, high) = span(ends.map(|value| scale.position(value)));
     let reach = match scale {

@@ -8,7 +8,7 @@ use super::font;
 use super::pen::{Area, FAINT, GREY, INK, Pen};
 use super::ticks::Extent;
 use crate::error::Result;
-use crate::figure::model::{Axis, Tile};
+use crate::figure::model::{PlotAxis, Tile};
 use crate::text::number::{round_to, short};
 
 /// In ems: the bar, its ticks and its name.
@@ -17,7 +17,7 @@ const BAR_STEPS: u32 = 64;
 /// The size of the numbers in the tiles.
 const NUMBER_SIZE: f64 = 0.8;
 
-fn ends(scale: &Axis) -> (f64, f64) {
+fn ends(scale: &PlotAxis) -> (f64, f64) {
     let [low, high] = [scale.min, scale.max].map(|end| scale.scale.position(end.unwrap_or(1.0)));
     (low, high)
 }
@@ -48,12 +48,12 @@ fn number(tile: &Tile) -> Option<String> {
 type Plane<'a> = DrawingArea<SVGBackend<'a>, Cartesian2d<Extent, Extent>>;
 
 /// Where the value lies on the colour scale, from 0 to 1.
-fn share(value: f64, scale: &Axis) -> f64 {
+fn share(value: f64, scale: &PlotAxis) -> f64 {
     let (low, high) = ends(scale);
     (scale.scale.position(value) - low) / (high - low)
 }
 
-pub fn draw_tiles(area: &Plane, tiles: &[Tile], scale: &Axis, pen: Pen) -> Result<()> {
+pub fn draw_tiles(area: &Plane, tiles: &[Tile], scale: &PlotAxis, pen: Pen) -> Result<()> {
     for tile in tiles {
         let [(left, top), (right, bottom)] = tile.corners;
         let fill = tile.value.map_or(FAINT, |value| shade(share(value, scale)));
@@ -71,7 +71,7 @@ pub fn draw_tiles(area: &Plane, tiles: &[Tile], scale: &Axis, pen: Pen) -> Resul
 
 /// Numbers are printed if all of them fit. Each stands on a patch of its tile's colour, which
 /// interrupts any line that would cross it out.
-pub fn draw_numbers(area: &Plane, tiles: &[Tile], scale: &Axis, pen: Pen) -> Result<()> {
+pub fn draw_numbers(area: &Plane, tiles: &[Tile], scale: &PlotAxis, pen: Pen) -> Result<()> {
     let size = NUMBER_SIZE * pen.em;
     let fits = |tile: &Tile| {
         let [(left, top), (right, bottom)] =
@@ -100,7 +100,7 @@ pub fn draw_numbers(area: &Plane, tiles: &[Tile], scale: &Axis, pen: Pen) -> Res
     Ok(())
 }
 
-pub fn draw_bar(area: &Area, scale: &Axis, pen: Pen) -> Result<()> {
+pub fn draw_bar(area: &Area, scale: &PlotAxis, pen: Pen) -> Result<()> {
     let width = f64::from(area.dim_in_pixel().0);
     let (low, high) = ends(scale);
     let mut along = Extent::new(scale.scale, (low, high), false);

@@ -6,7 +6,7 @@ use plotters::style::text_anchor::HPos;
 use super::font;
 use super::pen::{Area, INK, Pen, colour};
 use crate::error::Result;
-use crate::figure::model::{Arrangement, Figure, Look};
+use crate::figure::model::{Arrangement, DatasetStyle, Figure};
 use crate::sweep::style::LegendPlace;
 use crate::text::grouped_by;
 
@@ -19,7 +19,7 @@ const LEADING: f64 = 1.35;
 struct Entry {
     lines: Vec<String>,
     stroke: Option<(ShapeStyle, usize)>,
-    marker: Option<Look>,
+    marker: Option<DatasetStyle>,
 }
 
 /// The series and then the reference curves, down each column in turn.
@@ -35,11 +35,11 @@ impl Legend {
     pub fn new(figure: &Figure, pen: Pen, room: f64) -> Self {
         let lines = |label: &str| font::wrap(label, pen.em, room - (SAMPLE + GAP) * pen.em, 2);
         let mut entries = Vec::new();
-        for same in grouped_by(figure.series(), |series| {
-            (series.label.as_str(), series.look)
+        for same in grouped_by(figure.datasets(), |dataset| {
+            (dataset.label.as_str(), dataset.style)
         }) {
-            let look = same[0].look;
-            let is_joined = same.iter().any(|series| figure.is_joined(series));
+            let look = same[0].style;
+            let is_joined = same.iter().any(|dataset| figure.is_joined(dataset));
             entries.push(Entry {
                 lines: lines(&same[0].label),
                 stroke: is_joined.then(|| (pen.bold(colour(look.colour)), look.dashes)),

@@ -1,6 +1,7 @@
 //! Draws a `Figure` as SVG, makes the other formats from that, and saves them.
 
 pub mod destination;
+pub mod folder;
 mod font;
 mod formats;
 mod frame;
@@ -9,5 +10,5 @@ mod legend;
 mod page;
 mod panel;
 mod panel_grid;
-pub mod pen;
-pub mod ticks;
+mod pen;
+mod ticks;

@@ -7,7 +7,7 @@ use super::font;
 use super::heatmap;
 use super::legend::Legend;
 use super::panel::has_shifts;
-use super::panel_grid::Tiling;
+use super::panel_grid::PanelGrid;
 use super::pen::{Area, GREY, INK, Pen};
 use crate::error::Result;
 use crate::figure::model::Figure;
@@ -63,29 +63,18 @@ pub fn svg(figure: &Figure) -> Result<String> {
     let title = paragraph(&figure.title, 1.15, INK, 3);
     let subtitle = paragraph(&figure.subtitle, 0.9, GREY, 3);
     let footnote = paragraph(&footnote(figure), 0.8, GREY, 6);
-    let legend = Legend::new(
-        figure,
-        pen,
-        if figure.style.legend == LegendPlace::Below {
-            room
-        } else {
-            0.7 * room
-        },
-    );
-    let tiling = Tiling::new(figure, pen, room);
+    let is_below = figure.style.legend == LegendPlace::Below;
+    let legend = Legend::new(figure, pen, if is_below { room } else { 0.7 * room });
+    let grid = PanelGrid::new(figure, pen, room);
     let bar_height = figure
         .colours
         .as_ref()
         .map_or(0.0, |_| heatmap::BAR_HEIGHT * pen.em);
-    let legend_height = if figure.style.legend == LegendPlace::Below {
-        legend.height()
-    } else {
-        0.0
-    };
+    let legend_height = if is_below { legend.height() } else { 0.0 };
     let parts = [
         title.height(),
         subtitle.height(),
-        tiling.height(),
+        grid.height(),
         bar_height,
         legend_height,
         footnote.height(),
@@ -99,15 +88,15 @@ pub fn svg(figure: &Figure) -> Result<String> {
         page.fill(&WHITE)?;
         let margin = pen.length(MARGIN);
         let rest = subtitle.draw(&title.draw(&page.margin(margin, 0, margin, margin))?)?;
-        let (panels, rest) = rest.split_vertically(tiling.height() as i32);
-        tiling.draw(&panels)?;
+        let (panels, rest) = rest.split_vertically(grid.height() as i32);
+        grid.draw(&panels)?;
         let (bar, rest) = rest.split_vertically(bar_height as i32);
         if let Some(scale) = &figure.colours {
             heatmap::draw_bar(&bar, scale, pen)?;
         }
         match figure.style.legend {
             LegendPlace::Inside { is_top, is_left } => {
-                legend.draw_inside(&tiling.first_plot(&panels), is_top, is_left)?
+                legend.draw_inside(&grid.first_plot(&panels), is_top, is_left)?
             }
             _ => legend.draw(&rest, ((room - legend.width()) / 2.0, 0.0))?,
         }

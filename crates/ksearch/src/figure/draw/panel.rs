@@ -9,7 +9,7 @@ use super::heatmap;
 use super::pen::{Area, FAINT, INK, Pen, colour};
 use super::ticks::Extent;
 use crate::error::Result;
-use crate::figure::model::{Arrangement, Figure, Line, Panel, Point, Series};
+use crate::figure::model::{Arrangement, DataPoint, Dataset, Figure, Panel, ReferenceLine};
 
 /// Lengths in ems.
 const TICK: f64 = 0.25;
@@ -54,8 +54,8 @@ impl Painter<'_> {
             heatmap::draw_tiles(chart.plotting_area(), &panel.tiles, scale, pen)?;
         }
         self.draw_edges(&mut chart)?;
-        for series in panel.series.iter().filter(|it| self.figure.is_joined(it)) {
-            self.draw_joins(&mut chart, series)?;
+        for dataset in panel.datasets.iter().filter(|it| self.figure.is_joined(it)) {
+            self.draw_joins(&mut chart, dataset)?;
         }
         // Curves lie over the series' lines, so that the data never hide them.
         // On tiles of any shade, a white edge keeps them visible.
@@ -68,21 +68,21 @@ impl Painter<'_> {
         if let Some(scale) = &self.figure.colours {
             heatmap::draw_numbers(chart.plotting_area(), &panel.tiles, scale, pen)?;
         }
-        for (index, series) in panel.series.iter().enumerate() {
-            for point in self.marked_points(series) {
+        for (index, dataset) in panel.datasets.iter().enumerate() {
+            for point in self.marked_points(dataset) {
                 let shift = dodge(self.figure, panel, index, point);
-                self.draw_point(&mut chart, series, point, shift)?;
+                self.draw_point(&mut chart, dataset, point, shift)?;
             }
         }
         Ok(())
     }
 
-    fn marked_points<'s>(&self, series: &'s Series) -> &'s [Point] {
-        let middle = series.points.len() / 2;
+    fn marked_points<'s>(&self, dataset: &'s Dataset) -> &'s [DataPoint] {
+        let middle = dataset.points.len() / 2;
         match self.figure.arrangement {
             Arrangement::Path => &[],
-            Arrangement::Distribution => series.points.get(middle..=middle).unwrap_or_default(),
-            _ => &series.points,
+            Arrangement::Distribution => dataset.points.get(middle..=middle).unwrap_or_default(),
+            _ => &dataset.points,
         }
     }
 
@@ -94,7 +94,7 @@ impl Painter<'_> {
         Ok(())
     }
 
-    fn position(&self, point: &Point) -> (f64, f64) {
+    fn position(&self, point: &DataPoint) -> (f64, f64) {
         (
             self.figure.x.scale.position(point.x),
             self.figure.y_of(self.panel).scale.position(point.y.value),
@@ -113,29 +113,29 @@ impl Painter<'_> {
         Ok(())
     }
 
-    fn draw_joins(&self, chart: &mut Chart, series: &Series) -> Result<()> {
-        let ink = colour(series.look.colour);
+    fn draw_joins(&self, chart: &mut Chart, dataset: &Dataset) -> Result<()> {
+        let ink = colour(dataset.style.colour);
         let style = if self.figure.arrangement == Arrangement::Path {
             self.pen.medium(ink)
         } else {
             self.pen.bold(ink)
         };
         // An upper limit is no measurement, so no line leads to it.
-        for run in series.points.split(|point| point.is_limit) {
+        for run in dataset.points.split(|point| point.is_limit) {
             let path: Vec<_> = run.iter().map(|point| self.position(point)).collect();
-            self.draw_path(chart, &path, style, series.look.dashes)?;
+            self.draw_path(chart, &path, style, dataset.style.dashes)?;
         }
         Ok(())
     }
 
-    fn path_of(&self, line: &Line) -> Vec<(f64, f64)> {
+    fn path_of(&self, line: &ReferenceLine) -> Vec<(f64, f64)> {
         line.points
             .iter()
             .map(|&(x, y)| (self.figure.x.scale.position(x), y))
             .collect()
     }
 
-    fn draw_curve(&self, chart: &mut Chart, line: &Line) -> Result<()> {
+    fn draw_curve(&self, chart: &mut Chart, line: &ReferenceLine) -> Result<()> {
         let style = self.pen.medium(line.colour.map_or(INK, colour));
         let path = self.path_of(line);
         let stands_apart = self.figure.arrangement == Arrangement::BySeries;
@@ -150,12 +150,8 @@ impl Painter<'_> {
         // Neighbours at one height share a stroke, and others are not joined.
         for level in path.chunk_by(|a, b| a.1 == b.1) {
             let ((first, y), (last, _)) = (level[0], level[level.len() - 1]);
-            self.draw_path(
-                chart,
-                &[(first - reach, y), (last + reach, y)],
-                style,
-                line.dashes,
-            )?;
+            let ends = [(first - reach, y), (last + reach, y)];
+            self.draw_path(chart, &ends, style, line.dashes)?;
         }
         Ok(())
     }
@@ -164,11 +160,11 @@ impl Painter<'_> {
     fn draw_point(
         &self,
         chart: &mut Chart,
-        series: &Series,
-        point: &Point,
+        dataset: &Dataset,
+        point: &DataPoint,
         shift: f64,
     ) -> Result<()> {
-        let (pen, ink, frame) = (self.pen, colour(series.look.colour), self.frame);
+        let (pen, ink, frame) = (self.pen, colour(dataset.style.colour), self.frame);
         let (x, y) = self.position(point);
         if !frame.x.holds(x) || !frame.y.holds(y) {
             return Ok(());
@@ -190,14 +186,8 @@ impl Painter<'_> {
             chart.draw_series([EmptyElement::at(at) + PathElement::new(arrow, pen.medium(ink))])?;
         } else if bar > pen.length(LEAST_BAR) {
             let caps = pen.length(0.3).unsigned_abs();
-            chart.draw_series([ErrorBar::new_vertical(
-                at.0,
-                low,
-                y,
-                high,
-                pen.fine(ink),
-                caps,
-            )])?;
+            let bar = ErrorBar::new_vertical(at.0, low, y, high, pen.fine(ink), caps);
+            chart.draw_series([bar])?;
         }
         if point.is_ringed {
             chart.draw_series([Circle::new(at, pen.length(0.7), pen.medium(INK))])?;
@@ -205,15 +195,15 @@ impl Painter<'_> {
         let is_small =
             self.figure.arrangement == Arrangement::Cloud || self.figure.panels.len() > 1;
         let scale = if is_small { 0.75 } else { 1.0 };
-        pen.marker(chart.plotting_area(), at, series.look, scale)
+        pen.marker(chart.plotting_area(), at, dataset.style, scale)
     }
 }
 
 /// Whether any marker stands beside its true x.
 pub fn has_shifts(figure: &Figure) -> bool {
     figure.panels.iter().any(|panel| {
-        let mut series = panel.series.iter().enumerate();
-        series.any(|(index, it)| {
+        let mut dataset = panel.datasets.iter().enumerate();
+        dataset.any(|(index, it)| {
             it.points
                 .iter()
                 .any(|point| dodge(figure, panel, index, point) != 0.0)
@@ -221,24 +211,27 @@ pub fn has_shifts(figure: &Figure) -> bool {
     })
 }
 
-/// How far to move a point of series number `index` sideways, in ems. Series without failures
+/// How far to move a point of series number `index` sideways, in ems. Dataset without failures
 /// may all share one upper limit.
-fn dodge(figure: &Figure, panel: &Panel, index: usize, point: &Point) -> f64 {
+fn dodge(figure: &Figure, panel: &Panel, index: usize, point: &DataPoint) -> f64 {
     let is_side_by_side = figure.arrangement == Arrangement::SideBySide;
     if !is_side_by_side && !point.is_limit {
         return 0.0;
     }
-    let collides = |other: &Point| {
+    let collides = |other: &DataPoint| {
         let is_same_limit = other.is_limit && other.y == point.y;
         other.x == point.x && (is_side_by_side || is_same_limit)
     };
-    let count = |series: &[Series]| {
-        series
+    let count = |dataset: &[Dataset]| {
+        dataset
             .iter()
             .filter(|it| it.points.iter().any(collides))
             .count() as f64
     };
-    let (before, all) = (count(&panel.series[..index]), count(&panel.series).max(1.0));
+    let (before, all) = (
+        count(&panel.datasets[..index]),
+        count(&panel.datasets).max(1.0),
+    );
     let spacing = DODGE.min(5.0 * DODGE / all);
     (before - (all - 1.0) / 2.0) * spacing
 }

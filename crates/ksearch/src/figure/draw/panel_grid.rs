@@ -20,7 +20,7 @@ const TICK_LABELS: f64 = 1.7;
 const NAME_SIZE: f64 = 0.8;
 const NAME_LINES: usize = 3;
 
-pub struct Tiling<'f> {
+pub struct PanelGrid<'f> {
     figure: &'f Figure,
     frames: Vec<Frame>,
     pen: Pen,
@@ -39,7 +39,7 @@ pub struct Tiling<'f> {
     heading: f64,
 }
 
-impl<'f> Tiling<'f> {
+impl<'f> PanelGrid<'f> {
     pub fn new(figure: &'f Figure, pen: Pen, room: f64) -> Self {
         let em = pen.em;
         let mut frames = Frame::of(figure);
@@ -231,14 +231,14 @@ impl<'f> Tiling<'f> {
 
     fn draw_series_names(&self, under: &Area, panel: &Panel) -> Result<()> {
         let room = self.plot_width / (self.frames[0].x.high - self.frames[0].x.low);
-        for series in &panel.series {
+        for dataset in &panel.datasets {
             let lines = font::wrap(
-                &series.label,
+                &dataset.label,
                 NAME_SIZE * self.pen.em,
                 0.94 * room,
                 NAME_LINES,
             );
-            let place = series.points.first().map_or(0.0, |point| point.x);
+            let place = dataset.points.first().map_or(0.0, |point| point.x);
             let spot = (((place + 0.5) * room) as i32, self.pen.length(0.3));
             self.draw_lines(under, &lines, spot, NAME_SIZE)?;
         }

@@ -7,14 +7,14 @@ use plotters::coord::{CoordTranslate, Shift};
 use plotters::prelude::*;
 
 use crate::error::{Error, Result};
-use crate::figure::model::Look;
+use crate::figure::model::{COLOURS, DatasetStyle, MARKERS, PATTERNS};
 
 pub type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
 /// A place on the page, in the whole units that plotters draws in.
 pub type Spot = (i32, i32);
 
 /// The Okabe-Ito colours, which stay distinct with any kind of colour blindness.
-const PALETTE: [RGBColor; 7] = [
+const PALETTE: [RGBColor; COLOURS] = [
     RGBColor(0, 114, 178),
     RGBColor(213, 94, 0),
     RGBColor(0, 158, 115),
@@ -23,14 +23,12 @@ const PALETTE: [RGBColor; 7] = [
     RGBColor(86, 180, 233),
     RGBColor(102, 51, 153),
 ];
-pub const COLOURS: usize = PALETTE.len();
 pub const INK: RGBColor = RGBColor(30, 30, 30);
 pub const GREY: RGBColor = RGBColor(90, 90, 90);
 pub const FAINT: RGBColor = RGBColor(228, 228, 228);
 
 /// The lengths of ink and gap, in ems, after the solid line.
-const DASHES: [(f64, f64); 4] = [(0.6, 0.3), (0.14, 0.22), (1.2, 0.3), (0.3, 0.5)];
-pub const PATTERNS: usize = DASHES.len() + 1;
+const DASHES: [(f64, f64); PATTERNS - 1] = [(0.6, 0.3), (0.14, 0.22), (1.2, 0.3), (0.3, 0.5)];
 
 struct Shape {
     corners: u32,
@@ -52,7 +50,7 @@ const fn shape(corners: u32, turn: f64, radius: f64, dent: f64) -> Shape {
 }
 
 /// The markers after the circle.
-const SHAPES: [Shape; 7] = [
+const SHAPES: [Shape; MARKERS - 1] = [
     shape(4, 0.125, 0.37, 1.0),
     shape(3, 0.75, 0.4, 1.0),
     shape(4, 0.0, 0.38, 1.0),
@@ -61,7 +59,6 @@ const SHAPES: [Shape; 7] = [
     shape(3, 0.0, 0.4, 1.0),
     shape(8, 0.125, 0.46, 0.45),
 ];
-pub const MARKERS: usize = SHAPES.len() + 1;
 const CIRCLE_RADIUS: f64 = 0.29;
 
 impl<E: std::error::Error + Send + Sync> From<DrawingAreaErrorKind<E>> for Error {
@@ -132,13 +129,13 @@ impl Pen {
         self,
         area: &DrawingArea<SVGBackend, C>,
         at: C::From,
-        look: Look,
+        style: DatasetStyle,
         scale: f64,
     ) -> Result<()> {
-        let ink = colour(look.colour);
-        let fill = if look.is_hollow { WHITE } else { ink }.filled();
+        let ink = colour(style.colour);
+        let fill = if style.is_hollow { WHITE } else { ink }.filled();
         let (centre, outline) = (EmptyElement::at(at), self.medium(ink));
-        let Some(shape) = (look.marker % MARKERS)
+        let Some(shape) = (style.marker % MARKERS)
             .checked_sub(1)
             .map(|index| &SHAPES[index])
         else {

@@ -10,8 +10,6 @@ use crate::sweep::figure_spec::Scale;
 use crate::text::number;
 
 const MOST_TICKS: f64 = 9.0;
-/// The room on each side of the data, as a share of their span.
-const MARGIN: f64 = 0.06;
 
 #[derive(Clone, Debug)]
 pub struct Tick {
@@ -24,29 +22,6 @@ pub struct Extent {
     pub low: f64,
     pub high: f64,
     pub ticks: Vec<Tick>,
-}
-
-/// The least and the greatest of the finite positions, or zeros.
-pub fn span(positions: impl Iterator<Item = f64>) -> (f64, f64) {
-    let finite = positions.filter(|at| at.is_finite()).map(|at| (at, at));
-    finite
-        .reduce(|(low, high), (at, _)| (low.min(at), high.max(at)))
-        .unwrap_or_default()
-}
-
-/// A span with room around it. One that is a single point gets some width.
-pub fn padded(scale: Scale, (low, high): (f64, f64)) -> (f64, f64) {
-    let resolution = match scale {
-        Scale::Log => 1e-6 * (1.0 + high.abs()),
-        Scale::Linear => 1e-6 * high.abs().max(1e-290),
-    };
-    let margin = match scale {
-        _ if high - low > resolution => MARGIN * (high - low),
-        Scale::Log => 0.35,
-        Scale::Linear if high == 0.0 => 1.0,
-        Scale::Linear => 0.1 * high.abs(),
-    };
-    (low - margin, high + margin)
 }
 
 impl Extent {
