@@ -84,12 +84,22 @@ impl Family {
         })
     }
 
-    /// If each element is uniform on an interval of its own, those intervals in order. Two of
-    /// them meet only if they are the same single value.
+    /// The [intervals](Self::intervals), if two of them meet only where they are the same single value.
     pub(crate) fn boxes(&self, problem: &Problem) -> Option<Vec<RangeInclusive<u64>>> {
+        let are_apart = |pair: &[RangeInclusive<u64>]| {
+            pair[0].end() < pair[1].start()
+                || pair[0].start() == pair[1].end() && pair[0] == pair[1]
+        };
+        self.intervals(problem)
+            .filter(|it| it.windows(2).all(are_apart))
+    }
+
+    /// If the elements are independent, and each is uniform on an interval, those intervals in order.
+    pub(crate) fn intervals(&self, problem: &Problem) -> Option<Vec<RangeInclusive<u64>>> {
         self.validate(problem).ok()?;
         let (n, k) = (problem.n(), problem.k());
         match self {
+            Self::Uniform => Some(vec![1..=n; k as usize]),
             Self::Clusters => Some((1..=k).map(|t| cluster(problem, t)).collect()),
             Self::Bins => {
                 let BinLayout { bins, ones } = BinLayout::of(problem);
@@ -98,7 +108,7 @@ impl Family {
                 boxes.resize(k as usize, n..=n);
                 Some(boxes)
             }
-            Self::Intervals(intervals) if intervals.are_boxes() => Some(intervals.0.clone()),
+            Self::Intervals(intervals) => Some(intervals.0.clone()),
             _ => None,
         }
     }

@@ -9,7 +9,8 @@ use crate::{Error, Problem, Secret};
 
 /// An interval for each element, on which it is uniform and independent of the others.
 ///
-/// Disjoint intervals also get the floor for boxes, and sharper error estimates.
+/// Intervals that are equal or disjoint get the floor for boxes, and disjoint ones also get sharper
+/// error estimates.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Intervals(pub(super) Vec<RangeInclusive<u64>>);
 
@@ -36,14 +37,6 @@ impl Intervals {
             family: "intervals",
             needs: "k intervals within [1, n], none of them empty",
         })
-    }
-
-    /// Whether two meet only where they are the same single value.
-    pub(super) fn are_boxes(&self) -> bool {
-        let is_one_value = |a: &RangeInclusive<u64>, b| a == b && a.start() == a.end();
-        self.0
-            .windows(2)
-            .all(|pair| pair[0].end() < pair[1].start() || is_one_value(&pair[0], &pair[1]))
     }
 }
 

@@ -12,6 +12,9 @@ const ELEMENTS: u64 = 1 << 16;
 const FEWEST_SECRETS: u64 = 4;
 /// The prices are chosen on this many elements of other secrets, so that the mean stays unbiased.
 const PILOT_ELEMENTS: u64 = 512;
+/// The spread of the one-secret floor is taken from at most this many elements and secrets.
+const SPREAD_ELEMENTS: u64 = 1 << 26;
+const SPREAD_SECRETS: u64 = 1 << 14;
 
 /// Which argument a floor comes from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -110,6 +113,23 @@ pub fn best(problem: &Problem, family: &Family, seed: Seed, secrets: u64) -> Opt
         }
     })
 }
+
+/// The margin of the mean of [`instance()`] over the first `secrets` secrets of `seed`. If they are
+/// very many, their spread is taken from the first of them.
+#[doc(hidden)]
+pub fn instance_margin(
+    problem: &Problem,
+    family: &Family,
+    seed: Seed,
+    secrets: u64,
+) -> Option<f64> {
+    let count = secrets.min((SPREAD_ELEMENTS / problem.k()).min(SPREAD_SECRETS));
+    let floor = |index| instance(problem, &family.draw(problem, seed.child(index)).ok()?);
+    let floors: Vec<f64> = (0..count).map(floor).collect::<Option<_>>()?;
+    (count > 0)
+        .then(|| mean_of(Kind::Instance, &floors).margin * (count as f64 / secrets as f64).sqrt())
+}
+
 /// The floor that counts the confirming, for a family in which each element is uniform on an
 /// interval of its own. It binds any solver whose mean error on the family is at most δ.
 pub fn boxes(problem: &Problem, family: &Family) -> Option<f64> {

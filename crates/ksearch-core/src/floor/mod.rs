@@ -11,7 +11,7 @@ mod layout;
 mod potential;
 mod priced;
 
-pub use best::{Best, Kind, best, boxes};
+pub use best::{Best, Kind, best, boxes, instance_margin};
 pub use bins::bins;
 pub use clusters::clusters;
 pub use instance::instance;

@@ -14,7 +14,7 @@ pub use staircase::{Rate, Staircase, Step, Survey};
 pub use walk::Walk;
 pub(crate) use walk::WalkPlan;
 
-use crate::{Error, Oracle, OracleError, Problem, Secret};
+use crate::{Error, Family, Oracle, OracleError, Problem, Secret};
 
 /// A search algorithm with its constants.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -132,6 +132,11 @@ impl Solver {
         !matches!(self, Self::Staircase(_))
     }
 
+    /// Whether it makes use of the family that [`Solver::solve_on`] tells it.
+    pub fn takes_family(&self) -> bool {
+        matches!(self, Self::Bayes(bayes) if bayes.takes_family)
+    }
+
     /// Whether `values` is what this solver should return for `secret`.
     pub fn is_right(&self, secret: &Secret, values: &[u64]) -> bool {
         if self.finds_whole_secret() {
@@ -199,6 +204,25 @@ impl Solver {
         oracle: &mut O,
     ) -> Result<Vec<u64>, SolveError> {
         self.search(problem, &mut &mut *oracle)
+    }
+
+    /// As [`Solver::solve`], for a secret that is expected to come from `family`. Only a solver
+    /// that [takes the family](Solver::takes_family) looks at it.
+    ///
+    /// # Errors
+    /// As [`Solver::solve`].
+    pub fn solve_on<O: Oracle + ?Sized>(
+        &self,
+        problem: &Problem,
+        family: &Family,
+        oracle: &mut O,
+    ) -> Result<Vec<u64>, SolveError> {
+        match self {
+            Self::Bayes(bayes) if bayes.takes_family => {
+                bayes.search_in(problem, family, &mut &mut *oracle)
+            }
+            _ => self.solve(problem, oracle),
+        }
     }
 
     /// Not generic, so that the solvers are compiled once, with this crate's optimisation.

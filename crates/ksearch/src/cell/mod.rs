@@ -17,7 +17,8 @@ pub use self::histogram::Histogram;
 pub use self::limits::{EndedBy, Limits};
 pub use self::revisions::Revisions;
 pub use self::series::{
-    CustomSolver, Guarantee, Method, Program, Series, bare_label, constant_names, without_constants,
+    CustomSolver, FAMILY_PRIOR, Guarantee, Method, Program, Series, bare_label, constant_names,
+    without_constants,
 };
 pub use self::tally::{Ending, Tally, Trial};
 use crate::text::{is_word, normal_name, number};

@@ -10,6 +10,9 @@ use super::revisions::{Revisions, TUNING};
 use crate::expr::Number;
 use crate::text::{is_word, number};
 
+/// How labels and keys mark a solver that is told the family.
+pub const FAMILY_PRIOR: &str = "prior=family";
+
 #[derive(Clone, Debug)]
 pub struct Series {
     pub label: String,
@@ -140,6 +143,7 @@ impl Method {
             Self::BuiltIn(solver) if Solver::of_kind(solver.kind()) == Some(*solver) => {
                 Some("default")
             }
+            Self::BuiltIn(solver) if solver.takes_family() => Some("family"),
             Self::BuiltIn(_) => Some("given"),
             Self::Tuned(guarantee) => Some(guarantee.name()),
             Self::External(_) | Self::Custom(_) => None,
@@ -162,6 +166,7 @@ impl Method {
                 let constants = solver.constants().into_iter();
                 constants
                     .map(|(name, value)| format!("{name}={value:e} "))
+                    .chain(solver.takes_family().then(|| FAMILY_PRIOR.to_owned()))
                     .collect()
             }
             Self::Tuned(guarantee) => guarantee.name().to_owned(),

@@ -41,7 +41,7 @@ impl Solvers {
         let problem = &job.cell.point.problem;
         let seed = || job.cell.solver_seed(&plan.settings, number);
         match (&job.cell.series.method, job.solver) {
-            (_, Some(solver)) => Ok(solver.solve(problem, oracle)),
+            (_, Some(solver)) => Ok(solver.solve_on(problem, job.cell.point.family(), oracle)),
             (Method::External(program), _) => {
                 self.search_outside(plan, job, program, seed(), oracle)
             }

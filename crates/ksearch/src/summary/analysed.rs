@@ -34,13 +34,12 @@ impl<'a> Analysed<'a> {
     pub fn best_floor(&self) -> Option<Best> {
         *self.best_floor.get_or_init(|| {
             let of_all_trials = self.instance_floor()?;
-            let (seed, secrets) = (
-                self.cell.secret_seed(self.settings),
-                self.settings.trials / 2,
-            );
-            let mut best = floor::best(self.problem(), self.cell.point.family(), seed, secrets)?;
+            let (problem, family) = (self.problem(), self.cell.point.family());
+            let seed = self.cell.secret_seed(self.settings);
+            let mut best = floor::best(problem, family, seed, self.settings.trials / 2)?;
             if best.kind == Kind::Instance || best.queries < of_all_trials {
                 (best.kind, best.queries) = (Kind::Instance, of_all_trials);
+                best.margin = floor::instance_margin(problem, family, seed, self.tally.trials)?;
             }
             Some(best)
         })

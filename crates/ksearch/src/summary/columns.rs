@@ -200,7 +200,7 @@ const FURTHER: &[Column] = &[
     Column::new(
         "constants",
         Kind::Name,
-        "Where the constants came from: `default`, `given`, `tuned` or `proven`",
+        "Where the constants came from: `default`, `given`, `tuned` or `proven`; `family` marks a `bayes` that is told the family",
         |it| plain(it.cell.series.method.origin()?),
     ),
     Column::new("walk_steps", Kind::Number, "The length m of a walk", |it| {

@@ -6,7 +6,7 @@ use ksearch_core::{Problem, Solver};
 
 use super::source::{Field, Table};
 use super::values::{Values, evaluation_order};
-use crate::cell::{Axis, Guarantee, Method, Program, Series, constant_names};
+use crate::cell::{Axis, FAMILY_PRIOR, Guarantee, Method, Program, Series, constant_names};
 use crate::error::Result;
 use crate::expr::{self, Number};
 use crate::summary::{columns, variables};
@@ -19,7 +19,7 @@ pub fn keys() -> Vec<&'static str> {
     [
         &["kind", "label"][..],
         &constant_names(),
-        &["constants"],
+        &["constants", "prior"],
         &PROGRAM_KEYS,
     ]
     .concat()
@@ -142,6 +142,9 @@ impl<'a> Block<'a> {
         let mut label = match (&self.label, &self.method) {
             (Some(label), _) => label.clone(),
             (None, Method::Tuned(guarantee)) => format!("walk {}", guarantee.name()),
+            (None, Method::BuiltIn(solver)) if solver.takes_family() => {
+                format!("{} {FAMILY_PRIOR}", solver.kind())
+            }
             (None, other) => other.kind().to_owned(),
         };
         for (place, Constant { name, values }) in self.constants.iter().enumerate() {
@@ -208,9 +211,14 @@ fn method(table: &Table) -> Result<Method> {
     let kind = table.require("kind", "`kind = \"walk\"`")?.choice(&kinds)?;
     let guarantees = [Guarantee::Family, Guarantee::EverySecret].map(|it| (it.name(), it));
     let guarantee = table.read("constants", |field| field.option(&guarantees))?;
+    let priors = [("none", false), ("family", true)];
+    let takes_family = table.read("prior", |field| field.option(&priors))? == Some(true);
     Ok(match (Solver::of_kind(kind), guarantee) {
         (None, _) => Method::External(program(table)?),
         (Some(Solver::Walk(_)), Some(guarantee)) => Method::Tuned(guarantee),
+        (Some(Solver::Bayes(bayes)), _) if takes_family => {
+            Method::BuiltIn(Solver::Bayes(bayes.with_family_prior()))
+        }
         (Some(solver), _) => Method::BuiltIn(solver),
     })
 }
@@ -242,6 +250,7 @@ fn refuse_stray_keys(table: &Table, method: &Method) -> Result<()> {
         Method::Tuned(_) => vec!["constants"],
         Method::External(_) | Method::Custom(_) => PROGRAM_KEYS.to_vec(),
     };
+    own.extend(matches!(method, Method::BuiltIn(Solver::Bayes(_))).then_some("prior"));
     own.extend(["kind", "label"]);
     let Some(stray) = table
         .fields
@@ -256,7 +265,7 @@ fn refuse_stray_keys(table: &Table, method: &Method) -> Result<()> {
         Method::Tuned(_) if is_constant => {
             "`constants` chooses the constants for each cell; remove one of the two keys".to_owned()
         }
-        Method::External(_) if is_constant => as_parameter(key),
+        Method::External(_) if is_constant || key == "prior" => as_parameter(key),
         _ => format!(
             "remove it, since this `{kind}` solver takes only {}",
             own.join(", ")

@@ -4,22 +4,21 @@
 use super::claims::{Certificate, Claim, Claims};
 use super::evidence::{Evidence, bounded};
 use super::multiplicity::Multiplicity;
-use super::{Bayes, Known, stake};
+use super::{Known, Search};
 use crate::oracle::checked_count;
 use crate::stats::Sample;
-use crate::{Oracle, OracleError, Problem};
+use crate::{Oracle, OracleError};
 
-/// Certifies K(`known.start`), for a start below n.
+/// Certifies K(`known.start`), for a start before the end of its range.
 pub(super) fn take(
-    solver: Bayes,
-    problem: &Problem,
+    search: &Search,
     known: Known,
     evidence: &mut Evidence,
     oracle: &mut dyn Oracle,
     claims: &mut Claims,
 ) -> Result<Certificate, OracleError> {
-    let goal = claims.spend_on_two_tests(stake::for_census(problem, known));
-    let mut multiplicity = Multiplicity::new(solver, problem, known.elements, 1.0);
+    let goal = claims.spend_on_two_tests(search.stakes.for_census(known, search.ranges));
+    let mut multiplicity = Multiplicity::new(search.solver, search.problem, known.elements, 1.0);
     let mut sample = Sample::default();
     loop {
         let queries = multiplicity.queries_per_round;

@@ -2,6 +2,7 @@
 
 use super::Known;
 use super::evidence::bounded;
+use super::ranges::Ranges;
 use crate::Problem;
 use crate::solver::ledger::{Ledger, Stake};
 use crate::stats::{Sample, Scorer};
@@ -55,17 +56,19 @@ impl Account {
     }
 }
 
-pub(super) struct Claims {
+pub(super) struct Claims<'a> {
     problem: Problem,
-    ledger: Ledger,
+    ranges: &'a Ranges,
+    ledger: &'a mut Ledger,
     accounts: Vec<Account>,
 }
 
-impl Claims {
-    pub fn new(problem: &Problem) -> Self {
+impl<'a> Claims<'a> {
+    pub fn new(problem: &Problem, ranges: &'a Ranges, ledger: &'a mut Ledger) -> Self {
         Self {
             problem: *problem,
-            ledger: Ledger::new(problem.delta()),
+            ranges,
+            ledger,
             accounts: Vec::new(),
         }
     }
@@ -89,7 +92,7 @@ impl Claims {
         if claim.value > known.start {
             tests.push(test(claim.value - 1, known.elements + 1, -1.0));
         }
-        if claim.value < self.problem.n() {
+        if claim.value < self.ranges.high(claim.level - 1) {
             tests.push(test(claim.value, claim.level, 1.0));
         }
         if claim.exact {

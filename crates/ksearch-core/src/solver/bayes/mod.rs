@@ -1,14 +1,16 @@
 //! The `bayes` solver. A posterior proposes the next value, and a ledger of bets certifies it.
 //!
-//! The error bound rests on the ledger, `claims.rs`, `census.rs` and the loop below. The prior and the posterior
-//! only decide how many queries it takes. The proof is in docs/bayes.md.
+//! The error bound rests on the ledger, `claims.rs`, `census.rs`, `ends.rs` and the loop below. The
+//! prior and the posterior only decide how many queries it takes. The proof is in docs/bayes.md.
 
 mod census;
 mod claims;
+mod ends;
 mod evidence;
 mod multiplicity;
 mod posterior;
 mod prior;
+mod ranges;
 mod review;
 mod stage;
 mod stake;
@@ -16,12 +18,15 @@ mod stake;
 use self::claims::Claims;
 use self::evidence::Evidence;
 use self::prior::Prior;
+use self::ranges::Ranges;
 use self::review::Provisional;
 use self::stage::Stage;
+use self::stake::Stakes;
+use super::ledger::Ledger;
 use super::{Algorithm, Cost, SolveError, Source};
 use crate::math::ln;
 use crate::position::batch_size;
-use crate::{Error, MAX_BATCH, Oracle, Problem};
+use crate::{Error, Family, MAX_BATCH, Oracle, OracleError, Problem};
 
 /// A point is measured directly when it is at least this likely to hold an element.
 const CENSUS_RATE: f64 = 0.8;
@@ -34,11 +39,15 @@ const CENSUS_RATE: f64 = 0.8;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Bayes {
     batch: f64,
+    pub(super) takes_family: bool,
 }
 
 impl Default for Bayes {
     fn default() -> Self {
-        Self { batch: 0.02 }
+        Self {
+            batch: 0.02,
+            takes_family: false,
+        }
     }
 }
 
@@ -46,13 +55,50 @@ impl Default for Bayes {
 #[derive(Clone, Copy, Debug)]
 struct Known {
     elements: u64,
-    /// The point of the last claim, or 0 before the first.
+    /// The point of the last claim, or the one before the next element's range if that is later.
     last: u64,
-    /// The least value that the next element can take: K(start − 1) ≤ elements is certified.
+    /// The least value that the next element can take: K(start − 1) ≤ elements is certified, or
+    /// its range begins there.
     start: u64,
 }
 
 impl Bayes {
+    /// The same solver, with the family that [`Solver::solve_on`](crate::Solver::solve_on) tells
+    /// it as its prior. Its error stays at most δ on every secret, also on those outside the family.
+    #[must_use]
+    pub fn with_family_prior(self) -> Self {
+        Self {
+            takes_family: true,
+            ..self
+        }
+    }
+
+    pub(super) fn search_in(
+        &self,
+        problem: &Problem,
+        family: &Family,
+        oracle: &mut dyn Oracle,
+    ) -> Result<Vec<u64>, SolveError> {
+        self.validate(problem)?;
+        let Some(ranges) = Ranges::of(problem, family) else {
+            return self.search(problem, oracle);
+        };
+        let search = Search::new(*self, problem, &ranges);
+        let mut ledger = Ledger::new(problem.delta());
+        let kept = ledger.stake(search.stakes.for_ends);
+        let values = search.run(&mut ledger, oracle)?;
+        ledger.close([(kept, 0.0)]);
+        if !ends::hold(*self, problem, &ranges, &values, &mut ledger, oracle)? {
+            return Ok(
+                Search::new(*self, problem, &Ranges::whole(problem)).run(&mut ledger, oracle)?
+            );
+        }
+        for copies in values.chunk_by(|a, b| a == b) {
+            oracle.found(copies[0], copies.len() as u64);
+        }
+        Ok(values)
+    }
+
     fn queries_per_round(&self, capacity: f64) -> u64 {
         ((self.batch / capacity).round() as u64).clamp(1, MAX_BATCH)
     }
@@ -100,9 +146,33 @@ impl Algorithm for Bayes {
 
     fn search(&self, problem: &Problem, oracle: &mut dyn Oracle) -> Result<Vec<u64>, SolveError> {
         self.validate(problem)?;
-        let (n, k) = (problem.n(), problem.k());
-        let mut claims = Claims::new(problem);
-        let mut prior = Prior::new(problem);
+        let mut ledger = Ledger::new(problem.delta());
+        Ok(Search::new(*self, problem, &Ranges::whole(problem)).run(&mut ledger, oracle)?)
+    }
+}
+
+/// One pass over the values, from left to right.
+struct Search<'a> {
+    solver: Bayes,
+    problem: &'a Problem,
+    ranges: &'a Ranges,
+    stakes: Stakes,
+}
+
+impl<'a> Search<'a> {
+    fn new(solver: Bayes, problem: &'a Problem, ranges: &'a Ranges) -> Self {
+        Self {
+            solver,
+            problem,
+            ranges,
+            stakes: Stakes::new(problem, ranges),
+        }
+    }
+
+    fn run(&self, ledger: &mut Ledger, oracle: &mut dyn Oracle) -> Result<Vec<u64>, OracleError> {
+        let (k, ranges) = (self.problem.k(), self.ranges);
+        let mut claims = Claims::new(self.problem, ranges, ledger);
+        let mut prior = Prior::new(ranges);
         let mut evidence = Evidence::default();
         let mut known = Known {
             elements: 0,
@@ -112,13 +182,23 @@ impl Algorithm for Bayes {
         let mut values = Vec::with_capacity(k as usize);
         let mut provisional: Option<Provisional> = None;
         let mut crowded = true;
-        while known.elements < k && known.start < n {
+        while known.elements < k {
+            let low = ranges.low(known.elements);
+            if known.start < low {
+                (known.last, known.start, crowded) = (low - 1, low, true);
+            }
+            if known.start == ranges.high(known.elements) {
+                self.settle(provisional.take(), &mut values, oracle);
+                (known.elements, known.last) = (ranges.ended_by(known.start), known.start);
+                self.add(known.start, known.elements, &mut values, oracle);
+                continue;
+            }
             crowded &= known.start > known.last
                 && prior.neighbour_rate(known.last, known.elements) >= CENSUS_RATE;
             let certificate = if crowded {
-                census::take(*self, problem, known, &mut evidence, oracle, &mut claims)?
+                census::take(self, known, &mut evidence, oracle, &mut claims)?
             } else {
-                Stage::new(*self, problem, known, &prior, &evidence).run(
+                Stage::new(self, known, &prior, &evidence).run(
                     &mut evidence,
                     oracle,
                     &mut claims,
@@ -129,20 +209,17 @@ impl Algorithm for Bayes {
             crowded = claim.level > known.elements;
             if let Some(last) = provisional.filter(|it| it.certificate.claim.value < claim.value) {
                 let end = claim.value + u64::from(!crowded);
-                if !last.stands(*self, problem, end, &mut evidence, oracle)? {
+                if !last.stands(self, end, &mut evidence, oracle)? {
                     (known, provisional, crowded) = (last.before, None, false);
                     continue;
                 }
             }
             if crowded {
-                settle(
-                    provisional.replace(Provisional {
-                        before: known,
-                        certificate,
-                    }),
-                    &mut values,
-                    oracle,
-                );
+                let latest = Provisional {
+                    before: known,
+                    certificate,
+                };
+                self.settle(provisional.replace(latest), &mut values, oracle);
                 prior.learn(known, claim.value, claim.level);
                 evidence.forget_before(known.start);
             }
@@ -153,24 +230,27 @@ impl Algorithm for Bayes {
                 start,
             };
         }
-        settle(provisional, &mut values, oracle);
-        if known.elements < k {
-            oracle.found(n, k - known.elements);
-            values.resize(k as usize, n);
-        }
+        self.settle(provisional, &mut values, oracle);
         Ok(values)
     }
-}
 
-/// Adds a value that can no longer be taken back to the output.
-fn settle(provisional: Option<Provisional>, values: &mut Vec<u64>, oracle: &mut dyn Oracle) {
-    if let Some(Provisional {
-        before,
-        certificate,
-    }) = provisional
-    {
-        let claim = certificate.claim;
-        oracle.found(claim.value, claim.level - before.elements);
-        values.resize(claim.level as usize, claim.value);
+    /// Adds a value that can no longer be taken back to the output.
+    fn settle(
+        &self,
+        provisional: Option<Provisional>,
+        values: &mut Vec<u64>,
+        oracle: &mut dyn Oracle,
+    ) {
+        if let Some(claim) = provisional.map(|it| it.certificate.claim) {
+            self.add(claim.value, claim.level, values, oracle);
+        }
+    }
+
+    fn add(&self, value: u64, level: u64, values: &mut Vec<u64>, oracle: &mut dyn Oracle) {
+        // What is found within a family's ranges is sure only once their ends have been tested.
+        if !self.ranges.are_told() {
+            oracle.found(value, level - values.len() as u64);
+        }
+        values.resize(level as usize, value);
     }
 }

@@ -5,11 +5,11 @@ use super::evidence::{Evidence, bounded};
 use super::multiplicity::Multiplicity;
 use super::posterior::{Piece, Posterior};
 use super::prior::Prior;
-use super::{Bayes, Known, stake};
+use super::{Known, Search};
 use crate::math::exp;
 use crate::oracle::checked_count;
 use crate::stats::{Sample, Scorer};
-use crate::{Oracle, OracleError, Problem};
+use crate::{Oracle, OracleError};
 
 /// A claim is opened once the posterior gives it this probability.
 const OPENING_MASS: f64 = 0.55;
@@ -20,9 +20,9 @@ const NEIGHBOUR_RATE: f64 = 0.45;
 const REMEMBERED_FACTORS: usize = 64;
 
 pub(super) struct Stage<'a> {
-    problem: &'a Problem,
+    search: &'a Search<'a>,
     known: Known,
-    prior: &'a Prior,
+    prior: &'a Prior<'a>,
     posterior: Posterior,
     multiplicity: Multiplicity,
     scorer: Scorer,
@@ -33,18 +33,13 @@ pub(super) struct Stage<'a> {
 }
 
 impl<'a> Stage<'a> {
-    pub fn new(
-        solver: Bayes,
-        problem: &'a Problem,
-        known: Known,
-        prior: &'a Prior,
-        evidence: &Evidence,
-    ) -> Self {
+    pub fn new(search: &'a Search, known: Known, prior: &'a Prior, evidence: &Evidence) -> Self {
+        let (solver, problem) = (search.solver, search.problem);
         let channel = problem.channel(known.elements + 1);
         let (scorer, capacity) = (channel.scorer(), channel.capacity());
         let pieces = weigh_evidence(known.start, &prior.pieces(known), evidence, scorer);
         Self {
-            problem,
+            search,
             known,
             prior,
             posterior: Posterior::new(known.start, &pieces),
@@ -94,8 +89,10 @@ impl<'a> Stage<'a> {
             );
         }
         let (value, earlier) = (pivot.last, self.posterior.answers_around());
-        let (level, rivals) = if value == self.problem.n() {
-            (self.problem.k(), [f64::NEG_INFINITY; 2])
+        let (ranges, before) = (self.search.ranges, self.known.elements);
+        let is_at_end = value == ranges.high(before);
+        let (level, rivals) = if is_at_end {
+            (ranges.ended_by(value), [f64::NEG_INFINITY; 2])
         } else {
             let rivals = self.multiplicity.update(earlier[1]);
             (self.multiplicity.level, rivals)
@@ -103,8 +100,13 @@ impl<'a> Stage<'a> {
         let mut point = claims.weakest_point(value, level);
         let doubt = || exp(rivals[0]) + exp(rivals[1]);
         if point.is_none() && pivot.mass >= OPENING_MASS * (1.0 + doubt()) {
-            let exact = self.prior.neighbour_rate(value, level) >= NEIGHBOUR_RATE;
-            let share = stake::for_claim(self.problem, value, level);
+            let exact = !is_at_end
+                && value >= ranges.low(level)
+                && self.prior.neighbour_rate(value, level) >= NEIGHBOUR_RATE;
+            let share = self
+                .search
+                .stakes
+                .for_claim(value, level, ranges.width(before));
             claims.open(
                 self.known,
                 Claim {

@@ -95,12 +95,12 @@ fn table(
             .err()
             .map(|error| error.to_string())
     };
+    let best = (
+        format!("best floor on {}", floors.instance),
+        floors.best_floor,
+        best.map(origin),
+    );
     let rows = [
-        (
-            format!("best floor on {}", floors.instance),
-            floors.best_floor,
-            best.map(origin),
-        ),
         (
             "Fano's floor on clusters".to_owned(),
             floors.floor_clusters,
@@ -120,8 +120,16 @@ fn table(
                 .then(|| "give one with --secret".to_owned()),
         ),
     ];
+    let of_one_box = floors.floor_boxes.map(|floor| {
+        let remark = "needs δ only on average over the family".to_owned();
+        (
+            format!("box floor on {}", floors.instance),
+            Some(floor),
+            Some(remark),
+        )
+    });
     let mut table = Table::new(&["", "queries", "rounds", ""]);
-    for (name, floor, remark) in rows {
+    for (name, floor, remark) in [best].into_iter().chain(of_one_box).chain(rows) {
         let remark = match problem.delta() {
             0.5.. => "floors need delta < 0.5".to_owned(),
             _ => remark.unwrap_or_default(),
