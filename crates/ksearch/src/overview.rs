@@ -1,5 +1,6 @@
 //! A result as a short table, and as JSON.
 
+use ksearch_core::floor::Kind;
 use serde::Serialize;
 
 use crate::estimate::Estimate;
@@ -12,6 +13,7 @@ use crate::text::{self, counted};
 
 /// Longer tables are for summary.csv.
 const MAX_TABLE_ROWS: usize = 200;
+const WEAK_FLOOR: &str = "`instance` is a weak floor, which leaves out the cost of locating the elements, so even the best solver may be far above it";
 
 /// What `run`, `merge` and `plot` print with `--json`.
 #[derive(Serialize)]
@@ -129,6 +131,12 @@ pub fn table(rows: &[Row]) -> (String, Table) {
         remarks.push(format!(
             "the first {MAX_TABLE_ROWS} of {all}; {SUMMARY} has them all"
         ));
+    }
+    if rows
+        .iter()
+        .any(|row| row.floor_name() == Kind::Instance.name())
+    {
+        remarks.push(WEAK_FLOOR.to_owned());
     }
     if rows.iter().any(|row| !row.is_complete) {
         remarks.push("PARTIAL: not all trials are in".to_owned());

@@ -164,7 +164,12 @@ fn table(
 }
 
 fn origin(best: Best) -> String {
-    let kind = format!("the `{}` floor", best.kind.name());
+    let weak = if best.kind == floor::Kind::Instance {
+        "weak "
+    } else {
+        ""
+    };
+    let kind = format!("the {weak}`{}` floor", best.kind.name());
     match best.margin {
         0.0 => kind,
         margin => format!(
