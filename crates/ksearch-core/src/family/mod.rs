@@ -1,3 +1,4 @@
+mod edges;
 mod own;
 
 use std::collections::BTreeSet;
@@ -33,19 +34,28 @@ pub enum Family {
     Listed(SecretList),
     /// Whatever a function of your own draws.
     Custom(CustomFamily),
+    /// The secrets on which an off-by-one shows: values at 1, at n and at the first midpoints,
+    /// all equal, in a run of neighbours, or mixed.
+    Edges,
 }
 
 impl Family {
     /// The families that need nothing but n and k to draw a secret.
     pub fn random() -> Vec<Self> {
-        vec![
-            Self::Uniform,
-            Self::Distinct,
-            Self::Clusters,
-            Self::Bins,
-            Self::Adjacent,
-            Self::Equal,
-        ]
+        std::iter::successors(Some(Self::Uniform), Self::next_random).collect()
+    }
+
+    /// The match has no wildcard, so a new family does not compile until it is placed.
+    fn next_random(&self) -> Option<Self> {
+        match self {
+            Self::Uniform => Some(Self::Distinct),
+            Self::Distinct => Some(Self::Clusters),
+            Self::Clusters => Some(Self::Bins),
+            Self::Bins => Some(Self::Adjacent),
+            Self::Adjacent => Some(Self::Equal),
+            Self::Equal => Some(Self::Edges),
+            Self::Edges | Self::Fixed(_) | Self::Intervals(_) | Self::Listed(_) | Self::Custom(_) => None,
+        }
     }
 
     /// The name used in sweep files and results.
@@ -57,6 +67,7 @@ impl Family {
             Self::Bins => "bins",
             Self::Adjacent => "adjacent",
             Self::Equal => "equal",
+            Self::Edges => "edges",
             Self::Fixed(_) => "fixed",
             Self::Intervals(_) => "intervals",
             Self::Listed(_) => "listed",
@@ -154,9 +165,8 @@ impl Family {
                 .iter()
                 .map(|it| rng.random_range(it.clone()))
                 .collect(),
-            Self::Listed(SecretList { secrets, .. }) => {
-                return Ok(secrets[rng.random_range(0..secrets.len() as u64) as usize].clone());
-            }
+            Self::Listed(list) => list.get(rng.random_range(0..list.len())).to_vec(),
+            Self::Edges => edges::draw(problem, &mut rng),
             Self::Custom(CustomFamily(draw)) => draw.0(problem, rng.random()),
         };
         Secret::new(problem, values)

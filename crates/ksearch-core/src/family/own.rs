@@ -43,7 +43,10 @@ impl Intervals {
 /// Secrets of one size, each as likely as the next.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct SecretList {
-    pub(super) secrets: Vec<Secret>,
+    /// k values to a secret. The lists of a sweep's several n share them.
+    values: Arc<Vec<u64>>,
+    /// The places of the secrets that fit, unless all do.
+    chosen: Option<Vec<usize>>,
     /// The secret with the largest value, which fits only where all do.
     pub(super) widest: Secret,
 }
@@ -55,15 +58,41 @@ impl SecretList {
     /// If it is empty, or one of them does not fit the problem.
     pub fn new(problem: &Problem, secrets: Vec<Secret>) -> Result<Self, Error> {
         secrets.iter().try_for_each(|secret| secret.fits(problem))?;
-        let widest = secrets
-            .iter()
-            .max_by_key(|secret| secret.values().last())
-            .cloned();
-        let widest = widest.ok_or(Error::Family {
+        let values = secrets.iter().flat_map(Secret::values).copied();
+        Self::among(problem, Arc::new(values.collect()))
+    }
+
+    /// Those that fit `problem`, of the secrets in `values`, which has k values to each.
+    #[doc(hidden)]
+    pub fn among(problem: &Problem, values: Arc<Vec<u64>>) -> Result<Self, Error> {
+        let is_inside = |value: &u64| (1..=problem.n()).contains(value);
+        let fitting = || {
+            let secrets = values.chunks_exact(problem.k() as usize).enumerate();
+            secrets.filter(|(_, secret)| secret.iter().all(is_inside))
+        };
+        let widest = fitting().max_by_key(|(_, secret)| secret.iter().max());
+        let (_, widest) = widest.ok_or(Error::Family {
             family: "listed",
             needs: "at least one secret",
         })?;
-        Ok(Self { secrets, widest })
+        let is_partial = !values.iter().all(is_inside);
+        Ok(Self {
+            widest: Secret::new(problem, widest)?,
+            chosen: is_partial.then(|| fitting().map(|(place, _)| place).collect()),
+            values,
+        })
+    }
+
+    pub(crate) fn len(&self) -> u64 {
+        let all = self.values.len() / self.widest.values().len();
+        self.chosen.as_ref().map_or(all, Vec::len) as u64
+    }
+
+    /// The values of secret number `index`, in any order.
+    pub(crate) fn get(&self, index: u64) -> &[u64] {
+        let (index, k) = (index as usize, self.widest.values().len());
+        let place = self.chosen.as_ref().map_or(index, |chosen| chosen[index]);
+        &self.values[place * k..][..k]
     }
 }
 
