@@ -76,6 +76,7 @@ pub struct Panel {
     pub title: String,
     pub datasets: Vec<Dataset>,
     pub lines: Vec<ReferenceLine>,
+    /// Column by column from the left, each from the bottom.
     pub tiles: Vec<Tile>,
     pub own_y: Option<PlotAxis>,
 }

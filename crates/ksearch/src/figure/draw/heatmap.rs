@@ -54,10 +54,21 @@ fn share(value: f64, scale: &PlotAxis) -> f64 {
 }
 
 pub fn draw_tiles(area: &Plane, tiles: &[Tile], scale: &PlotAxis, pen: Pen) -> Result<()> {
+    let (far_right, far_top) = tiles
+        .last()
+        .map_or((0.0, 0.0), |last| (last.corners[1].0, last.corners[0].1));
     for tile in tiles {
         let [(left, top), (right, bottom)] = tile.corners;
+        // It reaches under the tiles that follow, so that no white shows between two.
+        let beyond = (
+            far_right.min(2.0 * right - left),
+            far_top.min(2.0 * top - bottom),
+        );
         let fill = tile.value.map_or(FAINT, |value| shade(share(value, scale)));
-        area.draw(&Rectangle::new(tile.corners, fill.filled()))?;
+        area.draw(&Rectangle::new(
+            [(left, beyond.1), (beyond.0, bottom)],
+            fill.filled(),
+        ))?;
         if tile.value.is_none() {
             area.draw(&PathElement::new(tile.corners, pen.fine(GREY)))?;
             area.draw(&PathElement::new(
