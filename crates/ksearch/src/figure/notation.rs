@@ -60,20 +60,51 @@ pub fn constant(value: f64) -> String {
     }
 }
 
-/// The label of one of an axis's `values`. Powers of two are written as such if some are large.
-pub fn mark_label(value: f64, values: &[f64]) -> String {
-    let are_powers = values.iter().all(|&it| log2(it).fract() == 0.0);
-    if are_powers && values.iter().any(|&it| it > 9999.0) {
-        return format!("2{}", superscript(&log2(value).to_string()));
+/// The labels of one axis, with all their digits: either all plain, or all with a power of ten.
+pub fn in_one_notation(values: &[f64]) -> Vec<String> {
+    let sizes = || values.iter().map(|it| it.abs()).filter(|&it| it > 0.0);
+    let is_plain = sizes().all(|it| (1e-4..1e7).contains(&it));
+    let is_grouped = sizes().any(|it| it >= 1e4) && sizes().all(|it| it.fract() == 0.0);
+    let are_powers = sizes().all(|it| format!("{it:e}").starts_with("1e"));
+    let label = |&value: &f64| {
+        let size = value.abs();
+        let digits = match format!("{size:e}").split_once('e') {
+            Some((_, exponent)) if size > 0.0 && !is_plain && are_powers => {
+                format!("10{}", superscript(exponent))
+            }
+            Some((digits, exponent)) if size > 0.0 && !is_plain => {
+                format!("{digits}×10{}", superscript(exponent))
+            }
+            _ if is_grouped => number::grouped(size as u128),
+            _ => number::exact(size),
+        };
+        if value < 0.0 {
+            format!("-{digits}")
+        } else {
+            digits
+        }
+    };
+    values.iter().map(label).collect()
+}
+
+/// The labels of a grid's ascending `values`, with digits enough to tell them apart. Powers of two
+/// are written as such if some are large.
+pub fn value_labels(values: &[f64]) -> Vec<String> {
+    if values.iter().all(|&it| log2(it).fract() == 0.0) && values.iter().any(|&it| it > 9999.0) {
+        let label = |&value: &f64| format!("2{}", superscript(&log2(value).to_string()));
+        return values.iter().map(label).collect();
     }
-    let is_ambiguous = values
-        .iter()
-        .any(|&it| it != value && constant(it) == constant(value));
-    if is_ambiguous || (value.fract() == 0.0 && value.abs() < 1e5) {
-        number::exact(value)
-    } else {
-        constant(value)
-    }
+    let rounded = |digits| -> Vec<f64> {
+        let round = |&value: &f64| match value.abs() {
+            999.0..1e7 if value.fract() == 0.0 => value,
+            _ => number::round_to(value, digits),
+        };
+        values.iter().map(round).collect()
+    };
+    let distinct = (3..17)
+        .map(rounded)
+        .find(|it| it.is_sorted_by(|a, b| a < b));
+    in_one_notation(distinct.as_deref().unwrap_or(values))
 }
 
 pub fn axis_label(expr: &Expr) -> String {
@@ -116,5 +147,27 @@ pub fn slug(text: &str) -> String {
         "figure".to_owned()
     } else {
         slug
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_axis_has_one_notation() {
+        let cases: [(&[f64], &str); 8] = [
+            (&[0.0, 8e5, 1e6], "0 800,000 1,000,000"),
+            (&[0.0, 5e6, 1e7, 1.5e7], "0 5×10⁶ 1×10⁷ 1.5×10⁷"),
+            (&[-2000.0, -500.0, 0.0], "-2000 -500 0"),
+            (&[0.0, 5e-4, 1e-3], "0 0.0005 0.001"),
+            (&[1e-6, 0.01, 1.0], "10⁻⁶ 10⁻² 10⁰"),
+            (&[1024.0, 12345.0, 1e5], "1,024 12,345 100,000"),
+            (&[1.0 / 3.0, 0.4999999, 0.5], "0.3333333 0.4999999 0.5"),
+            (&[16.0, 65536.0], "2⁴ 2¹⁶"),
+        ];
+        for (values, expected) in cases {
+            assert_eq!(value_labels(values).join(" "), expected);
+        }
     }
 }

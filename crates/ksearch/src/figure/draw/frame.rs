@@ -4,7 +4,7 @@ use ksearch_core::math::log2;
 
 use super::ticks::{Extent, Tick};
 use crate::figure::model::{Arrangement, Figure, Panel, PlotAxis};
-use crate::figure::notation::mark_label;
+use crate::figure::notation::value_labels;
 use crate::figure::span::{padded, span};
 use crate::sweep::figure_spec::Scale;
 
@@ -112,11 +112,8 @@ fn extent(axis: &PlotAxis, span: (f64, f64), is_binary: bool) -> Extent {
     };
     let mut extent = Extent::new(scale, ends, is_binary);
     if !axis.tick_values.is_empty() {
-        let tick = |&value: &f64| Tick {
-            position: scale.position(value),
-            label: mark_label(value, &axis.tick_values),
-        };
-        extent.ticks = axis.tick_values.iter().map(tick).collect();
+        let positions = axis.tick_values.iter().map(|&it| scale.position(it));
+        extent.ticks = Tick::each(positions, value_labels(&axis.tick_values));
     }
     extent
 }

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use plotters::coord::ranged1d::{KeyPointHint, NoDefaultFormatting, Ranged, ValueFormatter};
 
-use crate::figure::notation::{constant, superscript};
+use crate::figure::notation::{in_one_notation, superscript};
 use crate::sweep::figure_spec::Scale;
 use crate::text::number;
 
@@ -15,6 +15,13 @@ const MOST_TICKS: f64 = 9.0;
 pub struct Tick {
     pub position: f64,
     pub label: String,
+}
+
+impl Tick {
+    pub fn each(positions: impl Iterator<Item = f64>, labels: Vec<String>) -> Vec<Self> {
+        let tick = |(position, label)| Self { position, label };
+        positions.zip(labels).map(tick).collect()
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -28,21 +35,29 @@ impl Extent {
     /// With `is_binary`, a log axis has its ticks at powers of two.
     pub fn new(scale: Scale, (low, high): (f64, f64), is_binary: bool) -> Self {
         let is_narrow = high - low < 0.8 && low > -300.0;
-        let mut ticks = match scale {
-            Scale::Linear => even_ticks(low, high),
-            Scale::Log if is_binary => binary_ticks(low, high),
-            Scale::Log if is_narrow => {
-                let ticks = even_ticks(scale.value(low), scale.value(high)).into_iter();
-                ticks
-                    .map(|tick| Tick {
-                        position: scale.position(tick.position),
-                        ..tick
-                    })
-                    .collect()
-            }
-            Scale::Log => decade_ticks(low, high),
+        let slack = 1e-9 * (high - low);
+        let is_inside = |position: f64| (low - slack..=high + slack).contains(&position);
+        // Only the values that are shown decide the notation.
+        let at_values = |mut values: Vec<f64>| {
+            values.retain(|&it| is_inside(scale.position(it)));
+            let round: Vec<f64> = values.iter().map(|&it| number::round_to(it, 10)).collect();
+            Tick::each(
+                values.iter().map(|&it| scale.position(it)),
+                in_one_notation(&round),
+            )
         };
-        ticks.retain(|tick| (low - 1e-12..=high + 1e-12).contains(&tick.position));
+        let mut ticks = match scale {
+            Scale::Linear => at_values(even_values(low, high)),
+            Scale::Log if is_binary => binary_ticks(low, high),
+            Scale::Log if is_narrow => at_values(even_values(scale.value(low), scale.value(high))),
+            Scale::Log if low > -3.3 && high < 5.0 => at_values(
+                decades(low, high)
+                    .map(|(digit, power)| digit * scale.value(power))
+                    .collect(),
+            ),
+            Scale::Log => decades(low, high).map(power_tick).collect(),
+        };
+        ticks.retain(|tick| is_inside(tick.position));
         Self { low, high, ticks }
     }
 
@@ -118,47 +133,32 @@ fn multiples(low: f64, high: f64, step: f64) -> impl Iterator<Item = f64> {
     counts.take(400).map(move |count| count as f64 * step)
 }
 
-fn even_ticks(low: f64, high: f64) -> Vec<Tick> {
-    let step = round_step((high - low) / (MOST_TICKS - 1.0));
-    let values: Vec<f64> = multiples(low, high, step).collect();
-    let needs_digits = values
-        .iter()
-        .any(|&value| number::round_to(value, 3) != number::round_to(value, 10));
-    let tick = |position| Tick {
-        position,
-        label: if needs_digits {
-            number::exact(number::round_to(position, 10))
-        } else {
-            constant(position)
-        },
-    };
-    values.into_iter().map(tick).collect()
+fn even_values(low: f64, high: f64) -> Vec<f64> {
+    multiples(low, high, round_step((high - low) / (MOST_TICKS - 1.0))).collect()
 }
 
-fn decade_ticks(low: f64, high: f64) -> Vec<Tick> {
-    let is_plain = low > -3.3 && high < 5.0;
+/// Round values between two logarithms, each as a digit and a power of ten.
+fn decades(low: f64, high: f64) -> impl Iterator<Item = (f64, f64)> {
     let digits: &[f64] = if high - low < 2.2 {
         &[1.0, 2.0, 5.0]
     } else {
         &[1.0]
     };
     let step = round_step((high - low) / (MOST_TICKS + 2.0)).max(1.0);
-    let mut ticks = Vec::new();
-    for power in multiples(low, high, step) {
-        let raised = superscript(&(power as i64).to_string());
-        for &digit in digits {
-            let label = match digit {
-                _ if is_plain => constant(digit * Scale::Log.value(power)),
-                1.0 => format!("10{raised}"),
-                _ => format!("{digit}×10{raised}"),
-            };
-            ticks.push(Tick {
-                position: power + Scale::Log.position(digit),
-                label,
-            });
-        }
+    multiples(low, high, step)
+        .flat_map(move |power| digits.iter().map(move |&digit| (digit, power)))
+}
+
+/// Its value may be too small for a float.
+fn power_tick((digit, power): (f64, f64)) -> Tick {
+    let raised = superscript(&(power as i64).to_string());
+    Tick {
+        position: power + Scale::Log.position(digit),
+        label: match digit {
+            1.0 => format!("10{raised}"),
+            _ => format!("{digit}×10{raised}"),
+        },
     }
-    ticks
 }
 
 fn binary_ticks(low: f64, high: f64) -> Vec<Tick> {
