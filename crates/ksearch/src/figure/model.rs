@@ -107,7 +107,7 @@ pub struct Dataset {
 
 /// How many of each there are to choose from.
 pub const COLOURS: usize = 7;
-pub const MARKERS: usize = 8;
+pub const MARKERS: usize = 15;
 pub const PATTERNS: usize = 5;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

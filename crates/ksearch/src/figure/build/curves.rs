@@ -52,9 +52,9 @@ pub fn curves<'s>(
             .any(|it| it.dashes == 0 && it.colour.is_none());
         let is_solid = curve.kind.is_solid() && !has_solid_ink;
         for (index, draft) in drafts.into_iter().enumerate() {
-            // Coloured lines are told apart by colour, and the others by their dashes.
-            let is_first_of_its_style = index == 0 || draft.colour.is_none();
-            let is_solid = is_solid && (index == 0 || draft.colour.is_some());
+            // Lines with entries of their own in the legend differ in dashes, which show in grey too.
+            let is_first_of_its_style = index == 0 || needs_owners;
+            let is_solid = is_solid && (index == 0 || !needs_owners);
             if is_first_of_its_style && !is_solid {
                 next_dashes += 1;
             }

@@ -79,17 +79,6 @@ pub fn figure(mut builder: Builder, z: &AxisSpec, mut rows: Vec<&Row>) -> Option
             ..Panel::default()
         });
     }
-    let all_tiles = || panels.iter().flat_map(|panel| &panel.tiles);
-    if all_tiles().any(|tile| tile.value.is_none()) {
-        builder
-            .remarks
-            .push("Crossed tiles have no value.".to_owned());
-    }
-    if all_tiles().any(|tile| tile.is_limit) {
-        builder
-            .remarks
-            .push("A tile with < shows only an upper limit.".to_owned());
-    }
     let [across, up] = [&spec.x, &spec.y].map(|it| it.expr.text());
     let name = format!("{} over {across} and {up}", z.expr.text());
     let [across, up] = [across, up].map(typeset);

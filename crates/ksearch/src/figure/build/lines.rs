@@ -49,7 +49,7 @@ pub fn figure(mut builder: Builder, readings: Vec<Reading>) -> Option<Figure> {
         0.0
     };
     let y = builder.axis(&spec.y, least_span, points.iter().map(|it| it.y.value));
-    builder.remarks.extend(legend_remarks(&rows, &points));
+    builder.remarks.extend(marker_remarks(&rows, &points));
     if !points
         .iter()
         .any(|it| x.admits(it.x) && y.admits(it.y.value))
@@ -187,31 +187,15 @@ fn arrangement(spec: &FigureSpec, rows: &[&Row], panels: &[Panel]) -> Arrangemen
     }
 }
 
-fn legend_remarks(rows: &[&Row], points: &[&DataPoint]) -> Vec<String> {
-    let from_paper = rows.iter().filter(|row| row.is_from_paper()).count();
-    let remarks = [
-        (
-            0 < from_paper && from_paper < rows.len(),
-            "Hollow markers: the paper's algorithms.",
-        ),
-        (
-            points.iter().any(|it| it.y.high > it.y.low),
-            "Bars: 95% intervals, where wider than the marker.",
-        ),
-        (
-            points.iter().any(|it| it.is_limit),
-            "Arrows: only an upper limit is shown.",
-        ),
-        (
-            points.iter().any(|it| it.is_ringed),
-            "Ringed: error above δ.",
-        ),
-    ];
+fn marker_remarks(rows: &[&Row], points: &[&DataPoint]) -> Vec<String> {
+    let mut remarks = Vec::new();
+    if (1..rows.len()).contains(&rows.iter().filter(|row| row.is_from_paper()).count()) {
+        remarks.push("Hollow markers: the paper's algorithms.".to_owned());
+    }
+    if points.iter().any(|it| it.y.high > it.y.low) {
+        remarks.push("Bars: 95% intervals, where wider than the marker.".to_owned());
+    }
     remarks
-        .into_iter()
-        .filter(|(applies, _)| *applies)
-        .map(|(_, remark)| remark.to_owned())
-        .collect()
 }
 
 fn caption(spec: &FigureSpec) -> String {

@@ -8,13 +8,10 @@ use crate::figure::model::{COLOURS, DatasetStyle, MARKERS, PATTERNS};
 use crate::summary::Row;
 use crate::text::grouped_by;
 
-/// Style number i has colour i and marker i, and the two lists come round together only after this.
-const STYLES: usize = COLOURS * MARKERS;
-
 /// By label, each with its place in the result.
 pub struct SolverStyles(HashMap<String, (usize, DatasetStyle)>);
 
-/// The number of a solver's style in every result, unless another series has taken it.
+/// The number of a solver's colour and marker in every result, unless another series has taken it.
 pub fn usual_number(kind: &str, origin: &str) -> Option<usize> {
     match (kind, origin) {
         ("bayes", _) => Some(1),
@@ -64,50 +61,39 @@ impl SolverStyles {
     }
 
     /// Gives each trace its solver's style. Where a solver has several lines, they differ in marker
-    /// and dashes, or in colour if it is the only solver. Traces of one label look alike, and no others.
+    /// and dashes, and in colour too if it is the only solver. Traces of one label look alike, and
+    /// others differ in their markers, so that they can be told apart in grey.
     pub fn dress<'t, 'r: 't>(&self, traces: impl Iterator<Item = &'t mut Trace<'r>>) {
-        let mut labels = grouped_by(traces, |trace| trace.label());
+        let labels = grouped_by(traces, |trace| trace.label());
         let is_alone = labels
             .windows(2)
             .all(|pair| pair[0][0].solver == pair[1][0].solver);
-        let mut groups: Vec<String> = Vec::new();
+        let mut groups = HashMap::new();
+        let with_place = |same: Vec<&'t mut Trace<'r>>| {
+            let next = groups.len();
+            (*groups.entry(same[0].group.clone()).or_insert(next), same)
+        };
+        let mut labels: Vec<_> = labels.into_iter().map(with_place).collect();
+        // Each solver's first line chooses before the others, and so keeps its usual marker.
+        labels.sort_by_key(|(place, _)| *place);
         let mut taken = HashSet::new();
-        for same in &mut labels {
-            let known = groups.iter().position(|group| *group == same[0].group);
-            let place = known.unwrap_or(groups.len());
-            groups.extend(known.is_none().then(|| same[0].group.clone()));
+        for (place, same) in labels {
             // A line through several settings of a solver has the style of the first in the result.
-            let styles = same
-                .iter()
-                .flat_map(|it| &it.rows)
-                .filter_map(|(row, _)| self.0.get(&row.solver));
+            let rows = same.iter().flat_map(|it| &it.rows);
+            let styles = rows.filter_map(|(row, _)| self.0.get(&row.solver));
             let own = styles
                 .min_by_key(|it| it.0)
                 .map(|it| it.1)
                 .unwrap_or_default();
-            let wanted = if is_alone {
-                DatasetStyle {
-                    colour: own.colour + place,
-                    marker: own.marker + place / COLOURS,
-                    ..own
-                }
-            } else {
-                DatasetStyle {
-                    marker: own.marker + place,
-                    dashes: place % PATTERNS,
-                    ..own
-                }
+            let mut markers = (0..MARKERS).map(|by| (own.marker + place + by) % MARKERS);
+            let free = markers.find(|&marker| taken.insert((marker, own.is_hollow)));
+            let style = DatasetStyle {
+                colour: (own.colour + if is_alone { place } else { 0 }) % COLOURS,
+                marker: free.unwrap_or((own.marker + place) % MARKERS),
+                dashes: place % PATTERNS,
+                ..own
             };
-            let shifted = |by: usize| DatasetStyle {
-                colour: (wanted.colour + by / MARKERS) % COLOURS,
-                marker: (wanted.marker + by) % MARKERS,
-                ..wanted
-            };
-            let style = (0..STYLES)
-                .map(shifted)
-                .find(|it| taken.insert((it.colour, it.marker)));
-            same.iter_mut()
-                .for_each(|trace| trace.style = style.unwrap_or(wanted));
+            same.into_iter().for_each(|trace| trace.style = style);
         }
     }
 }

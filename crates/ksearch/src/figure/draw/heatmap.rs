@@ -5,7 +5,7 @@ use plotters::style::colors::colormaps::ViridisRGB;
 use plotters::style::text_anchor::HPos;
 
 use super::font;
-use super::pen::{Area, FAINT, GREY, INK, Pen};
+use super::pen::{Area, FAINT, INK, Pen};
 use super::ticks::Extent;
 use crate::error::Result;
 use crate::figure::model::{PlotAxis, Tile};
@@ -70,11 +70,7 @@ pub fn draw_tiles(area: &Plane, tiles: &[Tile], scale: &PlotAxis, pen: Pen) -> R
             fill.filled(),
         ))?;
         if tile.value.is_none() {
-            area.draw(&PathElement::new(tile.corners, pen.fine(GREY)))?;
-            area.draw(&PathElement::new(
-                [(left, bottom), (right, top)],
-                pen.fine(GREY),
-            ))?;
+            pen.cross(area, tile.corners)?;
         }
     }
     Ok(())

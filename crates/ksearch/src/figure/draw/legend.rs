@@ -4,7 +4,7 @@ use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
 
 use super::font;
-use super::pen::{Area, INK, Pen, colour};
+use super::pen::{ARROW, Area, FAINT, INK, Pen, Spot, colour};
 use crate::error::Result;
 use crate::figure::model::{Arrangement, DatasetStyle, Figure};
 use crate::sweep::style::LegendPlace;
@@ -19,10 +19,61 @@ const LEADING: f64 = 1.35;
 struct Entry {
     lines: Vec<String>,
     stroke: Option<(ShapeStyle, usize)>,
-    marker: Option<DatasetStyle>,
+    symbol: Option<Symbol>,
 }
 
-/// The series and then the reference curves, down each column in turn.
+#[derive(Clone, Copy)]
+enum Symbol {
+    Marker(DatasetStyle),
+    Ring,
+    Arrow,
+    CrossedTile,
+    LessThan,
+}
+
+impl Symbol {
+    /// Those besides markers that the figure has, with their meanings.
+    fn used_in(figure: &Figure) -> impl Iterator<Item = (Self, &'static str)> {
+        let tiles = || figure.panels.iter().flat_map(|panel| &panel.tiles);
+        [
+            figure
+                .points()
+                .any(|it| it.is_ringed)
+                .then_some((Self::Ring, "error above δ")),
+            figure
+                .points()
+                .any(|it| it.is_limit)
+                .then_some((Self::Arrow, "upper limit")),
+            tiles()
+                .any(|it| it.value.is_none())
+                .then_some((Self::CrossedTile, "no value")),
+            tiles()
+                .any(|it| it.is_limit)
+                .then_some((Self::LessThan, "upper limit")),
+        ]
+        .into_iter()
+        .flatten()
+    }
+
+    fn draw(self, area: &Area, (x, y): Spot, pen: Pen) -> Result<()> {
+        let half = pen.length(ARROW / 2.0);
+        match self {
+            Self::Marker(style) => pen.marker(area, (x, y), style, 1.0),
+            Self::Ring => pen.ring(area, (x, y)),
+            Self::Arrow => pen.arrow(area, (x, y - half), INK),
+            Self::CrossedTile => {
+                let corners = [(x - half, y - half), (x + half, y + half)];
+                area.draw(&Rectangle::new(corners, FAINT.filled()))?;
+                pen.cross(area, corners)
+            }
+            Self::LessThan => {
+                Ok(area.draw_text("<", &font::style(pen.em, INK, HPos::Center), (x, y))?)
+            }
+        }
+    }
+}
+
+/// The series, the reference curves and the other symbols, down each column in turn.
 pub struct Legend {
     entries: Vec<Entry>,
     /// Entries to a column.
@@ -38,12 +89,12 @@ impl Legend {
         for same in grouped_by(figure.datasets(), |dataset| {
             (dataset.label.as_str(), dataset.style)
         }) {
-            let look = same[0].style;
+            let style = same[0].style;
             let is_joined = same.iter().any(|dataset| figure.is_joined(dataset));
             entries.push(Entry {
                 lines: lines(&same[0].label),
-                stroke: is_joined.then(|| (pen.bold(colour(look.colour)), look.dashes)),
-                marker: (figure.arrangement != Arrangement::Path).then_some(look),
+                stroke: is_joined.then(|| (pen.bold(colour(style.colour)), style.dashes)),
+                symbol: (figure.arrangement != Arrangement::Path).then_some(Symbol::Marker(style)),
             });
         }
         for same in grouped_by(figure.lines(), |line| line.label.as_str()) {
@@ -57,9 +108,14 @@ impl Legend {
             entries.push(Entry {
                 lines: lines(&same[0].label),
                 stroke: Some((style, same[0].dashes)),
-                marker: None,
+                symbol: None,
             });
         }
+        entries.extend(Symbol::used_in(figure).map(|(symbol, meaning)| Entry {
+            lines: lines(meaning),
+            stroke: None,
+            symbol: Some(symbol),
+        }));
         let rows = if figure.style.legend == LegendPlace::Below {
             1
         } else {
@@ -131,8 +187,8 @@ impl Legend {
                 if let Some((style, dashes)) = entry.stroke {
                     area.draw(&pen.path(vec![(x, y), (x + pen.length(SAMPLE), y)], style, dashes))?;
                 }
-                if let Some(look) = entry.marker {
-                    pen.marker(area, (x + pen.length(SAMPLE / 2.0), y), look, 1.0)?;
+                if let Some(symbol) = entry.symbol {
+                    symbol.draw(area, (x + pen.length(SAMPLE / 2.0), y), pen)?;
                 }
                 for line in &entry.lines {
                     area.draw_text(line, &text, (x + pen.length(SAMPLE + GAP), y))?;

@@ -13,7 +13,6 @@ use crate::figure::model::{Arrangement, DataPoint, Dataset, Figure, Panel, Refer
 
 /// Lengths in ems.
 const TICK: f64 = 0.25;
-const ARROW: f64 = 1.2;
 /// Markers that would hide each other are moved this far apart.
 const DODGE: f64 = 0.75;
 /// A shorter bar would hide behind its marker.
@@ -175,22 +174,14 @@ impl Painter<'_> {
             [point.y.low, point.y.high].map(|end| self.figure.y_of(self.panel).scale.position(end));
         let bar = chart.backend_coord(&(x, low)).1 - chart.backend_coord(&(x, high)).1;
         if point.is_limit {
-            let (tip, barb) = (pen.length(ARROW), pen.length(0.25));
-            let arrow = [
-                (0, 0),
-                (0, tip),
-                (-barb, tip - barb),
-                (0, tip),
-                (barb, tip - barb),
-            ];
-            chart.draw_series([EmptyElement::at(at) + PathElement::new(arrow, pen.medium(ink))])?;
+            pen.arrow(chart.plotting_area(), at, ink)?;
         } else if bar > pen.length(LEAST_BAR) {
             let caps = pen.length(0.3).unsigned_abs();
             let bar = ErrorBar::new_vertical(at.0, low, y, high, pen.fine(ink), caps);
             chart.draw_series([bar])?;
         }
         if point.is_ringed {
-            chart.draw_series([Circle::new(at, pen.length(0.7), pen.medium(INK))])?;
+            pen.ring(chart.plotting_area(), at)?;
         }
         let is_small =
             self.figure.arrangement == Arrangement::Cloud || self.figure.panels.len() > 1;

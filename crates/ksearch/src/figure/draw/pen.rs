@@ -58,8 +58,18 @@ const SHAPES: [Shape; MARKERS - 1] = [
     shape(10, 0.75, 0.46, 0.5),
     shape(3, 0.0, 0.4, 1.0),
     shape(8, 0.125, 0.46, 0.45),
+    shape(3, 0.5, 0.4, 1.0),
+    shape(8, 0.0, 0.48, 0.4),
+    shape(4, 0.25, 0.52, 0.45),
+    shape(6, 0.25, 0.5, 0.28),
+    shape(4, 0.0, 0.52, 0.45),
+    shape(6, 0.75, 0.5, 0.28),
+    shape(12, 0.75, 0.46, 0.55),
 ];
+/// In ems.
 const CIRCLE_RADIUS: f64 = 0.29;
+const RING: f64 = 0.62;
+pub const ARROW: f64 = 1.2;
 
 impl<E: std::error::Error + Send + Sync> From<DrawingAreaErrorKind<E>> for Error {
     fn from(error: DrawingAreaErrorKind<E>) -> Self {
@@ -122,6 +132,43 @@ impl Pen {
                 plotters::element::DashedPathElement::new(points, ink, gap, style).into_dyn()
             }
         }
+    }
+
+    /// Draws the ring around a point whose error is above δ.
+    pub fn ring<C: CoordTranslate>(
+        self,
+        area: &DrawingArea<SVGBackend, C>,
+        at: C::From,
+    ) -> Result<()> {
+        Ok(area.draw(&Circle::new(at, self.length(RING), self.medium(INK)))?)
+    }
+
+    /// Draws the arrow down from an upper limit.
+    pub fn arrow<C: CoordTranslate>(
+        self,
+        area: &DrawingArea<SVGBackend, C>,
+        at: C::From,
+        ink: RGBColor,
+    ) -> Result<()> {
+        let (tip, barb) = (self.length(ARROW), self.length(0.25));
+        let (left, right) = ((-barb, tip - barb), (barb, tip - barb));
+        let arrow = PathElement::new([(0, 0), (0, tip), left, (0, tip), right], self.medium(ink));
+        Ok(area.draw(&(EmptyElement::at(at) + arrow))?)
+    }
+
+    /// Crosses out a tile with these opposite corners.
+    pub fn cross<C: CoordTranslate<From = (T, T)>, T: Copy>(
+        self,
+        area: &DrawingArea<SVGBackend, C>,
+        [(left, top), (right, bottom)]: [(T, T); 2],
+    ) -> Result<()> {
+        for ends in [
+            [(left, top), (right, bottom)],
+            [(left, bottom), (right, top)],
+        ] {
+            area.draw(&PathElement::new(ends, self.fine(GREY)))?;
+        }
+        Ok(())
     }
 
     /// Draws a series' marker on an area with any coordinates, `scale` times its usual size.
