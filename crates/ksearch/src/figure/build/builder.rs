@@ -124,7 +124,9 @@ impl<'a> Builder<'a> {
         let spec = self.spec;
         let mut subtitle = vec![grouping.subtitle(rows[0]), trials_text(rows)];
         subtitle.retain(|part| !part.is_empty());
-        self.remarks.extend(floor_remark(spec, rows));
+        if rows.iter().any(|row| row.number("best_floor").is_some()) {
+            self.remarks.extend(floor_remark(spec));
+        }
         self.omissions.dedup();
         if !self.omissions.is_empty() {
             (self.notes)("note: a figure leaves out some of the cells, as its footnote says; summary.csv has them all".to_owned());
@@ -168,23 +170,12 @@ fn trials_text(rows: &[&Row]) -> String {
     format!("{range}{} a cell{partial}", counted(most, "trial"))
 }
 
-/// Which floor `best_floor` is in these rows, and whom it binds.
-fn floor_remark(spec: &FigureSpec, rows: &[&Row]) -> Option<String> {
+fn floor_remark(spec: &FigureSpec) -> Option<String> {
     let is_in_curve = spec
         .curves
         .iter()
         .any(|curve| curve.kind.text().contains("best_floor"));
     let is_on_axis = spec.axes().any(|axis| axis.uses("best_floor"));
-    let kinds = grouped_by(
-        rows.iter()
-            .map(|row| row.floor_name())
-            .filter(|it| !it.is_empty()),
-        |it| *it,
-    );
-    let kinds: Vec<&str> = kinds.iter().map(|same| same[0]).collect();
-    let remark = format!(
-        "The best floor ({}) binds solvers that keep to δ on every secret.",
-        kinds.join(", ")
-    );
-    ((is_in_curve || is_on_axis) && !kinds.is_empty()).then_some(remark)
+    let remark = "Best floor: no solver with error at most δ on every secret needs fewer queries on average.";
+    (is_in_curve || is_on_axis).then(|| remark.to_owned())
 }

@@ -73,10 +73,7 @@ impl SearchPicture<'_> {
                 )
             }),
             is_sample.then(|| format!("{MOST_MARKED_VALUES} of the values are marked.")),
-            Some(
-                "The distance is to the nearest value, and is 1 just before it and at it."
-                    .to_owned(),
-            ),
+            (!self.values.is_empty()).then(|| format!("Below: how far each query is from the nearest {values}. 1 means right beside it.")),
         ];
         let axes = ["queries so far", "point asked"].map(|it| PlotAxis::new(it, Scale::Linear));
         Figure {
