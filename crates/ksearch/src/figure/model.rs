@@ -24,6 +24,8 @@ pub struct Figure {
     pub(crate) panels: Vec<Panel>,
     pub(crate) arrangement: Arrangement,
     pub(crate) style: Style,
+    /// What it leaves out and why, for the user to hear when it is saved.
+    pub(crate) left_out: Vec<String>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -167,6 +169,7 @@ impl Figure {
             panels,
             arrangement,
             style: Style::default(),
+            left_out: Vec::new(),
         }
     }
 

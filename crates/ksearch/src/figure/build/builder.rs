@@ -1,7 +1,7 @@
 //! What every kind of figure is built with: its names, its scales, and its share of the rows.
 
 use super::grouping::Grouping;
-use super::reading::value;
+use super::omissions::Omissions;
 use super::solver_styles::SolverStyles;
 use crate::error::Notes;
 use crate::figure::model::{Figure, PlotAxis};
@@ -19,8 +19,7 @@ pub struct Builder<'a> {
     pub notes: Notes<'a>,
     /// For the footnote: how to read the figure.
     pub remarks: Vec<String>,
-    /// What is left out to keep it readable.
-    pub omissions: Vec<String>,
+    pub omissions: Omissions,
     sweep_title: &'a str,
 }
 
@@ -37,33 +36,9 @@ impl<'a> Builder<'a> {
             styles: SolverStyles::of(rows),
             notes,
             remarks: Vec::new(),
-            omissions: Vec::new(),
+            omissions: Omissions::default(),
             sweep_title,
         }
-    }
-
-    /// Tells of a solver that has no value for `axis` in any of the `rows`, if another has one.
-    pub fn tell_of_lost(&self, axis: &AxisSpec, rows: &[&Row]) {
-        let has_value = |row: &&Row| value(&axis.expr, row).is_some();
-        let solvers = grouped_by(rows.iter().copied(), |row| row.solver.as_str());
-        let lost = solvers.iter().find(|rows| !rows.iter().any(has_value));
-        if let Some(lost) = lost.filter(|_| self.spec.is_asked && rows.iter().any(has_value)) {
-            (self.notes)(format!(
-                "note: \"{}\" has no value for `{}`, so that figure leaves it out; name the others in `solvers`",
-                lost[0].solver,
-                axis.expr.text()
-            ));
-        }
-    }
-
-    /// At most `most` of the `items`, which the footnote calls `what`.
-    pub fn sample<T>(&mut self, items: Vec<T>, most: usize, what: &str) -> Vec<T> {
-        if items.len() > most {
-            let count = items.len();
-            self.omissions
-                .push(format!("{most} of {count} {what} are drawn."));
-        }
-        evenly(items, most)
     }
 
     /// The title and the items of each panel.
@@ -73,8 +48,9 @@ impl<'a> Builder<'a> {
         items: Vec<(&'r Row, T)>,
     ) -> Vec<(String, Vec<(&'r Row, T)>)> {
         let panels = grouped_by(items, |(row, _)| grouping.panel(row));
-        let panels = self.sample(panels, MAX_PANELS, "panels").into_iter();
-        panels.map(|it| (grouping.panel(it[0].0), it)).collect()
+        let panels = panels.into_iter().map(|it| (grouping.panel(it[0].0), it));
+        self.omissions
+            .sample(panels.collect(), MAX_PANELS, "panels", |it| it.0.clone())
     }
 
     /// A log axis, unless a value is not positive or all lie within a factor of `least_span`.
@@ -127,31 +103,18 @@ impl<'a> Builder<'a> {
         if rows.iter().any(|row| row.number("best_floor").is_some()) {
             self.remarks.extend(floor_remark(spec));
         }
-        self.omissions.dedup();
-        if !self.omissions.is_empty() {
-            (self.notes)("note: a figure leaves out some of the cells, as its footnote says; summary.csv has them all".to_owned());
-        }
+        let (omissions, left_out) = self.omissions.into_words();
         Figure {
             name: slug(&spec.name.clone().unwrap_or(name.replace('/', " per "))),
             title: spec.title.as_deref().unwrap_or(self.sweep_title).to_owned(),
             subtitle: subtitle.join("; "),
             caption: spec.caption.clone().unwrap_or(caption),
-            footnote: [self.remarks, self.omissions].concat().join(" "),
+            footnote: [self.remarks, omissions].concat().join(" "),
             style: spec.style.clone(),
+            left_out,
             ..figure
         }
     }
-}
-
-/// At most `most` items, evenly spaced, with the first and the last among them.
-pub fn evenly<T>(items: Vec<T>, most: usize) -> Vec<T> {
-    let last = items.len().saturating_sub(1).max(1);
-    let slot = |index: usize| index * (most - 1) / last;
-    let kept = items
-        .into_iter()
-        .enumerate()
-        .filter(|&(index, _)| index == 0 || slot(index) > slot(index - 1));
-    kept.map(|(_, item)| item).collect()
 }
 
 fn trials_text(rows: &[&Row]) -> String {

@@ -27,14 +27,17 @@ fn points<'r>(x: &Expr, row: &'r Row) -> Option<Vec<(&'r Row, DataPoint)>> {
 
 pub fn figure(mut builder: Builder, rows: Vec<&Row>) -> Option<Figure> {
     let spec = builder.spec;
-    let with_points = |row| Some((row, points(&spec.x.expr, row)?));
-    let cells: Vec<_> = rows.into_iter().filter_map(with_points).collect();
+    let read = |row| Some((row, points(&spec.x.expr, row)?));
+    let cells = builder.omissions.with_value(&spec.x.expr, &rows, read);
     let rows: Vec<&Row> = cells.iter().map(|(row, _)| *row).collect();
     rows.first()?;
     let grouping = Grouping::new(spec, &[], &rows);
     let mut panels = Vec::new();
     for (title, cells) in builder.panels(&grouping, cells) {
-        let cells = builder.sample(cells, MAX_SERIES, "cells").into_iter();
+        let cells = builder
+            .omissions
+            .sample(cells, MAX_SERIES, "cells", |(row, _)| grouping.label(row))
+            .into_iter();
         panels.push((title, traces(cells.flat_map(|it| it.1), &grouping)));
     }
     builder

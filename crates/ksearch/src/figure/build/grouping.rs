@@ -37,6 +37,12 @@ pub fn follows(rule: &str, variable: &str) -> bool {
     Expr::parse(rule, &names).is_ok_and(|expr| expr.uses(variable))
 }
 
+/// The parts that are not empty, with commas between them.
+pub fn joined(parts: impl IntoIterator<Item = String>) -> String {
+    let parts: Vec<String> = parts.into_iter().filter(|it| !it.is_empty()).collect();
+    parts.join(", ")
+}
+
 impl<'s> Grouping<'s> {
     /// `along` are the figure's axes that cells are set out on.
     pub fn new(spec: &'s FigureSpec, along: &[&AxisSpec], rows: &[&Row]) -> Self {
@@ -145,7 +151,7 @@ impl<'s> Grouping<'s> {
 
     fn settings(&self, row: &Row, dimensions: &[Dimension]) -> String {
         let settings = dimensions.iter().filter_map(|&it| self.setting(row, it));
-        typeset(&settings.collect::<Vec<_>>().join(", "))
+        typeset(&joined(settings))
     }
 
     /// The solver's name in this figure.
@@ -167,6 +173,11 @@ impl<'s> Grouping<'s> {
     /// What sets this row's line apart from others of its solver, as in "bins, γ = 0.25".
     pub fn group(&self, row: &Row) -> String {
         self.settings(row, &self.splitting)
+    }
+
+    /// The name of this row's line.
+    pub fn label(&self, row: &Row) -> String {
+        joined([self.solver(row), self.group(row)])
     }
 
     /// The title of this row's panel.

@@ -2,6 +2,7 @@
 
 use super::builder::Builder;
 use super::grouping::Grouping;
+use super::omissions::quoted;
 use super::reading::{Reading, value};
 use crate::expr::Expr;
 use crate::figure::model::{Arrangement, Figure, Panel, PlotAxis, ReferenceLine, Tile};
@@ -9,7 +10,7 @@ use crate::figure::notation::{axis_label, typeset};
 use crate::figure::span::{padded, span};
 use crate::summary::Row;
 use crate::sweep::figure_spec::{AxisSpec, CurveKind, Scale};
-use crate::text::grouped_by;
+use crate::text::{grouped_by, number};
 
 /// Along each axis.
 const MAX_TILES: usize = 60;
@@ -19,12 +20,16 @@ type Board<'r> = Vec<Vec<Option<&'r Row>>>;
 
 pub fn figure(mut builder: Builder, z: &AxisSpec, mut rows: Vec<&Row>) -> Option<Figure> {
     let spec = builder.spec;
-    let is_inside = |axis: &AxisSpec, row: &Row| {
-        value(&axis.expr, row).is_some_and(|it| {
-            axis.min.is_none_or(|min| min <= it) && axis.max.is_none_or(|max| it <= max)
-        })
-    };
-    rows.retain(|row| is_inside(&spec.x, row) && is_inside(&spec.y, row));
+    for axis in [&spec.x, &spec.y] {
+        let read = |row| Some((row, value(&axis.expr, row)?));
+        let values = builder.omissions.with_value(&axis.expr, &rows, read);
+        let is_inside =
+            |it| axis.min.is_none_or(|min| min <= it) && axis.max.is_none_or(|max| it <= max);
+        rows = values
+            .into_iter()
+            .filter_map(|(row, it)| is_inside(it).then_some(row))
+            .collect();
+    }
     let colours = || {
         let readings = rows.iter().filter_map(|row| Reading::of(&z.expr, row));
         readings.map(|it| it.estimate.value)
@@ -51,10 +56,12 @@ pub fn figure(mut builder: Builder, z: &AxisSpec, mut rows: Vec<&Row>) -> Option
     for (title, places) in builder.panels(&grouping, places.collect()) {
         let mut board: Board = vec![vec![None; y.tick_values.len()]; x.tick_values.len()];
         for (row, place) in places {
-            if place.is_some_and(|(across, up)| board[across][up].replace(row).is_some()) {
+            if let Some(hidden) = place.and_then(|(across, up)| board[across][up].replace(row)) {
+                let cause = "a later cell has the same tile; choose with `only`, or part them with `panels`";
+                builder.omissions.add(quoted(&hidden.place()), cause);
                 builder
                     .omissions
-                    .push("Where cells share a tile, the last is drawn.".to_owned());
+                    .remark("Where cells share a tile, the last is drawn.".to_owned());
             }
         }
         let mut lines = Vec::new();
@@ -136,7 +143,9 @@ fn tiled_axis(builder: &mut Builder, spec: &AxisSpec, rows: &[&Row]) -> PlotAxis
     values.sort_by(f64::total_cmp);
     values.dedup();
     let what = format!("values of {}", typeset(spec.expr.text()));
-    let marks = builder.sample(values, MAX_TILES, &what);
+    let marks = builder
+        .omissions
+        .sample(values, MAX_TILES, &what, |&it| number::exact(it));
     // Take the scale on which the tiles are the more even.
     let unevenness = |scale: Scale| {
         let (least, most) = span(

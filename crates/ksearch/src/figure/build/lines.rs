@@ -1,8 +1,9 @@
 //! Figures of points, with a line through each series.
 
-use super::builder::{Builder, MAX_SERIES, evenly};
+use super::builder::{Builder, MAX_SERIES};
 use super::curves::curves;
 use super::grouping::Grouping;
+use super::omissions::{evenly, quoted};
 use super::reading::{Reading, value};
 use super::trace::{Trace, traces};
 use crate::cell::{Axis, Dimension};
@@ -19,11 +20,9 @@ const MAX_POINTS: usize = 200;
 pub fn figure(mut builder: Builder, readings: Vec<Reading>) -> Option<Figure> {
     let spec = builder.spec;
     let (x_text, y_text) = (spec.x.expr.text(), spec.y.expr.text());
-    builder.tell_of_lost(
-        &spec.x,
-        &readings.iter().map(|it| it.row).collect::<Vec<_>>(),
-    );
-    let place = |it: &Reading<'_>| value(&spec.x.expr, it.row);
+    let place = |it: &Reading| value(&spec.x.expr, it.row);
+    let has_place = readings.iter().map(|it| (it.row, place(it).is_some()));
+    builder.omissions.add_missing(&spec.x.expr, has_place);
     let placed: Vec<_> = readings
         .iter()
         .filter_map(|it| Some(it.at(place(it)?)))
@@ -138,15 +137,16 @@ fn is_a_function_of_x(spec: &FigureSpec, rows: &[&Row]) -> bool {
 }
 
 fn thinned<'r>(builder: &mut Builder, traces: Vec<Trace<'r>>) -> Vec<Trace<'r>> {
-    let spec = builder.spec;
-    let mut traces = builder.sample(traces, MAX_SERIES, "series");
+    let (spec, omissions) = (builder.spec, &mut builder.omissions);
+    let mut traces = omissions.sample(traces, MAX_SERIES, "series", Trace::label);
     for trace in traces
         .iter_mut()
         .filter(|it| it.rows.len() > MAX_POINTS && !spec.has_front())
     {
-        builder
-            .omissions
-            .push(format!("Long series are thinned to {MAX_POINTS} points."));
+        omissions.remark(format!("Long series are thinned to {MAX_POINTS} points."));
+        let cause =
+            format!("there is room for {MAX_POINTS} points; choose with `only` in a [[figure]]");
+        omissions.add(format!("some points of {}", quoted(&trace.label())), &cause);
         trace.rows = evenly(std::mem::take(&mut trace.rows), MAX_POINTS);
     }
     traces

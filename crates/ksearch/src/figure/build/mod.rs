@@ -7,6 +7,7 @@ mod curves;
 mod grouping;
 mod heatmap;
 mod lines;
+mod omissions;
 mod only;
 mod reading;
 mod search;
@@ -69,13 +70,13 @@ fn unused_name(wanted: &str, used: &mut HashSet<String>) -> String {
 
 /// `None` if no row has the values that it needs.
 fn figure(spec: &FigureSpec, rows: &[&Row], title: &str, notes: Notes) -> Option<Figure> {
-    let builder = Builder::new(spec, rows, title, notes);
+    let mut builder = Builder::new(spec, rows, title, notes);
     let rows = only::chosen(spec, rows, notes);
     match &spec.kind {
         FigureKind::Lines | FigureKind::BySeries => {
-            builder.tell_of_lost(&spec.y, &rows);
-            let readings = rows.iter().filter_map(|row| Reading::of(&spec.y.expr, row));
-            lines::figure(builder, readings.collect())
+            let read = |row| Reading::of(&spec.y.expr, row);
+            let readings = builder.omissions.with_value(&spec.y.expr, &rows, read);
+            lines::figure(builder, readings)
         }
         FigureKind::Heatmap(z) => heatmap::figure(builder, z, rows),
         FigureKind::Cdf => cdf::figure(builder, rows),

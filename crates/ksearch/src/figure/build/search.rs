@@ -1,6 +1,6 @@
 //! A picture of one search.
 
-use super::builder::evenly;
+use super::omissions::evenly;
 use crate::figure::model::{
     Arrangement, DataPoint, Dataset, DatasetStyle, Figure, Panel, PlotAxis, ReferenceLine,
 };

@@ -1,6 +1,6 @@
 //! The rows that lie on one line of a figure.
 
-use super::grouping::Grouping;
+use super::grouping::{Grouping, joined};
 use crate::figure::model::{DataPoint, Dataset, DatasetStyle};
 use crate::summary::Row;
 use crate::text::grouped_by;
@@ -17,10 +17,7 @@ pub struct Trace<'r> {
 
 impl Trace<'_> {
     pub fn label(&self) -> String {
-        match self.group.as_str() {
-            "" => self.solver.clone(),
-            group => format!("{}, {group}", self.solver),
-        }
+        joined([self.solver.clone(), self.group.clone()])
     }
 
     pub fn first_row(&self) -> &Row {

@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use super::warnings;
 use crate::error::{Error, IoContext, Notes, Result};
 use crate::figure::model::{COMPARISON, Figure};
 use crate::store::folder::FIGURES;
@@ -70,6 +71,7 @@ impl Destination {
 
     /// Writes the files, and says so.
     pub fn save(&self, figure: &Figure, notes: Notes) -> Result<()> {
+        warnings::tell([(figure, self.formats.as_slice())].into_iter(), notes);
         for &format in &self.formats {
             marked::write(&self.path(format), figure.bytes(format)?)?;
         }

@@ -3,6 +3,7 @@
 use rayon::ThreadPool;
 use rayon::prelude::*;
 
+use super::warnings;
 use crate::error::{Notes, Result};
 use crate::figure::model::Figure;
 use crate::store::folder::{FIGURES, Folder};
@@ -15,8 +16,12 @@ pub fn save(
     folder: &mut Folder,
     figures: &[Figure],
     pool: &ThreadPool,
-    _notes: Notes,
+    notes: Notes,
 ) -> Result<Vec<String>> {
+    warnings::tell(
+        figures.iter().map(|it| (it, it.style.formats.as_slice())),
+        notes,
+    );
     let all_names: Vec<String> = figures.iter().flat_map(Figure::file_names).collect();
     folder.claim(&all_names)?;
     for some in figures.chunks(FIGURES_AT_ONCE) {

@@ -2,6 +2,7 @@
 
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
+use ttf_parser::Face;
 
 use crate::text::shortened;
 
@@ -18,9 +19,19 @@ pub fn style(size: f64, ink: RGBColor, align: HPos) -> TextStyle<'static> {
     font.color(&ink).pos(Pos::new(align, VPos::Center))
 }
 
+fn face() -> Option<Face<'static>> {
+    Face::parse(dejavu::sans::regular(), 0).ok()
+}
+
+/// The first character of `text` that the font has no glyph for.
+pub fn first_lacking(text: &str) -> Option<char> {
+    let face = face()?;
+    text.chars().find(|&it| face.glyph_index(it).is_none())
+}
+
 /// plotters could measure it too, but only with a font registered for the whole process.
 pub fn width(text: &str, size: f64) -> f64 {
-    let Ok(face) = ttf_parser::Face::parse(dejavu::sans::regular(), 0) else {
+    let Some(face) = face() else {
         return 0.0;
     };
     let em = face.units_per_em();

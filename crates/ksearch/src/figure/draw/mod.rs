@@ -12,3 +12,4 @@ mod panel;
 mod panel_grid;
 mod pen;
 mod ticks;
+mod warnings;

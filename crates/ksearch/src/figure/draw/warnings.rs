@@ -1,0 +1,69 @@
+//! What the user must hear of figures that are being saved.
+
+use super::font;
+use crate::error::Notes;
+use crate::figure::model::{Arrangement, Figure};
+use crate::sweep::style::{Format, LegendPlace};
+use crate::text::{grouped_by, shortened};
+
+/// Each figure comes with the formats that it is saved in. A text is warned of only once.
+pub fn tell<'f>(figures: impl Iterator<Item = (&'f Figure, &'f [Format])>, notes: Notes) {
+    let mut warnings = Vec::new();
+    for (figure, formats) in figures {
+        for left_out in &figure.left_out {
+            notes(format!(
+                "note: the figure `{}` leaves out {left_out}",
+                figure.name
+            ));
+        }
+        // An SVG's viewer has other fonts to fall back on.
+        let has_one_font = formats.iter().any(|&format| format != Format::Svg);
+        for text in texts(figure) {
+            let shown = shortened(text, 60);
+            if is_tex(text) {
+                warnings.push(format!(
+                    "warning: figures do not read TeX, so \"{shown}\" is drawn as it stands; write the characters themselves, as in Qₘᵢₙ, δ or k³"
+                ));
+            }
+            if let Some(lacking) = font::first_lacking(text).filter(|_| has_one_font) {
+                warnings.push(format!(
+                    "warning: the font of PNG and PDF figures lacks {lacking:?}, so \"{shown}\" has boxes there; use other characters, or `formats = [\"svg\"]` and convert the SVG with a font that has them"
+                ));
+            }
+        }
+    }
+    for same in grouped_by(&warnings, |warning| *warning) {
+        notes(same[0].clone());
+    }
+}
+
+/// The texts that are drawn and that a user can set.
+fn texts(figure: &Figure) -> Vec<&String> {
+    let mut texts = vec![&figure.x.label, &figure.y.label];
+    texts.extend(figure.colours.iter().map(|axis| &axis.label));
+    texts.extend(figure.panels.iter().map(|panel| &panel.title));
+    if figure.style.has_notes {
+        texts.extend([&figure.title, &figure.subtitle]);
+    }
+    let has_legend = figure.style.legend != LegendPlace::Hidden;
+    if has_legend || figure.arrangement == Arrangement::BySeries {
+        texts.extend(figure.datasets().map(|dataset| &dataset.label));
+    }
+    texts.extend(
+        figure
+            .lines()
+            .filter(|_| has_legend)
+            .map(|line| &line.label),
+    );
+    texts
+}
+
+fn is_tex(text: &str) -> bool {
+    let mut escaped = text.split('\\').skip(1);
+    let has_command =
+        escaped.any(|rest| rest.starts_with(|it: char| it.is_ascii_alphabetic() || it == '('));
+    // In "$5 or $10", the second dollar closes nothing.
+    let mut after_dollars = text.split('$').skip(2);
+    let has_maths = after_dollars.any(|rest| !rest.starts_with(|it: char| it.is_ascii_digit()));
+    has_command || has_maths || text.contains("_{") || text.contains("^{")
+}
