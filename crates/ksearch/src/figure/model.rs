@@ -122,8 +122,13 @@ pub struct DatasetStyle {
     pub dashes: usize,
 }
 
+/// The x of a cell that does not depend on x. It is drawn as a horizontal line, with its marker
+/// to the right of all others.
+pub const EVERY_X: f64 = f64::INFINITY;
+
 #[derive(Clone, Copy, Debug)]
 pub struct DataPoint {
+    /// It may be [`EVERY_X`].
     pub x: f64,
     pub y: Estimate,
     /// Only an upper limit is known, and `y.value` is that limit.
@@ -132,6 +137,10 @@ pub struct DataPoint {
 }
 
 impl DataPoint {
+    pub fn is_level(&self) -> bool {
+        self.x == EVERY_X
+    }
+
     pub fn at(x: f64, y: f64) -> Self {
         Self {
             x,
@@ -192,6 +201,8 @@ impl Figure {
     /// Whether a line runs through the series' points.
     pub(crate) fn is_joined(&self, dataset: &Dataset) -> bool {
         use Arrangement::{Distribution, Joined, Path};
-        matches!(self.arrangement, Joined | Distribution | Path) && !dataset.is_predicted
+        let is_level = dataset.points.iter().any(DataPoint::is_level);
+        is_level
+            || (matches!(self.arrangement, Joined | Distribution | Path) && !dataset.is_predicted)
     }
 }

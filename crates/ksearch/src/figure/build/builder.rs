@@ -1,6 +1,6 @@
 //! What every kind of figure is built with: its names, its scales, and its share of the rows.
 
-use super::grouping::Grouping;
+use super::grouping::{Grouping, joined};
 use super::omissions::Omissions;
 use super::solver_styles::SolverStyles;
 use crate::error::Notes;
@@ -41,16 +41,29 @@ impl<'a> Builder<'a> {
         }
     }
 
-    /// The title and the items of each panel.
-    pub fn panels<'r, T>(
+    /// The title and the items of each panel. `title` gives an item's, as [`Grouping::panel`] does.
+    pub fn panels<T: Clone>(
         &mut self,
-        grouping: &Grouping,
-        items: Vec<(&'r Row, T)>,
-    ) -> Vec<(String, Vec<(&'r Row, T)>)> {
-        let panels = grouped_by(items, |(row, _)| grouping.panel(row));
-        let panels = panels.into_iter().map(|it| (grouping.panel(it[0].0), it));
-        self.omissions
-            .sample(panels.collect(), MAX_PANELS, "panels", |it| it.0.clone())
+        items: Vec<T>,
+        title: impl Fn(&T) -> Vec<Option<String>>,
+    ) -> Vec<(String, Vec<T>)> {
+        let items: Vec<_> = items.into_iter().map(|it| (title(&it), it)).collect();
+        let titles = grouped_by(items.iter().map(|(title, _)| title.as_slice()), |it| *it);
+        let titles: Vec<_> = titles.into_iter().map(|same| same[0]).collect();
+        let is_own_panel = |own: &&[Option<String>]| {
+            !own.contains(&None)
+                || !titles
+                    .iter()
+                    .any(|other| other != own && belongs(own, other))
+        };
+        let text = |title: &&[Option<String>]| joined(title.iter().flatten().cloned());
+        let titles = titles.iter().copied().filter(is_own_panel).collect();
+        let panel = |title| {
+            let inside = items.iter().filter(|(own, _)| belongs(own, title));
+            (text(&title), inside.map(|(_, item)| item.clone()).collect())
+        };
+        let titles = self.omissions.sample(titles, MAX_PANELS, "panels", text);
+        titles.into_iter().map(panel).collect()
     }
 
     /// A log axis, unless a value is not positive or all lie within a factor of `least_span`.
@@ -115,6 +128,12 @@ impl<'a> Builder<'a> {
             ..figure
         }
     }
+}
+
+fn belongs(own: &[Option<String>], panel: &[Option<String>]) -> bool {
+    own.iter()
+        .zip(panel)
+        .all(|(own, its)| own.is_none() || own == its)
 }
 
 fn trials_text(rows: &[&Row]) -> String {

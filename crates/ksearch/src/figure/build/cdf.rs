@@ -33,7 +33,7 @@ pub fn figure(mut builder: Builder, rows: Vec<&Row>) -> Option<Figure> {
     rows.first()?;
     let grouping = Grouping::new(spec, &[], &rows);
     let mut panels = Vec::new();
-    for (title, cells) in builder.panels(&grouping, cells) {
+    for (title, cells) in builder.panels(cells, |(row, _)| grouping.panel(row)) {
         let cells = builder
             .omissions
             .sample(cells, MAX_SERIES, "cells", |(row, _)| grouping.label(row))

@@ -5,7 +5,7 @@ use ksearch_core::math::{exp, ln};
 use super::reading::value;
 use super::trace::Trace;
 use crate::expr::Expr;
-use crate::figure::model::ReferenceLine;
+use crate::figure::model::{DataPoint, ReferenceLine};
 use crate::figure::notation::{constant, typeset};
 use crate::sweep::figure_spec::{Curve, CurveKind, FigureSpec, Scale};
 use crate::text::grouped_by;
@@ -89,7 +89,8 @@ fn drafts(
             .as_ref()
             .is_none_or(|name| FigureSpec::selects(name, &trace.first_row().solver))
     };
-    let traces: Vec<&Trace> = traces.iter().filter(is_wanted).collect();
+    let has_x = |trace: &&Trace| !trace.points().any(DataPoint::is_level);
+    let traces: Vec<&Trace> = traces.iter().filter(is_wanted).filter(has_x).collect();
     let of_column = |name, column| of_column(&traces, name, column, scale);
     let mut drafts = match &curve.kind {
         CurveKind::Exact => of_column("exact", "log10_error_exact"),

@@ -180,24 +180,23 @@ impl<'s> Grouping<'s> {
         joined([self.solver(row), self.group(row)])
     }
 
-    /// The title of this row's panel.
-    pub fn panel(&self, row: &Row) -> String {
+    /// The title of this row's panel, in parts. Where a part is `None` the row does not depend on
+    /// it, and belongs in the panels of all its values.
+    pub fn panel(&self, row: &Row) -> Vec<Option<String>> {
         let part = |name: &String| match Dimension::all().into_iter().find(|it| it.name() == name) {
-            // An axis with one rule has a panel for each value, and otherwise one for each rule.
-            Some(dimension) if self.single_ruled.contains(&dimension) => dimension
-                .setting(&row.dimension(dimension))
-                .map(|it| typeset(&it)),
-            Some(dimension) => self.setting(row, dimension).map(|it| typeset(&it)),
+            Some(dimension) => {
+                // An axis with one rule has a panel for each value, and otherwise one for each rule.
+                let setting = if self.single_ruled.contains(&dimension) {
+                    dimension.setting(&row.dimension(dimension))
+                } else {
+                    self.setting(row, dimension)
+                };
+                Some(typeset(&setting.unwrap_or_default()))
+            }
             None if name == SOLVER => Some(self.solver(row)),
-            None => row
-                .number(name)
-                .map(|value| format!("{name} = {}", number::exact(value))),
+            None => Some(format!("{name} = {}", number::exact(row.number(name)?))),
         };
-        self.panels
-            .iter()
-            .filter_map(part)
-            .collect::<Vec<_>>()
-            .join(", ")
+        self.panels.iter().map(part).collect()
     }
 
     pub fn subtitle(&self, row: &Row) -> String {

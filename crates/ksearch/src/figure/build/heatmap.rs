@@ -53,7 +53,7 @@ pub fn figure(mut builder: Builder, z: &AxisSpec, mut rows: Vec<&Row>) -> Option
     let places = rows
         .iter()
         .map(|&row| (row, place(&x, &spec.x, row).zip(place(&y, &spec.y, row))));
-    for (title, places) in builder.panels(&grouping, places.collect()) {
+    for (title, places) in builder.panels(places.collect(), |(row, _)| grouping.panel(row)) {
         let mut board: Board = vec![vec![None; y.tick_values.len()]; x.tick_values.len()];
         for (row, place) in places {
             if let Some(hidden) = place.and_then(|(across, up)| board[across][up].replace(row)) {

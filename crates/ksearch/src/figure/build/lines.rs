@@ -3,6 +3,7 @@
 use super::builder::{Builder, MAX_SERIES};
 use super::curves::curves;
 use super::grouping::Grouping;
+use super::levels;
 use super::omissions::{evenly, quoted};
 use super::reading::{Reading, value};
 use super::trace::{Trace, traces};
@@ -20,7 +21,8 @@ const MAX_POINTS: usize = 200;
 pub fn figure(mut builder: Builder, readings: Vec<Reading>) -> Option<Figure> {
     let spec = builder.spec;
     let (x_text, y_text) = (spec.x.expr.text(), spec.y.expr.text());
-    let place = |it: &Reading| value(&spec.x.expr, it.row);
+    let settings = levels::settings(&spec.x.expr);
+    let place = |it: &Reading| levels::place(&spec.x.expr, &settings, it.row);
     let has_place = readings.iter().map(|it| (it.row, place(it).is_some()));
     builder.omissions.add_missing(&spec.x.expr, has_place);
     let placed: Vec<_> = readings
@@ -28,9 +30,10 @@ pub fn figure(mut builder: Builder, readings: Vec<Reading>) -> Option<Figure> {
         .filter_map(|it| Some(it.at(place(it)?)))
         .collect();
     let rows: Vec<&Row> = placed.iter().map(|(row, _)| *row).collect();
-    rows.first()?;
+    placed.iter().find(|(_, point)| !point.is_level())?;
     let grouping = grouping(spec, &rows, &mut builder.remarks);
-    let (titles, panels): (Vec<_>, Vec<_>) = builder.panels(&grouping, placed).into_iter().unzip();
+    let panels = builder.panels(placed, |(row, _)| grouping.panel(row));
+    let (titles, panels): (Vec<_>, Vec<_>) = panels.into_iter().unzip();
     let thin = |points| thinned(&mut builder, traces(points, &grouping));
     let mut panels: Vec<Vec<Trace>> = panels.into_iter().map(thin).collect();
     if matches!(spec.kind, FigureKind::BySeries) {
@@ -41,7 +44,8 @@ pub fn figure(mut builder: Builder, readings: Vec<Reading>) -> Option<Figure> {
     let points: Vec<&DataPoint> = panels.iter().flatten().flat_map(Trace::points).collect();
     // Growth is read as a slope, which needs both axes to be logarithmic.
     let least_span = if is_growth(spec) { 2.5 } else { 6.0 };
-    let x = builder.axis(&spec.x, least_span, points.iter().map(|it| it.x));
+    let sloped = || points.iter().filter(|it| !it.is_level());
+    let x = builder.axis(&spec.x, least_span, sloped().map(|it| it.x));
     let least_span = if spec.y.uses("success") {
         f64::INFINITY
     } else {
@@ -49,10 +53,13 @@ pub fn figure(mut builder: Builder, readings: Vec<Reading>) -> Option<Figure> {
     };
     let y = builder.axis(&spec.y, least_span, points.iter().map(|it| it.y.value));
     builder.remarks.extend(marker_remarks(&rows, &points));
-    if !points
-        .iter()
-        .any(|it| x.admits(it.x) && y.admits(it.y.value))
-    {
+    if sloped().count() < points.len() {
+        let settings = typeset(&settings.join(" or "));
+        builder.remarks.push(format!(
+            "A line with one marker at its right end: it does not depend on {settings}."
+        ));
+    }
+    if !sloped().any(|it| x.admits(it.x) && y.admits(it.y.value)) {
         (builder.notes)(format!(
             "note: the limits of the figure of `{y_text}` against `{x_text}` leave out every point; widen them"
         ));
@@ -90,13 +97,7 @@ pub fn figure(mut builder: Builder, readings: Vec<Reading>) -> Option<Figure> {
 
 fn grouping<'s>(spec: &'s FigureSpec, rows: &[&Row], remarks: &mut Vec<String>) -> Grouping<'s> {
     let mut grouping = Grouping::new(spec, &[&spec.x], rows);
-    let line = |row| {
-        (
-            grouping.solver(row),
-            grouping.group(row),
-            grouping.panel(row),
-        )
-    };
+    let line = |row| (grouping.label(row), grouping.panel(row));
     let has_no_lines = grouped_by(rows, |row| line(row)).len() == rows.len();
     if is_growth(spec) && has_no_lines && is_a_function_of_x(spec, rows) {
         let sizes = grouping.join_sizes();
@@ -138,6 +139,7 @@ fn is_a_function_of_x(spec: &FigureSpec, rows: &[&Row]) -> bool {
 
 fn thinned<'r>(builder: &mut Builder, traces: Vec<Trace<'r>>) -> Vec<Trace<'r>> {
     let (spec, omissions) = (builder.spec, &mut builder.omissions);
+    let traces = levels::set_apart(traces, &spec.x.expr, omissions);
     let mut traces = omissions.sample(traces, MAX_SERIES, "series", Trace::label);
     for trace in traces
         .iter_mut()

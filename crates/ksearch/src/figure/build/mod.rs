@@ -6,6 +6,7 @@ mod cdf;
 mod curves;
 mod grouping;
 mod heatmap;
+mod levels;
 mod lines;
 mod omissions;
 mod only;

@@ -3,7 +3,7 @@
 use ksearch_core::math::log2;
 
 use super::ticks::{Extent, Tick};
-use crate::figure::model::{Arrangement, Figure, Panel, PlotAxis};
+use crate::figure::model::{Arrangement, DataPoint, Figure, Panel, PlotAxis};
 use crate::figure::notation::value_labels;
 use crate::figure::span::{padded, span};
 use crate::sweep::figure_spec::Scale;
@@ -71,7 +71,7 @@ impl Frame {
 
 fn across(figure: &Figure) -> Extent {
     let scale = figure.x.scale;
-    let values = || figure.points().map(|point| point.x);
+    let values = || figure.points().filter(|it| !it.is_level()).map(|it| it.x);
     let uprights = figure
         .lines()
         .flat_map(|line| &line.points)
@@ -85,7 +85,9 @@ fn across(figure: &Figure) -> Extent {
         };
     }
     let is_binary = values().all(|x| log2(x).fract() == 0.0);
-    let mut extent = extent(&figure.x, (low, high), is_binary);
+    let has_levels = figure.points().any(DataPoint::is_level);
+    let room_for_markers = if has_levels { 0.06 * (high - low) } else { 0.0 };
+    let mut extent = extent(&figure.x, (low, high + room_for_markers), is_binary);
     if figure.x.tick_values.is_empty() && values().all(|x| x.fract() == 0.0) {
         // Whole numbers get no tick at 2.5.
         let is_whole = |value: f64| (value - value.round()).abs() <= 1e-9 * value.abs();

@@ -9,7 +9,9 @@ use super::heatmap;
 use super::pen::{Area, FAINT, INK, Pen, colour};
 use super::ticks::Extent;
 use crate::error::Result;
-use crate::figure::model::{Arrangement, DataPoint, Dataset, Figure, Panel, ReferenceLine};
+use crate::figure::model::{
+    Arrangement, DataPoint, Dataset, EVERY_X, Figure, Panel, ReferenceLine,
+};
 
 /// Lengths in ems.
 const TICK: f64 = 0.25;
@@ -94,8 +96,13 @@ impl Painter<'_> {
     }
 
     fn position(&self, point: &DataPoint) -> (f64, f64) {
+        let Extent { low, high, .. } = self.frame.x;
+        let x = match point.x {
+            EVERY_X => high - 0.04 * (high - low),
+            x => self.figure.x.scale.position(x),
+        };
         (
-            self.figure.x.scale.position(point.x),
+            x,
             self.figure.y_of(self.panel).scale.position(point.y.value),
         )
     }
@@ -119,6 +126,10 @@ impl Painter<'_> {
         } else {
             self.pen.bold(ink)
         };
+        if let Some(level) = dataset.points.iter().find(|it| it.is_level()) {
+            let ends = [self.frame.x.low, self.frame.x.high].map(|x| (x, self.position(level).1));
+            return self.draw_path(chart, &ends, style, dataset.style.dashes);
+        }
         // An upper limit is no measurement, so no line leads to it.
         for run in dataset.points.split(|point| point.is_limit) {
             let path: Vec<_> = run.iter().map(|point| self.position(point)).collect();
