@@ -58,6 +58,8 @@ pub enum CurveKind {
     Formula(Expr),
     /// Multiplied by the constant that fits the data best.
     Fitted(Expr),
+    /// c·x^a, with both fitted to each series.
+    Power,
     /// The walk's exact error.
     Exact,
     /// The walk's error bound for every secret.
@@ -95,6 +97,7 @@ impl CurveKind {
     pub fn text(&self) -> &str {
         match self {
             Self::Formula(formula) | Self::Fitted(formula) => formula.text(),
+            Self::Power => "power",
             Self::Exact => "exact",
             Self::Bound => "bound",
             Self::Front => "front",

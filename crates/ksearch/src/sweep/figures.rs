@@ -257,6 +257,8 @@ impl Names<'_> {
         }
         Ok(
             match field.text().map(|name| normal_name(&name)).as_deref() {
+                // A solver's parameter may have that name.
+                Ok("power") if !self.variables.contains(&"power") => CurveKind::Power,
                 Ok("exact") => CurveKind::Exact,
                 Ok("bound") => CurveKind::Bound,
                 Ok("front") => CurveKind::Front,

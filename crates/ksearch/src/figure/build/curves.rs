@@ -2,13 +2,16 @@
 
 use ksearch_core::math::{exp, ln};
 
+use super::grouping::joined;
 use super::reading::value;
 use super::trace::Trace;
+use crate::estimate::{Estimate, common_slope};
 use crate::expr::Expr;
 use crate::figure::model::{DataPoint, ReferenceLine};
 use crate::figure::notation::{constant, typeset};
+use crate::summary::Row;
 use crate::sweep::figure_spec::{Curve, CurveKind, FigureSpec, Scale};
-use crate::text::grouped_by;
+use crate::text::{grouped_by, is_word};
 
 type Points = Vec<(f64, f64)>;
 
@@ -26,25 +29,29 @@ struct Draft {
     name: String,
     /// The series or group that it belongs to, named if the curve has several lines.
     owner: String,
+    /// What its label must say whatever its name. It then names its owner itself.
+    finding: Option<String>,
     colour: Option<usize>,
     /// The label of the series that it runs through.
     predicts: Option<String>,
     points: Points,
 }
 
-/// A panel that `has_neighbours` shares their legend, so it cannot name its fitted constants.
+/// `panel` is the title of a panel that shares its legend with others.
 pub fn curves<'s>(
     spec: &'s FigureSpec,
     traces: &[Trace],
     scale: Scale,
-    has_neighbours: bool,
+    panel: Option<&str>,
 ) -> Curves<'s> {
     let mut curves = Curves::default();
     let mut next_dashes = 1;
     for curve in &spec.curves {
-        let drafts = drafts(curve, &spec.x.expr, traces, scale, has_neighbours);
+        let drafts = drafts(curve, &spec.x.expr, traces, scale, panel);
         // Lines in the colours of their series need only one entry in the legend.
-        let is_plain = |draft: &Draft| draft.colour.is_some() && draft.name == drafts[0].name;
+        let is_plain = |draft: &Draft| {
+            draft.colour.is_some() && draft.name == drafts[0].name && draft.finding.is_none()
+        };
         let needs_owners = drafts.len() > 1 && !drafts.iter().all(is_plain);
         let has_solid_ink = curves
             .lines
@@ -62,10 +69,10 @@ pub fn curves<'s>(
             curves.drawn.push(curve.kind.text());
             curves.predicted.extend(draft.predicts);
             curves.lines.push(ReferenceLine {
-                label: if needs_owners {
-                    format!("{name}, {}", draft.owner)
-                } else {
-                    name
+                label: match draft.finding {
+                    Some(finding) => format!("{name} {finding}"),
+                    None if needs_owners => format!("{name}, {}", draft.owner),
+                    None => name,
                 },
                 colour: draft.colour,
                 dashes: if is_solid { 0 } else { next_dashes - 1 },
@@ -81,7 +88,7 @@ fn drafts(
     x: &Expr,
     traces: &[Trace],
     scale: Scale,
-    has_neighbours: bool,
+    panel: Option<&str>,
 ) -> Vec<Draft> {
     let is_wanted = |trace: &&Trace| {
         curve
@@ -102,8 +109,12 @@ fn drafts(
             for_each_group(&traces, |group| plain(formula, group, scale))
         }
         CurveKind::Fitted(formula) => for_each_group(&traces, |group| {
-            fitted(formula, group[0], curve, scale, has_neighbours)
+            fitted(formula, group[0], curve, scale, panel.is_some())
         }),
+        CurveKind::Power => traces
+            .iter()
+            .filter_map(|trace| power(x, trace, curve, scale, panel))
+            .collect(),
         CurveKind::Front => for_each_group(&traces, |group| front(group, scale)),
     };
     for draft in &mut drafts {
@@ -114,10 +125,13 @@ fn drafts(
     drafts.retain(|draft| !draft.points.is_empty());
     if drafts
         .windows(2)
-        .all(|pair| pair[0].points == pair[1].points)
+        .all(|pair| pair[0].points == pair[1].points && pair[0].finding == pair[1].finding)
     {
         drafts.truncate(1);
-        for draft in drafts.iter_mut().filter(|draft| draft.predicts.is_none()) {
+        for draft in drafts
+            .iter_mut()
+            .filter(|draft| draft.predicts.is_none() && draft.finding.is_none())
+        {
             draft.colour = None;
         }
     }
@@ -138,6 +152,7 @@ fn of_column(traces: &[&Trace], name: &str, column: &str, scale: Scale) -> Vec<D
         drafts.push(Draft {
             name: name.to_owned(),
             owner: trace.label(),
+            finding: None,
             colour: Some(trace.style.colour),
             predicts: Some(trace.label()),
             points,
@@ -171,6 +186,7 @@ impl Draft {
         Self {
             name,
             owner: String::new(),
+            finding: None,
             colour: None,
             predicts: None,
             points,
@@ -200,13 +216,58 @@ fn plain(formula: &Expr, traces: &[&Trace], scale: Scale) -> Draft {
     Draft::new(typeset(formula.text()), values(formula, traces), scale)
 }
 
+/// The points that a curve is fitted to.
+fn measured<'t, 'r>(
+    trace: &'t Trace<'r>,
+    curve: &'t Curve,
+) -> impl Iterator<Item = &'t (&'r Row, DataPoint)> {
+    let rows = trace.rows.iter();
+    rows.filter(|(_, point)| !point.is_limit && curve.range.contains(&point.x))
+}
+
+/// The series' label, if a curve that is fitted to it runs along all of it.
+fn predicted(trace: &Trace, curve: &Curve) -> Option<String> {
+    let covers_all = trace.points().all(|point| curve.range.contains(&point.x));
+    covers_all.then(|| trace.label())
+}
+
+/// c·x^a by least squares on logarithms. There is none without three points, which an interval needs.
+fn power(
+    x: &Expr,
+    trace: &Trace,
+    curve: &Curve,
+    scale: Scale,
+    panel: Option<&str>,
+) -> Option<Draft> {
+    let logs = measured(trace, curve).map(|(_, point)| (ln(point.x), ln(point.y.value)));
+    let logs: Points = logs
+        .filter(|(x, y)| x.is_finite() && y.is_finite())
+        .collect();
+    let Estimate { value, low, high } = common_slope(std::slice::from_ref(&logs))?;
+    let intercept = logs.iter().map(|(x, y)| y - value * x).sum::<f64>() / logs.len() as f64;
+    let base = match typeset(x.text()) {
+        name if is_word(x.text()) => name,
+        formula => format!("({formula})"),
+    };
+    let name = format!("{}·{base}ᵃ", constant(exp(intercept)));
+    let owner = joined([trace.label(), panel.unwrap_or_default().to_owned()]);
+    let values = trace
+        .points()
+        .map(|it| (it.x, exp(intercept + value * ln(it.x))));
+    Some(Draft {
+        finding: Some(format!(
+            "fitted to {owner}: a = {value:.2} [{low:.2}, {high:.2}]"
+        )),
+        colour: Some(trace.style.colour),
+        predicts: predicted(trace, curve),
+        ..Draft::new(name, values.collect(), scale)
+    })
+}
+
 /// The formula times the constant that is nearest the data by least squares on logarithms.
 fn fitted(formula: &Expr, trace: &Trace, curve: &Curve, scale: Scale, hides_factor: bool) -> Draft {
-    let measured = trace
-        .rows
-        .iter()
-        .filter(|(_, point)| !point.is_limit && curve.range.contains(&point.x));
-    let ratios = measured.filter_map(|(row, point)| Some(point.y.value / value(formula, row)?));
+    let ratios = measured(trace, curve)
+        .filter_map(|(row, point)| Some(point.y.value / value(formula, row)?));
     let logs: Vec<f64> = ratios.map(ln).filter(|log| log.is_finite()).collect();
     let factor = exp(logs.iter().sum::<f64>() / logs.len() as f64);
     let text = typeset(formula.text());
@@ -222,15 +283,11 @@ fn fitted(formula: &Expr, trace: &Trace, curve: &Curve, scale: Scale, hides_fact
         constant(factor)
     };
     let name = format!("{factor_text}{product}, fitted to {}", trace.solver);
-    let covers_all = trace
-        .rows
-        .iter()
-        .all(|(_, point)| curve.range.contains(&point.x));
     let scaled = values(formula, &[trace])
         .into_iter()
         .map(|(x, y)| (x, factor * y));
     Draft {
-        predicts: covers_all.then(|| trace.label()),
+        predicts: predicted(trace, curve),
         ..Draft::new(name, scaled.collect(), scale)
     }
 }

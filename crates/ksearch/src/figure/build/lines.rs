@@ -66,7 +66,7 @@ pub fn figure(mut builder: Builder, readings: Vec<Reading>) -> Option<Figure> {
     }
     let mut undrawn: Vec<&str> = spec.curves.iter().map(|it| it.kind.text()).collect();
     let panel = |(title, traces): (String, &Vec<Trace>)| {
-        let curves = curves(spec, traces, y.scale, panels.len() > 1);
+        let curves = curves(spec, traces, y.scale, (panels.len() > 1).then_some(&title));
         undrawn.retain(|text| !curves.drawn.contains(text));
         let dataset = |trace: &Trace| Dataset {
             is_predicted: curves.predicted.contains(&trace.label()),
@@ -81,9 +81,13 @@ pub fn figure(mut builder: Builder, readings: Vec<Reading>) -> Option<Figure> {
     };
     let panels: Vec<Panel> = titles.into_iter().zip(&panels).map(panel).collect();
     for text in undrawn.iter().filter(|_| spec.is_asked) {
-        (builder.notes)(format!(
-            "note: no row of the figure has a value for the curve `{text}`, so it is not drawn"
-        ));
+        let cause = match *text {
+            "power" => {
+                "it needs three points of a series, with x and y above 0; add cells, or widen `from` and `to`"
+            }
+            _ => "no row of the figure has a value for it",
+        };
+        builder.omissions.add(format!("the curve `{text}`"), cause);
     }
     let arrangement = arrangement(spec, &rows, &panels);
     let words = [format!("{y_text} vs {x_text}"), caption(spec)];
