@@ -42,7 +42,7 @@ pub enum Arrangement {
     Distribution,
     /// A fine line without markers.
     Path,
-    /// A heat map, which has no series.
+    /// A heat map, whose series are markers on it.
     Tiles,
 }
 
@@ -65,11 +65,6 @@ impl PlotAxis {
             max: None,
             tick_values: Vec::new(),
         }
-    }
-
-    /// Whether the limits that are set leave room for `value`.
-    pub fn admits(&self, value: f64) -> bool {
-        self.min.is_none_or(|min| min <= value) && self.max.is_none_or(|max| value <= max)
     }
 }
 

@@ -147,6 +147,11 @@ impl AxisSpec {
         }
     }
 
+    /// Whether the limits that are set leave room for `value`.
+    pub fn admits(&self, value: f64) -> bool {
+        self.min.is_none_or(|min| min <= value) && self.max.is_none_or(|max| value <= max)
+    }
+
     pub fn uses(&self, variable: &str) -> bool {
         uses(&self.expr, variable)
     }

@@ -199,6 +199,15 @@ impl<'s> Grouping<'s> {
         self.panels.iter().map(part).collect()
     }
 
+    /// The same for a row that belongs in the panels of all solvers and constants.
+    pub fn panel_of_cell(&self, row: &Row) -> Vec<Option<String>> {
+        let is_dimension = |name: &String| Dimension::all().iter().any(|it| it.name() == name);
+        let parts = self.panel(row).into_iter().zip(&self.panels);
+        parts
+            .map(|(part, name)| part.filter(|_| is_dimension(name)))
+            .collect()
+    }
+
     pub fn subtitle(&self, row: &Row) -> String {
         self.settings(row, &self.shared)
     }

@@ -1,90 +1,79 @@
 //! Figures in which each cell is a coloured tile.
 
 use super::builder::Builder;
+use super::contours::{Board, contours};
 use super::grouping::Grouping;
-use super::omissions::quoted;
+use super::map_markers::{self, Placed};
+use super::omissions::{Omissions, quoted};
 use super::reading::{Reading, value};
-use crate::expr::Expr;
-use crate::figure::model::{Arrangement, Figure, Panel, PlotAxis, ReferenceLine, Tile};
+use crate::figure::model::{Arrangement, Figure, Panel, PlotAxis, Tile};
 use crate::figure::notation::{axis_label, typeset};
 use crate::figure::span::{padded, span};
 use crate::summary::Row;
-use crate::sweep::figure_spec::{AxisSpec, CurveKind, Scale};
+use crate::sweep::figure_spec::{AxisSpec, FigureSpec, Scale};
 use crate::text::{grouped_by, number};
 
 /// Along each axis.
 const MAX_TILES: usize = 60;
 
-/// The rows of one panel, by their places along x and then y.
-type Board<'r> = Vec<Vec<Option<&'r Row>>>;
-
-pub fn figure(mut builder: Builder, z: &AxisSpec, mut rows: Vec<&Row>) -> Option<Figure> {
+pub fn figure(mut builder: Builder, z: &AxisSpec, rows: Vec<&Row>) -> Option<Figure> {
     let spec = builder.spec;
-    for axis in [&spec.x, &spec.y] {
-        let read = |row| Some((row, value(&axis.expr, row)?));
-        let values = builder.omissions.with_value(&axis.expr, &rows, read);
-        let is_inside =
-            |it| axis.min.is_none_or(|min| min <= it) && axis.max.is_none_or(|max| it <= max);
-        rows = values
-            .into_iter()
-            .filter_map(|(row, it)| is_inside(it).then_some(row))
-            .collect();
-    }
-    let colours = || {
-        let readings = rows.iter().filter_map(|row| Reading::of(&z.expr, row));
-        readings.map(|it| it.estimate.value)
-    };
-    colours().next()?;
+    let placed = within_limits(&mut builder, rows);
+    let rows: Vec<&Row> = placed.iter().map(|(row, _)| *row).collect();
     let mut grouping = Grouping::new(spec, &[&spec.x, &spec.y], &rows);
     while grouping.move_one_to_panels() {}
-    let solvers = grouped_by(&rows, |row| grouping.solver(row));
-    let only_solver = (solvers.len() == 1).then(|| grouping.solver(rows[0]));
+    let (tiled, markers) = map_markers::part(placed, &grouping);
+    let readings = tiled
+        .iter()
+        .filter_map(|(row, _)| Reading::of(&z.expr, row));
+    let colours: Vec<f64> = readings.map(|it| it.estimate.value).collect();
+    colours.first()?;
+    let solvers = grouped_by(&tiled, |(row, _)| grouping.solver(row));
+    let only_solver = (solvers.len() == 1).then(|| grouping.solver(tiled[0].0));
     if only_solver.is_none() {
         grouping.give_solvers_panels();
     }
-    let [x, y] = [&spec.x, &spec.y].map(|axis| tiled_axis(&mut builder, axis, &rows));
-    let scale = colour_scale(&builder, z, &colours().collect::<Vec<_>>());
-    let contours = contours(&builder, z);
-    let mut panels = Vec::new();
-    let place = |axis: &PlotAxis, spec: &AxisSpec, row| {
-        let value = value(&spec.expr, row)?;
-        axis.tick_values.iter().position(|&it| it == value)
-    };
-    let places = rows
+    let mut axes = [(0, &spec.x), (1, &spec.y)].map(|(index, axis)| {
+        tiled_axis(
+            &mut builder,
+            axis,
+            tiled.iter().map(|(_, place)| place[index]).collect(),
+        )
+    });
+    let markers = map_markers::make_room(&mut axes, markers, spec, &mut builder.omissions);
+    let scale = colour_scale(&builder, z, &colours);
+
+    let items = tiled
         .iter()
-        .map(|&row| (row, place(&x, &spec.x, row).zip(place(&y, &spec.y, row))));
-    for (title, places) in builder.panels(places.collect(), |(row, _)| grouping.panel(row)) {
-        let mut board: Board = vec![vec![None; y.tick_values.len()]; x.tick_values.len()];
-        for (row, place) in places {
-            if let Some(hidden) = place.and_then(|(across, up)| board[across][up].replace(row)) {
-                let cause = "a later cell has the same tile; choose with `only`, or part them with `panels`";
-                builder.omissions.add(quoted(&hidden.place()), cause);
-                builder
-                    .omissions
-                    .remark("Where cells share a tile, the last is drawn.".to_owned());
-            }
+        .map(|it| (*it, true))
+        .chain(markers.iter().map(|it| (*it, false)));
+    let title = |&((row, _), is_tile): &(Placed, bool)| {
+        if is_tile {
+            grouping.panel(row)
+        } else {
+            grouping.panel_of_cell(row)
         }
-        let mut lines = Vec::new();
-        for (place, (formula, label)) in contours.iter().enumerate() {
-            let height = |row: &Row| {
-                let own = Reading::of(&z.expr, row)?.estimate.value;
-                Some(scale.scale.position(own) - scale.scale.position(value(formula, row)?))
-                    .filter(|it| it.is_finite())
-            };
-            let line = |points| ReferenceLine {
-                label: label.clone(),
-                colour: None,
-                dashes: place,
-                points,
-            };
-            lines.extend(crossings(&board, &x, &y, height).into_iter().map(line));
-        }
+    };
+    let (mut panels, mut marked) = (Vec::new(), Vec::new());
+    for (title, items) in builder.panels(items.collect(), title) {
+        let those = |wanted| items.iter().filter(move |it| it.1 == wanted).map(|it| it.0);
+        let board = board(those(true), &axes, &mut builder.omissions);
+        marked.push(map_markers::traces_of(those(false).collect(), &grouping));
         panels.push(Panel {
             title,
-            tiles: tiles(&board, &x, &y, z),
-            lines,
+            tiles: tiles(&board, &axes, z),
+            lines: contours(spec, z, scale.scale, &board, &axes),
             ..Panel::default()
         });
+    }
+    builder.styles.dress(marked.iter_mut().flatten());
+    for (panel, traces) in panels.iter_mut().zip(&marked) {
+        let dataset = |trace| map_markers::dataset(trace, &markers, z, &scale.label);
+        panel.datasets = traces.iter().map(dataset).collect();
+    }
+    if !markers.is_empty() {
+        let remark = "A marker shows where a solver's constants lie. Its other constants may differ from the tiles'.";
+        builder.remarks.push(remark.to_owned());
     }
     let [across, up] = [&spec.x, &spec.y].map(|it| it.expr.text());
     let name = format!("{} over {across} and {up}", z.expr.text());
@@ -93,13 +82,42 @@ pub fn figure(mut builder: Builder, z: &AxisSpec, mut rows: Vec<&Row>) -> Option
         "Each tile is one cell of the sweep: {} over {across} and {up}.",
         axis_label(&z.expr)
     );
-    let figure = Figure::new([x, y], panels, Arrangement::Tiles);
+    let figure = Figure::new(axes, panels, Arrangement::Tiles);
     let mut figure = builder.finish(figure, [name, caption], &grouping, &rows);
     if let Some(solver) = only_solver {
         figure.subtitle = format!("{solver}; {}", figure.subtitle);
     }
     figure.colours = Some(scale);
     Some(figure)
+}
+
+fn within_limits<'r>(builder: &mut Builder, rows: Vec<&'r Row>) -> Vec<Placed<'r>> {
+    let FigureSpec { x, y, .. } = builder.spec;
+    let omissions = &mut builder.omissions;
+    let rows = omissions.with_value(&x.expr, &rows, |row| value(&x.expr, row).and(Some(row)));
+    let place = |row| Some((row, [value(&x.expr, row)?, value(&y.expr, row)?]));
+    let mut placed = omissions.with_value(&y.expr, &rows, place);
+    placed.retain(|(_, [across, up])| x.admits(*across) && y.admits(*up));
+    placed
+}
+
+fn board<'r>(
+    rows: impl Iterator<Item = Placed<'r>>,
+    [x, y]: &[PlotAxis; 2],
+    omissions: &mut Omissions,
+) -> Board<'r> {
+    let mut board: Board = vec![vec![None; y.tick_values.len()]; x.tick_values.len()];
+    let index = |axis: &PlotAxis, value| axis.tick_values.iter().position(|&it| it == value);
+    for (row, [across, up]) in rows {
+        let tile = index(x, across).zip(index(y, up));
+        if let Some(hidden) = tile.and_then(|(across, up)| board[across][up].replace(row)) {
+            let cause =
+                "a later cell has the same tile; choose with `only`, or part them with `panels`";
+            omissions.add(quoted(&hidden.place()), cause);
+            omissions.remark("Where cells share a tile, the last is drawn.".to_owned());
+        }
+    }
+    board
 }
 
 /// It has both limits.
@@ -115,31 +133,8 @@ fn colour_scale(builder: &Builder, z: &AxisSpec, values: &[f64]) -> PlotAxis {
     axis
 }
 
-/// The formulas whose value is traced, with their labels. An error has the line at δ by default.
-fn contours(builder: &Builder, z: &AxisSpec) -> Vec<(Expr, String)> {
-    let label = |formula: &Expr| format!("{} = {}", axis_label(&z.expr), typeset(formula.text()));
-    let mut contours = Vec::new();
-    for curve in &builder.spec.curves {
-        if let CurveKind::Formula(formula) = &curve.kind {
-            contours.push((
-                formula.clone(),
-                curve.label.clone().unwrap_or_else(|| label(formula)),
-            ));
-        }
-    }
-    if contours.is_empty() && matches!(z.expr.text(), "error" | "error_rate") {
-        contours
-            .extend(Expr::parse("delta", &["delta"]).map(|delta| (delta.clone(), label(&delta))));
-    }
-    contours
-}
-
 /// An axis with a tile and a tick for each value.
-fn tiled_axis(builder: &mut Builder, spec: &AxisSpec, rows: &[&Row]) -> PlotAxis {
-    let mut values: Vec<f64> = rows
-        .iter()
-        .filter_map(|row| value(&spec.expr, row))
-        .collect();
+fn tiled_axis(builder: &mut Builder, spec: &AxisSpec, mut values: Vec<f64>) -> PlotAxis {
     values.sort_by(f64::total_cmp);
     values.dedup();
     let what = format!("values of {}", typeset(spec.expr.text()));
@@ -193,7 +188,7 @@ fn edges(axis: &PlotAxis) -> Vec<f64> {
     [vec![low], inner, vec![high]].concat()
 }
 
-fn tiles(board: &Board, x: &PlotAxis, y: &PlotAxis, z: &AxisSpec) -> Vec<Tile> {
+fn tiles(board: &Board, [x, y]: &[PlotAxis; 2], z: &AxisSpec) -> Vec<Tile> {
     let (columns, rows) = (edges(x), edges(y));
     let mut tiles = Vec::new();
     for (column, across) in board.iter().zip(columns.windows(2)) {
@@ -207,43 +202,4 @@ fn tiles(board: &Board, x: &PlotAxis, y: &PlotAxis, z: &AxisSpec) -> Vec<Tile> {
         }
     }
     tiles
-}
-
-/// The paths on which `height` is zero, interpolated between the centres of neighbouring tiles.
-fn crossings(
-    board: &Board,
-    x: &PlotAxis,
-    y: &PlotAxis,
-    height: impl Fn(&Row) -> Option<f64>,
-) -> Vec<Vec<(f64, f64)>> {
-    let crossing = |from: (usize, usize), to: (usize, usize)| {
-        let [start, end] = [from, to].map(|(across, up)| board[across][up].and_then(&height));
-        let (start, end) = start
-            .zip(end)
-            .filter(|(start, end)| (*start > 0.0) != (*end > 0.0))?;
-        let between = |axis: &PlotAxis, from: usize, to: usize| {
-            let [from, to] = [from, to].map(|it| axis.scale.position(axis.tick_values[it]));
-            from + (to - from) * start / (start - end)
-        };
-        Some((
-            x.scale.value(between(x, from.0, to.0)),
-            between(y, from.1, to.1),
-        ))
-    };
-    let mut paths = Vec::new();
-    for right in 1..x.tick_values.len() {
-        for top in 1..y.tick_values.len() {
-            let square = [
-                (right - 1, top - 1),
-                (right, top - 1),
-                (right, top),
-                (right - 1, top),
-            ];
-            let points: Vec<_> = (0..4)
-                .filter_map(|side| crossing(square[side], square[(side + 1) % 4]))
-                .collect();
-            paths.extend(points.chunks_exact(2).map(<[_]>::to_vec));
-        }
-    }
-    paths
 }

@@ -59,7 +59,7 @@ pub fn figure(mut builder: Builder, readings: Vec<Reading>) -> Option<Figure> {
             "A line with one marker at its right end: it does not depend on {settings}."
         ));
     }
-    if !sloped().any(|it| x.admits(it.x) && y.admits(it.y.value)) {
+    if !sloped().any(|it| spec.x.admits(it.x) && spec.y.admits(it.y.value)) {
         (builder.notes)(format!(
             "note: the limits of the figure of `{y_text}` against `{x_text}` leave out every point; widen them"
         ));

@@ -3,11 +3,13 @@
 mod automatic;
 mod builder;
 mod cdf;
+mod contours;
 mod curves;
 mod grouping;
 mod heatmap;
 mod levels;
 mod lines;
+mod map_markers;
 mod omissions;
 mod only;
 mod reading;

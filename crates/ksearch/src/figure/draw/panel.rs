@@ -194,6 +194,10 @@ impl Painter<'_> {
         if point.is_ringed {
             pen.ring(chart.plotting_area(), at)?;
         }
+        if self.figure.arrangement == Arrangement::Tiles {
+            // On white, it shows against tiles of any shade.
+            chart.draw_series([Circle::new(at, pen.length(0.6), WHITE.filled())])?;
+        }
         let is_small =
             self.figure.arrangement == Arrangement::Cloud || self.figure.panels.len() > 1;
         let scale = if is_small { 0.75 } else { 1.0 };
