@@ -1,5 +1,9 @@
 //! Figures and the report: awkward data, awkward labels, and tables that a spreadsheet saved.
 
+mod baselines;
+mod drawn;
+mod pages;
+
 use crate::common::{SWEEP, Scratch, edited, rows};
 
 #[test]

@@ -61,7 +61,10 @@ fn a_heat_map_prints_its_values_and_marks_what_is_missing() {
             .iter()
             .all(|value| svg.contains(&format!("\n{value}\n")))
     );
-    assert!(!svg.contains("\n204\n") && svg.contains("Crossed"), "{svg}");
+    assert!(
+        !svg.contains("\n204\n") && svg.contains("no value"),
+        "{svg}"
+    );
 }
 
 #[test]
@@ -75,7 +78,7 @@ fn panels_filters_and_distributions_take_the_right_cells() {
             && !svg.contains("n = 1000")
     );
     let (_, svg) = with_figure("x = \"k\"\ny = \"floor(queries)\"");
-    assert!(svg.contains("bayes") && !svg.contains("binds"));
+    assert!(svg.contains("bayes") && !svg.contains("Best floor"));
 }
 
 #[test]
@@ -130,13 +133,14 @@ fn what_cannot_be_drawn_is_told() {
         ("x = 'n', y_scale = 'log'", "log"),
         ("x = 'n', x_min = 10, x_max = 20", "every point"),
         ("x = 'n', only = { k = [2, 5] }", "a value of `k`"),
-        ("x = 'check'", "\"bisect\" has no value"),
+        ("x = 'n', y = 'check'", "leaves out \"bisect\""),
     ];
     for (figure, note) in cases {
         scratch.write("s.toml", format!("{sweep}\nfigure = [{{ {figure} }}]"));
         scratch.ksearch("run s.toml").ends(0, &["note:", note]);
     }
 }
+
 #[test]
 fn the_report_links_only_to_files_that_exist() {
     let (scratch, _) = with_figure("x = \"k\"");

@@ -1,14 +1,16 @@
 //! What the user must hear of figures that are being saved.
 
+use std::collections::HashSet;
+
 use super::font;
 use crate::error::Notes;
 use crate::figure::model::{Arrangement, Figure};
 use crate::sweep::style::{Format, LegendPlace};
-use crate::text::{grouped_by, shortened};
+use crate::text::shortened;
 
-/// Each figure comes with the formats that it is saved in. A text is warned of only once.
+/// Each figure comes with the formats that it is saved in.
 pub fn tell<'f>(figures: impl Iterator<Item = (&'f Figure, &'f [Format])>, notes: Notes) {
-    let mut warnings = Vec::new();
+    let mut told = HashSet::new();
     for (figure, formats) in figures {
         for left_out in &figure.left_out {
             notes(format!(
@@ -20,20 +22,20 @@ pub fn tell<'f>(figures: impl Iterator<Item = (&'f Figure, &'f [Format])>, notes
         let has_one_font = formats.iter().any(|&format| format != Format::Svg);
         for text in texts(figure) {
             let shown = shortened(text, 60);
-            if is_tex(text) {
-                warnings.push(format!(
+            // The labels of one solver begin alike, and need one warning between them.
+            let start = text.split(' ').next();
+            if is_tex(text) && told.insert(("TeX", start)) {
+                notes(format!(
                     "warning: figures do not read TeX, so \"{shown}\" is drawn as it stands; write the characters themselves, as in Qₘᵢₙ, δ or k³"
                 ));
             }
-            if let Some(lacking) = font::first_lacking(text).filter(|_| has_one_font) {
-                warnings.push(format!(
+            let lacking = font::first_lacking(text).filter(|_| has_one_font);
+            if let Some(lacking) = lacking.filter(|_| told.insert(("font", start))) {
+                notes(format!(
                     "warning: the font of PNG and PDF figures lacks {lacking:?}, so \"{shown}\" has boxes there; use other characters, or `formats = [\"svg\"]` and convert the SVG with a font that has them"
                 ));
             }
         }
-    }
-    for same in grouped_by(&warnings, |warning| *warning) {
-        notes(same[0].clone());
     }
 }
 
