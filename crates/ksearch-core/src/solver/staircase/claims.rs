@@ -28,6 +28,16 @@ pub(super) struct Claim {
     pub last: u64,
 }
 
+impl Claim {
+    /// The point whose rate it bets on, and the one whose rate it bets against.
+    pub fn points(self) -> [u64; 2] {
+        match self.kind {
+            Kind::Step => [self.last, self.first],
+            Kind::Flat | Kind::Fall => [self.first, self.last],
+        }
+    }
+}
+
 struct Account {
     claim: Claim,
     stake: Stake,

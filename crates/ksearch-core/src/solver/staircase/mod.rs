@@ -158,7 +158,7 @@ pub(super) fn steps_of(secret: &Secret) -> Vec<u64> {
 
 impl Algorithm for Staircase {
     const KIND: &'static str = "staircase";
-    const REVISION: u32 = 1;
+    const REVISION: u32 = 2;
     const SOURCE: Source = Source::ThisProject;
 
     fn constants_mut(&mut self) -> Vec<(&'static str, &mut f64)> {

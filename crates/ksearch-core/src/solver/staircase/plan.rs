@@ -1,13 +1,18 @@
 //! What to ask next in one stretch. Any choice keeps the error bound.
 
+use super::bet::Bet;
 use super::claims::{Claim, Kind};
-use super::posterior::{Asked, Posterior};
+use super::posterior::{Asked, Cut, Posterior};
 use super::rate;
 
 /// A step is claimed once the posterior gives its point this probability.
-const OPENING_MASS: f64 = 0.45;
+const OPENING_MASS: f64 = 0.5;
 /// A fall is claimed while the ends differ by this many standard deviations.
 const SUSPECT_FALL: f64 = 2.5;
+/// The rates are fitted again once the answers have grown by this share, and after each round
+/// while there are only `FEW_ANSWERS`.
+const REFIT_GROWTH: f64 = 0.1;
+const FEW_ANSWERS: f64 = 30.0;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Move {
@@ -15,59 +20,85 @@ pub(super) enum Move {
     Locate { point: u64, nats: f64 },
     /// Ask at both ends, of which too little is known for a claim.
     Measure,
-    /// Ask at both points of the claim and bet on it, guessing these rates for them.
-    Certify { claim: Claim, guess: [f64; 2] },
+    /// Ask at both points of the claim, and bet on it. An answer should win `nats`, if the rates
+    /// differ by `rise` as guessed.
+    Certify {
+        claim: Claim,
+        bet: Bet,
+        nats: f64,
+        rise: f64,
+    },
 }
 
-#[derive(Clone, Copy, Debug)]
+impl Move {
+    /// `guess` holds the rates at the claim's first and last points.
+    fn certify(claim: Claim, guess: [f64; 2], min_step: f64) -> Self {
+        // Each claim says that the rate at one point, less that at the other, is above a margin.
+        let (guess, margin) = match claim.kind {
+            Kind::Step => ([guess[1], guess[0]], 0.0),
+            Kind::Flat => (guess, -min_step),
+            Kind::Fall => (guess, 0.0),
+        };
+        let bet = Bet::new(guess, margin);
+        Self::Certify {
+            claim,
+            bet,
+            nats: bet.growth(guess) / 2.0,
+            rise: guess[0] - guess[1],
+        }
+    }
+}
+
 pub(super) struct Plan {
     pub next: Move,
     /// The log-odds of a step worth finding, if they are in its favour.
     pub ln_odds: Option<f64>,
     /// The answers that the move rests on, which limit its batch.
     pub support: f64,
+    /// How many more answers the fitted rates are good for.
+    shelf_life: f64,
+    /// `None` while it asks at the ends.
+    posterior: Option<Posterior>,
 }
 
 impl Plan {
     /// `ln_prior_odds` are those of a step in this stretch.
-    pub fn new(asked: &[Asked], ln_prior_odds: f64, min_step: f64) -> Self {
-        let posterior = Posterior::new(asked);
+    pub fn new(asked: &[Asked], cuts: &[Cut], ln_prior_odds: f64, min_step: f64) -> Self {
+        let posterior = Posterior::fit(asked, cuts);
         let ln_odds = posterior.ln_odds + ln_prior_odds;
         // It is cheaper to show that a small rise is small than to find it.
         if ln_odds <= 0.0 || posterior.expected_rise() < min_step / 2.0 {
             return Self::for_ends(asked[0], asked[asked.len() - 1], min_step);
         }
-        let gap = posterior.likeliest;
-        let next = if gap.last - gap.after == 1 && gap.mass >= OPENING_MASS {
-            let claim = Claim {
-                kind: Kind::Step,
-                first: gap.after,
-                last: gap.last,
-            };
-            Move::Certify {
-                claim,
-                guess: gap.rates,
-            }
-        } else {
-            let (point, nats) = posterior.best_point();
-            Move::Locate { point, nats }
-        };
         let support = asked.iter().map(|it| it.1.queries).sum();
         Self {
-            next,
+            next: for_step(&posterior, Move::Measure),
             ln_odds: Some(ln_odds),
             support,
+            shelf_life: REFIT_GROWTH * (support - FEW_ANSWERS),
+            posterior: Some(posterior),
         }
+    }
+
+    /// Takes in the answers to its move and chooses the next, unless it is time for a new plan.
+    pub fn follow(&mut self, answers: &[Asked]) -> bool {
+        self.shelf_life -= answers.iter().map(|it| it.1.queries).sum::<f64>();
+        if self.shelf_life <= 0.0 {
+            return false;
+        }
+        if let Some(posterior) = &mut self.posterior {
+            answers.iter().for_each(|&it| posterior.update(it));
+            self.next = for_step(posterior, self.next);
+        }
+        true
     }
 
     fn for_ends((first, before): Asked, (last, after): Asked, min_step: f64) -> Self {
         let (rise, spread) = rate::rise([before, after]);
         let certify = |kind, rise: f64| {
             let middle = rate::mean(before).midpoint(rate::mean(after));
-            Move::Certify {
-                claim: Claim { kind, first, last },
-                guess: [middle - rise / 2.0, middle + rise / 2.0],
-            }
+            let guess = [middle - rise / 2.0, middle + rise / 2.0];
+            Move::certify(Claim { kind, first, last }, guess, min_step)
         };
         let next = if rise < -SUSPECT_FALL * spread {
             certify(Kind::Fall, rise + spread)
@@ -81,6 +112,25 @@ impl Plan {
             next,
             ln_odds: None,
             support,
+            shelf_life: REFIT_GROWTH * (support - FEW_ANSWERS),
+            posterior: None,
         }
+    }
+}
+
+fn for_step(posterior: &Posterior, last_move: Move) -> Move {
+    let gap = posterior.likeliest();
+    if gap.last - gap.after > 1 || gap.mass < OPENING_MASS {
+        let (point, nats) = posterior.best_point();
+        return Move::Locate { point, nats };
+    }
+    let step = Claim {
+        kind: Kind::Step,
+        first: gap.after,
+        last: gap.last,
+    };
+    match last_move {
+        Move::Certify { claim, .. } if claim == step => last_move,
+        _ => Move::certify(step, gap.rates, 0.0),
     }
 }

@@ -2,10 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use super::bet::Bet;
 use super::claims::{Claim, Claims, Kind};
 use super::plan::{Move, Plan};
-use super::posterior::{Asked, point_between_steps};
+use super::posterior::{Asked, Cut, cuts, point_between_steps};
 use super::rate::Rate;
 use super::{Step, Survey};
 use crate::misfit::Misfit;
@@ -17,15 +16,12 @@ use crate::{MAX_BATCH, Oracle, OracleError};
 const EXPECTED_STEP: f64 = 3.0;
 /// How often a claim that a stretch is flat fails, beside one on a step.
 const FLAT_RISK: f64 = 0.2;
-/// A stretch is examined for a second step once in this many rounds.
-const SPLIT_INTERVAL: u32 = 8;
 
 /// The places `first + 1..=last`, where a step has been neither certified nor ruled out.
 struct Stretch {
     first: u64,
     last: u64,
     plan: Plan,
-    rounds: u32,
 }
 
 pub(super) struct Settings {
@@ -106,54 +102,43 @@ impl<'a> Search<'a> {
 
     /// Makes one move in the stretch at `place`.
     fn advance(&mut self, place: usize) -> Result<(), OracleError> {
-        let Stretch {
-            first,
-            last,
-            plan,
-            rounds,
-        } = self.open[place];
-        match plan.next {
-            Move::Locate { point, nats } => {
-                self.ask(point, self.batch_size(plan, nats))?;
-            }
-            Move::Measure => {
-                let queries = self.batch_size(plan, 0.0);
-                self.ask(first, queries)?;
-                self.ask(last, queries)?;
-            }
-            Move::Certify { claim, guess } => {
-                if self.bet_on(claim, guess, plan)? {
+        let Stretch { first, last, .. } = self.open[place];
+        let Plan { next, support, .. } = self.open[place].plan;
+        let answers: &[Asked] = match next {
+            Move::Locate { point, nats } => &[self.ask(point, self.batch_size(support, nats))?],
+            Move::Measure => &self.ask_both([first, last], self.batch_size(support, 0.0))?,
+            Move::Certify {
+                claim,
+                bet,
+                nats,
+                rise,
+            } => {
+                self.claims.open(claim, self.later_work(claim.kind, rise));
+                let answers = self.ask_both(claim.points(), self.batch_size(support, nats))?;
+                if self.claims.record(claim, bet.score(answers.map(|it| it.1))) {
                     return self.accept(place, claim);
                 }
+                &{ answers }
             }
-        }
-        let asked = self.asked(first, last);
-        let is_due = rounds % SPLIT_INTERVAL == 0;
-        if let Some(middle) = is_due.then(|| point_between_steps(&asked)).flatten() {
-            self.open.remove(place);
-            self.insert(first, middle);
-            self.insert(middle, last);
-        } else {
-            self.open[place].plan = self.plan(&asked, self.open.len() == 1);
-            self.open[place].rounds = rounds.wrapping_add(1);
+        };
+        if !self.open[place].plan.follow(answers) {
+            self.plan_afresh(place);
         }
         Ok(())
     }
 
-    /// Bets on one batch of fresh pairs, and says whether that certifies the claim.
-    fn bet_on(&mut self, claim: Claim, guess: [f64; 2], plan: Plan) -> Result<bool, OracleError> {
-        // Each claim says that the rate at one point, less that at the other, is above a margin.
-        let (points, guess, margin) = match claim.kind {
-            Kind::Step => ([claim.last, claim.first], [guess[1], guess[0]], 0.0),
-            Kind::Flat => ([claim.first, claim.last], guess, -self.settings.min_step),
-            Kind::Fall => ([claim.first, claim.last], guess, 0.0),
-        };
-        let bet = Bet::new(guess, margin);
-        self.claims
-            .open(claim, self.later_work(claim.kind, guess[0] - guess[1]));
-        let pairs = self.batch_size(plan, bet.growth(guess) / 2.0);
-        let answers = [self.ask(points[0], pairs)?, self.ask(points[1], pairs)?];
-        Ok(self.claims.record(claim, bet.score(answers)))
+    /// Fits the rates of the stretch at `place` again, or cuts it in two if it shows two steps.
+    fn plan_afresh(&mut self, place: usize) {
+        let Stretch { first, last, .. } = self.open[place];
+        let asked = self.asked(first, last);
+        let cuts = cuts(&asked);
+        if let Some(middle) = point_between_steps(&asked, &cuts, self.settings.most_steps) {
+            self.open.remove(place);
+            self.insert(first, middle);
+            self.insert(middle, last);
+        } else {
+            self.open[place].plan = self.plan(&asked, &cuts, self.open.len() == 1);
+        }
     }
 
     /// Acts on a certified claim about the stretch at `place`.
@@ -194,36 +179,33 @@ impl<'a> Search<'a> {
             self.answers.entry(end).or_default();
         }
         let is_whole = self.answers.len() == 2;
-        let plan = self.plan(&self.asked(first, last), is_whole);
+        let asked = self.asked(first, last);
+        let plan = self.plan(&asked, &cuts(&asked), is_whole);
         let place = self.open.partition_point(|it| it.first < first);
-        self.open.insert(
-            place,
-            Stretch {
-                first,
-                last,
-                plan,
-                rounds: 0,
-            },
-        );
+        self.open.insert(place, Stretch { first, last, plan });
     }
 
-    fn plan(&self, asked: &[Asked], is_only_stretch: bool) -> Plan {
+    fn plan(&self, asked: &[Asked], cuts: &[Cut], is_only_stretch: bool) -> Plan {
         let is_expected = is_only_stretch && self.settings.most_steps.is_some();
         let ln_odds = if is_expected { EXPECTED_STEP } else { 0.0 };
-        Plan::new(asked, ln_odds, self.settings.min_step)
+        Plan::new(asked, cuts, ln_odds, self.settings.min_step)
     }
 
     /// Enough queries of `nats` each to bring the wanted information. While the rates are little
     /// known so is `nats`, and a batch stays small beside the answers so far.
-    fn batch_size(&self, plan: Plan, nats: f64) -> u64 {
-        let size = self.settings.batch * (1.0 / nats.max(0.0)).min(20.0 + 2.0 * plan.support);
+    fn batch_size(&self, support: f64, nats: f64) -> u64 {
+        let size = self.settings.batch * (1.0 / nats.max(0.0)).min(20.0 + 2.0 * support);
         (size as u64).clamp(1, MAX_BATCH)
     }
 
-    fn ask(&mut self, point: u64, queries: u64) -> Result<Sample, OracleError> {
+    fn ask(&mut self, point: u64, queries: u64) -> Result<Asked, OracleError> {
         let sample = Sample::new(queries, checked_count(self.oracle, point, queries)?);
         *self.answers.entry(point).or_default() += sample;
-        Ok(sample)
+        Ok((point, sample))
+    }
+
+    fn ask_both(&mut self, points: [u64; 2], queries: u64) -> Result<[Asked; 2], OracleError> {
+        Ok([self.ask(points[0], queries)?, self.ask(points[1], queries)?])
     }
 
     fn at(&self, point: u64) -> Sample {
