@@ -1,25 +1,28 @@
 #![no_main]
 
-use ksearch::internal::secrets_file::parse;
+use ksearch::internal::secrets_file::read;
+
+fn parse(text: &str) -> Option<Vec<Vec<u64>>> {
+    let mut secrets = Vec::new();
+    let outcome = read(text, |values| {
+        secrets.push(values.to_vec());
+        Ok(())
+    });
+    outcome.ok().map(|()| secrets)
+}
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
-    let Ok(secrets) = parse(text) else {
+    let Some(secrets) = parse(text) else {
         return;
     };
-    // Written plainly, the secrets that it found must read the same.
-    let line = |values: &[u64]| values.iter().map(|it| format!("{it} ")).collect::<String>() + "\n";
-    let plain: String = secrets.iter().map(|it| line(&it.values)).collect();
-    let again = parse(&plain).expect("plain secrets are read");
-    assert!(
-        again
-            .iter()
-            .map(|it| &it.values)
-            .eq(secrets.iter().map(|it| &it.values))
-    );
     assert!(
         secrets
             .iter()
-            .flat_map(|it| &it.values)
+            .flatten()
             .all(|it| (1..=1 << 62).contains(it))
     );
+    // Written plainly, the secrets that it found must read the same.
+    let line = |values: &[u64]| values.iter().map(|it| format!("{it} ")).collect::<String>() + "\n";
+    let plain: String = secrets.iter().map(|it| line(it)).collect();
+    assert_eq!(parse(&plain), Some(secrets));
 });

@@ -26,5 +26,7 @@ fn value(n: u64, rng: &mut impl Rng) -> u64 {
     let middle = n.midpoint(1);
     let marks = [1, middle.midpoint(1), middle, n.midpoint(middle + 1), n];
     let mark = marks[rng.random_range(0..5_u32) as usize];
-    (mark + rng.random_range(0..3)).saturating_sub(1).clamp(1, n)
+    (mark + rng.random_range(0..3))
+        .saturating_sub(1)
+        .clamp(1, n)
 }

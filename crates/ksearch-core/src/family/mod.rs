@@ -54,7 +54,11 @@ impl Family {
             Self::Bins => Some(Self::Adjacent),
             Self::Adjacent => Some(Self::Equal),
             Self::Equal => Some(Self::Edges),
-            Self::Edges | Self::Fixed(_) | Self::Intervals(_) | Self::Listed(_) | Self::Custom(_) => None,
+            Self::Edges
+            | Self::Fixed(_)
+            | Self::Intervals(_)
+            | Self::Listed(_)
+            | Self::Custom(_) => None,
         }
     }
 

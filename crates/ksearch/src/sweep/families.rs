@@ -2,59 +2,42 @@
 
 use std::cell::{Cell, RefCell};
 use std::collections::HashMap;
-use std::ops::{Range, RangeInclusive};
+use std::ops::RangeInclusive;
 use std::path::Path;
 use std::sync::Arc;
 
-use ksearch_core::{Family, Intervals, Problem, Secret, SecretList};
+use ksearch_core::{Family, Intervals, Problem};
 
-use super::secrets_file::{self, Listed};
+use super::listed::{Attachment, Listed};
 use super::source::{Field, Table};
 use crate::cell::{Instance, hash, values_text};
-use crate::error::{Error, Notes, Result};
+use crate::error::{Notes, Result};
 use crate::expr::{Expr, Number};
-use crate::text::{counted, decode, number};
+use crate::text::number;
 
 pub const KEYS: [&str; 5] = ["name", "low", "high", "secrets", "file"];
-/// The folder of a result that holds its copies of secrets files.
-pub const STORED_FOLDER: &str = "families";
-/// The most intervals or listed values that one family may come to, over all of a sweep's sizes.
-const MAX_VALUES: usize = 1 << 24;
-
-/// A secrets file, for the result folder to keep.
-#[derive(Clone, Debug)]
-pub struct Attachment {
-    /// Relative to the result folder.
-    pub name: String,
-    pub text: String,
-    /// Where the sweep file names it.
-    pub mention: Range<usize>,
-}
+/// The most intervals that one family may come to, over all of a sweep's sizes.
+const MAX_INTERVALS: usize = 1 << 24;
+/// The same for listed secrets, which count only at an n that leaves some out.
+const MAX_CHOSEN: usize = 1 << 26;
 
 /// A family at one size, or why it has no secret there.
 pub type Resolved = std::result::Result<Arc<Instance>, String>;
 
 enum Definition<'a> {
-    Intervals {
-        low: Expr,
-        high: Expr,
-    },
-    Listed {
-        secrets: Vec<Listed>,
-        /// The file that the lines are in, or else each secret's place in the sweep.
-        file: Option<String>,
-        fields: Vec<Field<'a>>,
-    },
+    Intervals { low: Expr, high: Expr },
+    Listed(Listed<'a>),
 }
 
 pub struct UserFamily<'a> {
     pub name: String,
     field: Field<'a>,
     definition: Definition<'a>,
-    pub attachment: Option<Attachment>,
     /// By n and k.
     resolved: RefCell<HashMap<(u64, u64), Resolved>>,
-    values_made: Cell<usize>,
+    /// By k, for every n that all listed secrets of that size fit.
+    whole_lists: RefCell<HashMap<u64, Arc<Instance>>>,
+    made: Cell<usize>,
 }
 
 pub fn parse_all<'a>(top: &Table<'a>, home: &Path, notes: Notes) -> Result<Vec<UserFamily<'a>>> {
@@ -75,7 +58,6 @@ pub fn parse_all<'a>(top: &Table<'a>, home: &Path, notes: Notes) -> Result<Vec<U
 
 impl<'a> UserFamily<'a> {
     fn parse(table: &Table<'a>, name: String, home: &Path, notes: Notes) -> Result<Self> {
-        let mut attachment = None;
         let (field, definition) = match ["low", "secrets", "file"].map(|key| table.get(key)) {
             [Some(field), None, None] => {
                 let formula = |field: &Field| field.expression(&["i", "n", "k"]);
@@ -83,17 +65,8 @@ impl<'a> UserFamily<'a> {
                 let high = table.read("high", formula)?.unwrap_or_else(|| low.clone());
                 (field, Definition::Intervals { low, high })
             }
-            [None, Some(field), None] => {
-                let fields = field.secrets()?;
-                let values = fields.iter().map(|it| it.each(|value| value.count(1..=Problem::MAX_N)));
-                let secrets = values.map(|values| Ok(Listed { line: 0, values: values? }));
-                (field, Definition::Listed { secrets: secrets.collect::<Result<_>>()?, file: None, fields })
-            }
-            [None, None, Some(field)] => {
-                let (definition, kept) = read_file(field, &name, home, notes)?;
-                attachment = Some(kept);
-                (field, definition)
-            }
+            [None, Some(field), None] => (field, Definition::Listed(Listed::of_secrets(field)?)),
+            [None, None, Some(field)] => (field, Definition::Listed(Listed::of_file(field, &name, home, notes)?)),
             _ => return Err(table.whole.error("a family needs exactly one of `low` (with `high`), `secrets` and `file`; keep or add one")),
         };
         if let (Some(high), None) = (table.get("high"), table.get("low")) {
@@ -103,10 +76,26 @@ impl<'a> UserFamily<'a> {
             name,
             field: field.clone(),
             definition,
-            attachment,
             resolved: RefCell::default(),
-            values_made: Cell::new(0),
+            whole_lists: RefCell::default(),
+            made: Cell::new(0),
         })
+    }
+
+    fn listed(&self) -> Option<&Listed<'a>> {
+        match &self.definition {
+            Definition::Listed(listed) => Some(listed),
+            Definition::Intervals { .. } => None,
+        }
+    }
+
+    pub fn attachment(&self) -> Option<&Attachment> {
+        self.listed()?.attachment.as_ref()
+    }
+
+    /// The sizes of its secrets, if it lists them.
+    pub fn sizes(&self) -> impl Iterator<Item = u64> {
+        self.listed().into_iter().flat_map(Listed::sizes)
     }
 
     /// The family at the problem's n and k.
@@ -117,16 +106,17 @@ impl<'a> UserFamily<'a> {
         }
         let resolved = match &self.definition {
             Definition::Intervals { low, high } => Ok(self.with_intervals(problem, low, high)?),
-            Definition::Listed { secrets, .. } => self.with_secrets(problem, secrets)?,
+            Definition::Listed(listed) => self.with_secrets(problem, listed)?,
         };
         self.resolved.borrow_mut().insert(size, resolved.clone());
         Ok(resolved)
     }
 
-    fn count_values(&self, more: usize) -> Result<()> {
-        self.values_made.set(self.values_made.get() + more);
-        if self.values_made.get() > MAX_VALUES {
-            return Err(self.field.error("over all sizes of the grid this family has more than 2^24 elements, which is the limit; use fewer or smaller sizes"));
+    /// Bounds the memory that the family takes.
+    fn count_made(&self, more: usize, limit: usize, what: &str) -> Result<()> {
+        self.made.set(self.made.get() + more);
+        if self.made.get() > limit {
+            return Err(self.field.error(format!("over all sizes of the grid this family has more than 2^{} {what}, which is the limit; use fewer or smaller sizes", limit.ilog2())));
         }
         Ok(())
     }
@@ -142,7 +132,7 @@ impl<'a> UserFamily<'a> {
     }
 
     fn with_intervals(&self, problem: &Problem, low: &Expr, high: &Expr) -> Result<Arc<Instance>> {
-        self.count_values(problem.k() as usize)?;
+        self.count_made(problem.k() as usize, MAX_INTERVALS, "elements")?;
         let intervals = (1..=problem.k()).map(|element| {
             interval(problem, element, low, high).map_err(|cause| {
                 let (name, place) = (&self.name, size_text(problem));
@@ -158,27 +148,35 @@ impl<'a> UserFamily<'a> {
         Ok(self.instance(family, &format!("intervals {}", values_text(&ends))))
     }
 
-    fn with_secrets(&self, problem: &Problem, listed: &[Listed]) -> Result<Resolved> {
-        let sized = listed
-            .iter()
-            .filter(|it| it.values.len() as u64 == problem.k());
-        let secrets: Vec<Secret> = sized
-            .filter_map(|it| Secret::new(problem, it.values.clone()).ok())
-            .collect();
-        self.count_values(secrets.len() * problem.k() as usize)?;
-        let content: Vec<String> = secrets.iter().map(|it| values_text(it.values())).collect();
-        Ok(match SecretList::new(problem, secrets) {
-            Ok(list) => Ok(self.instance(Family::Listed(list), &content.join("\n"))),
-            Err(_) => Err(format!(
+    fn with_secrets(&self, problem: &Problem, listed: &Listed) -> Result<Resolved> {
+        let has_all = problem.n() >= listed.largest(problem.k());
+        if let Some(whole) = self
+            .whole_lists
+            .borrow()
+            .get(&problem.k())
+            .filter(|_| has_all)
+        {
+            return Ok(Ok(Arc::clone(whole)));
+        }
+        let Some(fitting) = listed.fitting(problem) else {
+            return Ok(Err(format!(
                 "`{}` has no secret that fits {}",
                 self.name,
                 size_text(problem)
-            )),
-        })
+            )));
+        };
+        let instance = self.instance(Family::Listed(fitting.list), &fitting.text);
+        if has_all {
+            self.whole_lists
+                .borrow_mut()
+                .insert(problem.k(), Arc::clone(&instance));
+        } else {
+            self.count_made(fitting.count, MAX_CHOSEN, "secrets")?;
+        }
+        Ok(Ok(instance))
     }
 
-    /// Once the grids are expanded: refuses a listed secret that is out of range in every cell of
-    /// its size, and tells of what else goes unused.
+    /// Once the grids are expanded: refuses or tells of what goes unused.
     pub fn account_for_all(&self, notes: Notes) -> Result<()> {
         let sizes: Vec<(u64, u64)> = self.resolved.borrow().keys().copied().collect();
         let name = &self.name;
@@ -188,52 +186,8 @@ impl<'a> UserFamily<'a> {
             ));
             return Ok(());
         }
-        let Definition::Listed {
-            secrets,
-            file,
-            fields,
-        } = &self.definition
-        else {
-            return Ok(());
-        };
-        let mut ranges: HashMap<u64, (u64, u64)> = HashMap::new();
-        for (n, k) in sizes {
-            let (least, most) = ranges.entry(k).or_insert((n, n));
-            (*least, *most) = (n.min(*least), n.max(*most));
-        }
-        let (mut unused, mut partly_used) = (0_usize, 0_usize);
-        for (place, Listed { line, values }) in secrets.iter().enumerate() {
-            let k = values.len() as u64;
-            let Some(&(least, most)) = ranges.get(&k) else {
-                unused += 1;
-                continue;
-            };
-            partly_used += usize::from(values.iter().any(|&value| value > least));
-            if let Some((value, element)) = values.iter().zip(1..).find(|(value, _)| **value > most)
-            {
-                let n = number::size(most);
-                let cause = format!(
-                    "element {element} is {value}, which is outside [1, n] in the cell n = {n}, k = {k}; change it, or raise n"
-                );
-                return Err(match file {
-                    Some(file) => self.field.error(format!("{file}:{line}: {cause}")),
-                    None => fields[place].error(cause),
-                });
-            }
-        }
-        if unused > 0 {
-            notes(format!(
-                "note: `{name}` has {} of a size that no cell has",
-                counted(unused, "secret")
-            ));
-        }
-        if partly_used > 0 {
-            notes(format!(
-                "note: `{name}` has {} that the cells of smaller n leave out",
-                counted(partly_used, "secret")
-            ));
-        }
-        Ok(())
+        self.listed()
+            .map_or(Ok(()), |listed| listed.account_for_all(name, &sizes, notes))
     }
 }
 
@@ -279,45 +233,4 @@ fn interval(
         ));
     }
     Ok(low as u64..=high as u64)
-}
-
-fn read_file<'a>(
-    field: &Field<'a>,
-    family: &str,
-    home: &Path,
-    notes: Notes,
-) -> Result<(Definition<'a>, Attachment)> {
-    let (given, name) = (field.verbatim()?, format!("{STORED_FOLDER}/{family}.txt"));
-    // A result folder that has been moved still has its own copy.
-    let path = [given, &name]
-        .map(|it| home.join(it))
-        .into_iter()
-        .find(|it| it.is_file());
-    let Some(path) = path else {
-        return Err(field.error(format!(
-            "there is no file {given:?} beside the sweep file; give its path from there"
-        )));
-    };
-    let text = decode::read(&path, secrets_file::MAX_MEBIBYTES, notes)
-        .map_err(|error: Error| field.error(error))?;
-    let secrets = secrets_file::parse(&text)
-        .map_err(|(line, cause)| field.error(format!("{given}:{line}: {cause}")))?;
-    if secrets.is_empty() {
-        return Err(field.error(format!(
-            "{given} holds no secret; write one to a line, as in 3 10"
-        )));
-    }
-    let definition = Definition::Listed {
-        secrets,
-        file: Some(given.to_owned()),
-        fields: Vec::new(),
-    };
-    Ok((
-        definition,
-        Attachment {
-            name,
-            text,
-            mention: field.value_span(),
-        },
-    ))
 }

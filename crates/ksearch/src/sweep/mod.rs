@@ -6,6 +6,7 @@ pub mod figure_spec;
 mod figures;
 mod grid;
 mod instances;
+mod listed;
 #[doc(hidden)]
 pub mod secrets_file;
 mod solvers;
@@ -20,11 +21,11 @@ use std::sync::Arc;
 
 use ksearch_core::{CustomFamily, Family, Oracle, Problem, Sampling, SolveError};
 
-use self::families::Attachment;
-pub use self::families::STORED_FOLDER;
 use self::figure_spec::Presentation;
 use self::grid::Grid;
 use self::instances::Choice;
+use self::listed::Attachment;
+pub use self::listed::STORED_FOLDER;
 use self::solvers::Block;
 use self::source::{Field, Home, Source, Table};
 use self::values::MAX_CELLS;
@@ -243,7 +244,7 @@ impl Sweep {
             if settings.exact && !cells.iter().any(has_exact_column) {
                 note("note: `exact = true` is for a walk on a fixed secret, and this sweep has none; every cell gets its error estimate without it".to_owned());
             }
-            let attachments = families.iter().filter_map(|it| it.attachment.clone()).collect();
+            let attachments = families.iter().filter_map(|it| it.attachment().cloned()).collect();
             Ok(Self { recipe: recipe.clone(), settings, presentation, attachments, cells, notes: notes.take() })
         })
     }
