@@ -1,6 +1,6 @@
 //! The `[grid]` table: its axes, and the points that they make.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use ksearch_core::{Error, Family, Problem, floor};
@@ -47,11 +47,17 @@ impl<'f, 'a> Grid<'f, 'a> {
         let secrets = table
             .read("secret", instances::fixed_secrets)?
             .unwrap_or_default();
-        let secret_size = secrets.first().map_or(0, |secret| secret.values().len());
-        if secrets.is_empty() {
+        let mut instances = instances::choices(&table, secrets, defined)?;
+        instances.extend(added.iter().cloned().map(Choice::Ready));
+        let sizes: BTreeSet<u64> = instances.iter().flat_map(Choice::sizes).collect();
+        if sizes.is_empty() {
             table.require("k", "`k = 4`")?;
-        } else if secrets.iter().any(|it| it.values().len() != secret_size) {
-            table.require("k", "the sizes of the secrets, as in `k = [2, 3]`")?;
+        } else if sizes.len() > 1 {
+            let some: Vec<&u64> = sizes.iter().take(8).collect();
+            table.require(
+                "k",
+                &format!("the sizes of the secrets, as in `k = {some:?}`"),
+            )?;
         }
         let mut axes = BTreeMap::new();
         for &axis in Axis::ALL {
@@ -61,8 +67,6 @@ impl<'f, 'a> Grid<'f, 'a> {
                 axes.insert(axis, Values::parse(field, &variables)?);
             }
         }
-        let mut instances = instances::choices(&table, secrets, defined)?;
-        instances.extend(added.iter().cloned().map(Choice::Ready));
         let given: Vec<Axis> = Axis::of_problem()
             .filter(|axis| axes.contains_key(axis))
             .collect();
@@ -75,7 +79,7 @@ impl<'f, 'a> Grid<'f, 'a> {
                 .into_iter()
                 .map(|place| given[place])
                 .collect(),
-            secret_size: secret_size as u64,
+            secret_size: sizes.first().copied().unwrap_or(0),
             instances,
             axes,
             table,

@@ -34,6 +34,17 @@ impl<'f, 'a> Choice<'f, 'a> {
         }
     }
 
+    /// The sizes of its secrets, if they are given and not drawn.
+    pub fn sizes(&self) -> Vec<u64> {
+        match self {
+            Self::Ready(instance) => match &instance.family {
+                Family::Fixed(secret) => vec![secret.values().len() as u64],
+                _ => Vec::new(),
+            },
+            Self::Defined(family) => family.sizes().collect(),
+        }
+    }
+
     pub fn at(&self, problem: &Problem) -> Result<Resolved> {
         match self {
             Self::Ready(instance) => Ok(instance
