@@ -6,6 +6,9 @@ use strum::VariantArray;
 use crate::expr::Number;
 use crate::text::{self, number};
 
+/// The floors that a budget may follow, besides the axes.
+pub const BUDGET_FLOORS: [&str; 2] = ["floor", "best_floor"];
+
 /// In the order in which a grid is walked: the last changes fastest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, VariantArray)]
 pub enum Axis {

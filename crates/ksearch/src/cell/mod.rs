@@ -12,7 +12,7 @@ use std::sync::Arc;
 use ksearch_core::{Family, Problem, Sampling, Seed};
 use sha2::{Digest, Sha256};
 
-pub use self::axis::{Axis, Dimension};
+pub use self::axis::{Axis, BUDGET_FLOORS, Dimension};
 pub use self::histogram::Histogram;
 pub use self::limits::{EndedBy, Limits};
 pub use self::revisions::Revisions;

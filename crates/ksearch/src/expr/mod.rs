@@ -87,6 +87,15 @@ impl Expr {
         self.variables().any(|name| name == variable)
     }
 
+    /// The factor and the variable of a formula such as `1.5*floor` or `k/2`.
+    pub fn as_multiple(&self) -> Option<(Number, &str)> {
+        let variable = self
+            .variables()
+            .next()
+            .filter(|_| self.root.is_multiple())?;
+        Some((self.evaluate(&|_| Some(Number::Whole(1)))?, variable))
+    }
+
     /// `None` if a variable has no value, or the result is not finite.
     pub fn evaluate(&self, value_of: &dyn Fn(&str) -> Option<Number>) -> Option<Number> {
         self.root
@@ -96,6 +105,16 @@ impl Expr {
 }
 
 impl Node {
+    fn is_multiple(&self) -> bool {
+        let is_constant = |node: &Self| node.evaluate(&|_| None).is_some();
+        match self {
+            Self::Variable(_) => true,
+            Self::Binary('*', left, right) if is_constant(left) => right.is_multiple(),
+            Self::Binary('*' | '/', left, right) => is_constant(right) && left.is_multiple(),
+            _ => false,
+        }
+    }
+
     fn evaluate(&self, value_of: &dyn Fn(&str) -> Option<Number>) -> Option<Number> {
         match self {
             Self::Number(number) => Some(*number),

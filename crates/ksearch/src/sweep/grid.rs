@@ -3,13 +3,13 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use ksearch_core::{Error, Family, Problem, floor};
+use ksearch_core::{Error, Family, Problem, Seed, floor};
 
 use super::families::UserFamily;
 use super::instances::{self, Choice};
 use super::source::{Field, Table};
 use super::values::{Entry, Values, evaluation_order};
-use crate::cell::{Axis, Instance, Point};
+use crate::cell::{Axis, BUDGET_FLOORS, Instance, Point, hash};
 use crate::error::Result;
 use crate::expr::Number;
 
@@ -62,7 +62,7 @@ impl<'f, 'a> Grid<'f, 'a> {
         let mut axes = BTreeMap::new();
         for &axis in Axis::ALL {
             let mut variables: Vec<&str> = Axis::of_problem().map(Axis::name).collect();
-            variables.extend((axis == Axis::Budget).then_some("floor"));
+            variables.extend(BUDGET_FLOORS.into_iter().filter(|_| axis == Axis::Budget));
             if let Some(field) = table.get(axis.name()) {
                 axes.insert(axis, Values::parse(field, &variables)?);
             }
@@ -110,9 +110,13 @@ impl<'f, 'a> Grid<'f, 'a> {
             let shape = self.shape(combination)?;
             for choice in &self.instances {
                 let instance = choice.at(&shape.problem)?;
+                let floors = match &instance {
+                    Ok(instance) => self.floors(&shape.problem, &instance.family)?,
+                    Err(_) => Vec::new(),
+                };
                 for budget_index in 0..self.length(Axis::Budget) {
                     visit(match &instance {
-                        Ok(instance) => Ok(self.point(&shape, instance, budget_index)?),
+                        Ok(instance) => Ok(self.point(&shape, instance, &floors, budget_index)?),
                         Err(reason) => Err(reason.clone()),
                     })?;
                 }
@@ -161,12 +165,20 @@ impl<'f, 'a> Grid<'f, 'a> {
         Ok(Shape { problem, rules })
     }
 
-    fn point(&self, shape: &Shape, instance: &Arc<Instance>, budget_index: usize) -> Result<Point> {
+    fn point(
+        &self,
+        shape: &Shape,
+        instance: &Arc<Instance>,
+        floors: &[(&str, f64)],
+        budget_index: usize,
+    ) -> Result<Point> {
         let mut rules = shape.rules.clone();
         let mut budget = None;
         if let Some(values) = self.axes.get(&Axis::Budget) {
-            let entry =
-                self.budget_entry(values, budget_index, &shape.problem, &instance.family)?;
+            let entry = values.entry(budget_index, &|name| match Axis::named(name) {
+                Some(axis) => axis.value(&shape.problem, None),
+                None => Some(Number::Real(floors.iter().find(|it| it.0 == name)?.1)),
+            })?;
             rules.extend(rule(Axis::Budget, &entry));
             budget = Some(match entry.rule {
                 // A budget that follows other axes allows the whole queries under it.
@@ -184,26 +196,35 @@ impl<'f, 'a> Grid<'f, 'a> {
         })
     }
 
-    fn budget_entry<'s>(
-        &self,
-        values: &'s Values<'a>,
-        index: usize,
-        problem: &Problem,
-        family: &Family,
-    ) -> Result<Entry<'s, 'a>> {
-        let has_floor = matches!(family, Family::Clusters | Family::Bins | Family::Fixed(_));
-        if values.follows("floor") && !has_floor {
-            let field = self.table.get(Axis::Budget.name()).unwrap_or(self.field());
-            return Err(field.error(
-                "`floor` is known beforehand only for clusters, bins and fixed instances; use \
-                 those, or a number",
-            ));
+    /// The floors that the budget follows, by name.
+    fn floors(&self, problem: &Problem, family: &Family) -> Result<Vec<(&'static str, f64)>> {
+        let Some((field, values)) = self
+            .table
+            .get(Axis::Budget.name())
+            .zip(self.axes.get(&Axis::Budget))
+        else {
+            return Ok(Vec::new());
+        };
+        let mut floors = Vec::new();
+        for name in BUDGET_FLOORS
+            .into_iter()
+            .filter(|name| values.follows(name))
+        {
+            let floor = match (name, family) {
+                // The secrets are those of `ksearch bounds`, so that more trials keep the budget.
+                ("best_floor", _) => crate::error::Error::catching_panics(|| {
+                    let best = floor::best(problem, family, Seed::new(hash("bounds")), u64::MAX);
+                    Ok(best.map(|it| it.queries))
+                })?,
+                (_, Family::Fixed(secret)) => floor::instance(problem, secret),
+                (_, Family::Clusters | Family::Bins) => floor::of_family(problem, family),
+                _ => return Err(field.error(
+                    "`floor` is known beforehand only for clusters, bins and fixed instances; use `best_floor`, or a number",
+                )),
+            };
+            floors.extend(floor.map(|floor| (name, floor)));
         }
-        values.entry(index, &|name| match (Axis::named(name), family) {
-            (Some(axis), _) => axis.value(problem, None),
-            (None, Family::Fixed(secret)) => floor::instance(problem, secret).map(Number::Real),
-            (None, family) => floor::of_family(problem, family).map(Number::Real),
-        })
+        Ok(floors)
     }
 }
 

@@ -101,7 +101,7 @@ impl Layout {
             if !begins_with_a_quoted_name(row) && is_heading(fields, row) {
                 // R and pandas number their rows in a first column that has no name, or no field.
                 self.has_row_names = matches!(fields[0], "" | "Unnamed: 0");
-                self.named_columns = is_of_a_program(fields, row).then_some(fields.len());
+                self.named_columns = is_of_a_program(fields).then_some(fields.len());
                 fields = &[];
             } else {
                 self.has_row_names |=
@@ -153,11 +153,9 @@ fn are_numbered(fields: &[&str], prefix: &str, first: usize) -> bool {
 }
 
 /// A header as R or pandas writes it. Any other may be a title, whose words count no columns.
-fn is_of_a_program(fields: &[&str], row: &str) -> bool {
-    row.matches('"').count() == 2 * fields.len()
-        || [("", 0), ("V", 1), ("X", 1)]
-            .into_iter()
-            .any(|(prefix, first)| are_numbered(fields, prefix, first))
+fn is_of_a_program(fields: &[&str]) -> bool {
+    let mut forms = [("", 0), ("V", 1), ("X", 1)].into_iter();
+    forms.any(|(prefix, first)| are_numbered(fields, prefix, first))
 }
 
 /// A row with words and no number, or the column numbers that pandas writes. A row that mixes
@@ -278,6 +276,7 @@ mod tests {
                 "{row}"
             );
         }
+        assert_eq!(parse("\"pair\"\n\"3 10\""), Ok(vec![vec![3, 10]]));
         for text in [
             "l,2,3\n4,5,6",
             "\"2,000\",3",

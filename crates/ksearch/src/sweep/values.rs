@@ -9,12 +9,17 @@ use super::source::Field;
 use crate::cell::describe_problem;
 use crate::error::{Error, Result};
 use crate::expr::{Expr, Number};
-use crate::text::number::{round_to, short};
+use crate::text::number::{exact, round_to, short};
 
 pub const MAX_CELLS: usize = 1_000_000;
+/// Each value of a range of multiples is a formula of its own.
+const MAX_MULTIPLES: usize = 10_000;
 
 enum Form {
-    Formula(Expr),
+    Formula {
+        expr: Expr,
+        from_ratio: bool,
+    },
     /// Value i is `from` + i·`by`, or `from`·`by`^i.
     Range {
         from: Number,
@@ -72,13 +77,26 @@ impl<'a> Values<'a> {
         let mut items = Vec::new();
         let mut end = 0;
         for field in field.items()? {
-            let (form, count) = if field.is_table() {
-                range(&field)?
+            let forms = if field.is_table() {
+                range(&field, variables)?
             } else {
-                (Form::Formula(field.expression(variables)?), 1)
+                let expr = field.expression(variables)?;
+                vec![(
+                    Form::Formula {
+                        expr,
+                        from_ratio: false,
+                    },
+                    1,
+                )]
             };
-            end += count;
-            items.push(Item { field, form, end });
+            for (form, count) in forms {
+                end += count;
+                items.push(Item {
+                    field: field.clone(),
+                    form,
+                    end,
+                });
+            }
         }
         Ok(Self { items })
     }
@@ -90,13 +108,13 @@ impl<'a> Values<'a> {
     pub fn follows(&self, name: &str) -> bool {
         self.items
             .iter()
-            .any(|item| matches!(&item.form, Form::Formula(expr) if expr.uses(name)))
+            .any(|item| matches!(&item.form, Form::Formula { expr, .. } if expr.uses(name)))
     }
 
     /// The formula of value number `index`, if it has variables.
     pub fn rule(&self, index: usize) -> Option<&Expr> {
         match &self.items[self.items.partition_point(|item| item.end <= index)].form {
-            Form::Formula(expr) if expr.variables().next().is_some() => Some(expr),
+            Form::Formula { expr, .. } if expr.variables().next().is_some() => Some(expr),
             _ => None,
         }
     }
@@ -110,7 +128,7 @@ impl<'a> Values<'a> {
         let place = self.items.partition_point(|item| item.end <= index);
         let Item { field, form, .. } = &self.items[place];
         Ok(match form {
-            Form::Formula(expr) => {
+            Form::Formula { expr, from_ratio } => {
                 let no_value = || {
                     field.error(format!(
                         "\"{}\" has no finite value in some cell; change it or the axes it uses",
@@ -122,7 +140,7 @@ impl<'a> Values<'a> {
                     field,
                     number,
                     rule: self.rule(index),
-                    from_ratio: false,
+                    from_ratio: *from_ratio,
                 }
             }
             &Form::Range {
@@ -181,14 +199,46 @@ fn range_value(from: Number, by: Number, multiplies: bool, index: usize) -> Numb
     }
 }
 
-fn range(field: &Field) -> Result<(Form, usize)> {
+/// Reads the numbers of a range, which may all be multiples of one variable.
+struct Unit<'v> {
+    variables: &'v [&'v str],
+    /// Once a number has shown it: the variable, or none.
+    found: Option<Option<String>>,
+}
+
+impl Unit<'_> {
+    fn factor(&mut self, field: &Field) -> Result<Number> {
+        let expr = field.expression(self.variables)?;
+        let refusal = || {
+            field.error("the ends and the step of a range must all be numbers, or all multiples of one variable, as in { from = \"k/2\", to = \"8*k\", times = 2 }; write other formulas as a list")
+        };
+        let (factor, variable) = match expr.as_multiple() {
+            Some((factor, variable)) => (factor, Some(variable.to_owned())),
+            None if expr.variables().next().is_some() => return Err(refusal()),
+            None => (field.number()?, None),
+        };
+        // Zero is a multiple of anything.
+        if factor.real() != 0.0 && *self.found.get_or_insert(variable.clone()) != variable {
+            return Err(refusal());
+        }
+        Ok(factor)
+    }
+}
+
+/// Its forms, each with the number of its values.
+fn range(field: &Field, variables: &[&str]) -> Result<Vec<(Form, usize)>> {
     let table = field.table(&["from", "to", "step", "times"])?;
-    let from = table.require("from", "`from = 1`")?.number()?;
-    let to = table.require("to", "`to = 10`")?.number()?;
-    let (by, multiplies) = match (
-        table.read("step", Field::number)?,
-        table.read("times", Field::number)?,
-    ) {
+    let mut unit = Unit {
+        variables,
+        found: None,
+    };
+    let from = unit.factor(table.require("from", "`from = 1`")?)?;
+    let to = unit.factor(table.require("to", "`to = 10`")?)?;
+    let step = table
+        .get("step")
+        .map(|step| unit.factor(step))
+        .transpose()?;
+    let (by, multiplies) = match (step, table.read("times", Field::number)?) {
         (Some(step), None) => (step, false),
         (None, Some(times)) => (times, true),
         _ => {
@@ -221,12 +271,28 @@ fn range(field: &Field) -> Result<(Form, usize)> {
     {
         last = last.saturating_sub(1);
     }
-    Ok((
-        Form::Range {
-            from,
-            by,
-            multiplies,
-        },
-        last + 1,
-    ))
+    let Some(variable) = unit.found.flatten() else {
+        return Ok(vec![(
+            Form::Range {
+                from,
+                by,
+                multiplies,
+            },
+            last + 1,
+        )]);
+    };
+    if last >= MAX_MULTIPLES {
+        return Err(field.error("a range of multiples may have 10,000 values; take larger steps"));
+    }
+    let multiple = |index| {
+        let factor = match range_value(from, by, multiplies, index) {
+            Number::Whole(whole) => whole.to_string(),
+            Number::Real(real) => exact(real),
+        };
+        let expr = Expr::parse(&format!("{factor}*{variable}"), variables)
+            .map_err(|error| field.error(error))?;
+        let from_ratio = multiplies && index > 0;
+        Ok((Form::Formula { expr, from_ratio }, 1))
+    };
+    (0..=last).map(multiple).collect()
 }

@@ -1,5 +1,7 @@
 //! Families of the user's own, several grids, and constants that follow formulas.
 
+mod listed;
+
 use crate::common::{Scratch, number, repository, rows};
 
 const BAYES: &str = "solver = [{ kind = \"bayes\" }]";

@@ -1,5 +1,7 @@
 //! The sweep format: what it means, how it may be saved, and how it is refused.
 
+mod multiples;
+
 use crate::common::{SWEEP, Scratch, number, rows};
 
 fn with_grid(top: &str, grid: &str, solver: &str) -> String {

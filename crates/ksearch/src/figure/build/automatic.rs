@@ -78,12 +78,16 @@ pub fn specs(rows: &[&Row], style: &Style) -> Vec<FigureSpec> {
 
 /// Budgets that follow the floor are set out as its multiples.
 fn x_of<'n>(name: Option<&'n str>, rows: &[&Row]) -> Option<&'n str> {
-    let follows_floor = |row: &&Row| {
-        row.rule(Axis::Budget)
-            .is_some_and(|rule| follows(rule, "floor"))
+    let all_follow = |floor| {
+        let mut rules = rows
+            .iter()
+            .filter(|row| row.budget.is_some())
+            .map(|row| row.rule(Axis::Budget));
+        rules.all(|rule| rule.is_some_and(|rule| follows(rule, floor)))
     };
     match name.and_then(Axis::named) {
-        Some(Axis::Budget) if rows.iter().all(follows_floor) => Some("budget / floor"),
+        Some(Axis::Budget) if all_follow("floor") => Some("budget / floor"),
+        Some(Axis::Budget) if all_follow("best_floor") => Some("budget / best_floor"),
         _ => name,
     }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use crate::cell::{Axis, Dimension, without_constants};
+use crate::cell::{Axis, BUDGET_FLOORS, Dimension, without_constants};
 use crate::expr::Expr;
 use crate::figure::notation::typeset;
 use crate::summary::{Row, split_dimensions};
@@ -32,7 +32,7 @@ pub struct Grouping<'s> {
 pub fn follows(rule: &str, variable: &str) -> bool {
     let names: Vec<&str> = Axis::of_problem()
         .map(Axis::name)
-        .chain(["floor"])
+        .chain(BUDGET_FLOORS)
         .collect();
     Expr::parse(rule, &names).is_ok_and(|expr| expr.uses(variable))
 }
@@ -139,7 +139,7 @@ impl<'s> Grouping<'s> {
 
     /// The rule of an axis, if what it follows varies.
     fn rule<'r>(&self, row: &'r Row, dimension: Dimension) -> Option<&'r str> {
-        let varying = || self.varying.iter().map(|it| it.name()).chain(["floor"]);
+        let varying = || self.varying.iter().map(|it| it.name()).chain(BUDGET_FLOORS);
         row.rule(dimension.axis()?)
             .filter(|rule| varying().any(|name| follows(rule, name)))
     }
