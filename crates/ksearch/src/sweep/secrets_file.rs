@@ -10,6 +10,8 @@ pub const MAX_MEBIBYTES: u64 = 64;
 const SPREADSHEET_ERRORS: [&str; 6] = ["#DIV/0!", "#N/A", "#NAME?", "#NUM!", "#REF!", "#VALUE!"];
 
 const SEPARATORS: [char; 4] = [';', '\t', '|', ','];
+/// What R and pandas call the column of row names.
+const NO_NAMES: [&str; 2] = ["", "Unnamed: 0"];
 /// A row's name, and the most values that a secret can have.
 const MAX_FIELDS: usize = 1 + Problem::MAX_K as usize;
 
@@ -97,15 +99,19 @@ impl Layout {
         row: &str,
         line: usize,
     ) -> Result<impl Iterator<Item = &'f str> + use<'f>, Refusal> {
-        if self.columns.is_empty() && fields.iter().any(|field| !field.is_empty()) {
-            if !begins_with_a_quoted_name(row) && is_heading(fields, row) {
-                // R and pandas number their rows in a first column that has no name, or no field.
-                self.has_row_names = matches!(fields[0], "" | "Unnamed: 0");
+        // Separators at the end of a row make no columns.
+        while let [before @ .., ""] = fields {
+            fields = before;
+        }
+        if self.columns.is_empty() && !fields.is_empty() {
+            let is_named = begins_with_a_quoted_name(row);
+            if !is_named && is_heading(fields, row) {
+                // R and pandas number their rows in a first column whose name is empty or missing.
+                self.has_row_names = NO_NAMES.contains(&fields[0]);
                 self.named_columns = is_of_a_program(fields).then_some(fields.len());
                 fields = &[];
             } else {
-                self.has_row_names |=
-                    begins_with_a_quoted_name(row) || self.named_columns == Some(fields.len() - 1);
+                self.has_row_names |= is_named || self.named_columns == Some(fields.len() - 1);
             }
         }
         let filled = fields
@@ -146,10 +152,11 @@ fn begins_with_a_quoted_name(row: &str) -> bool {
 
 /// Whether the fields are `prefix` and a number each, counted from `first`.
 fn are_numbered(fields: &[&str], prefix: &str, first: usize) -> bool {
-    fields
-        .iter()
-        .zip(first..)
-        .all(|(field, place)| *field == format!("{prefix}{place}"))
+    fields.iter().zip(first..).all(|(field, place)| {
+        field
+            .strip_prefix(prefix)
+            .is_some_and(|it| it.parse() == Ok(place as f64))
+    })
 }
 
 /// A header as R or pandas writes it. Any other may be a title, whose words count no columns.
@@ -162,8 +169,8 @@ fn is_of_a_program(fields: &[&str]) -> bool {
 /// words and numbers, such as "Secrets of 2026", is a title only if it begins with a word.
 fn is_heading(fields: &[&str], row: &str) -> bool {
     let is_word = |field: &&str| field.starts_with(char::is_alphabetic) && !is_blank(field);
-    let after_index = usize::from(matches!(fields[0], "" | "Unnamed: 0"));
-    let is_table_row = fields.len() > 1 && row.contains(SEPARATORS);
+    let after_index = usize::from(NO_NAMES.contains(&fields[0]));
+    let is_table_row = row.contains(SEPARATORS);
     let has_number = fields.iter().any(|field| value(field).is_ok());
     let first = fields.iter().find(|field| !field.is_empty());
     are_numbered(&fields[after_index..], "", 0)
@@ -243,6 +250,8 @@ mod tests {
             "0,1,2\n1,5,5.0\n2,900,\n",
             "   0    1    2\n0  1    5  5.0\n1  2  900  NaN\n",
             "Unnamed: 0,0,1,2\n0,1,5,5\n1,2,900,\n",
+            "0,1,2,\n1,5,5,\n2,900,,\n",
+            "0.0,1.0,2.0\n1,5,5,\n2,900,\n",
             // A title of two words is no header of two columns.
             "Hard, mostly\n1,5,5\n2,900\n",
             "\"1\",\"5\",\"5\"\n\"2\",\"900\"\n",
