@@ -51,7 +51,7 @@ mod solver;
 pub use error::Error;
 pub use family::{CustomFamily, Family, Intervals, SecretList};
 #[doc(hidden)]
-pub use oracle::Traced;
+pub use oracle::{Answer, Heard, Listener, Trace, Traced, Watched};
 pub use oracle::{MAX_BATCH, Metered, Oracle, OracleError, Sampling, Simulated};
 pub use position::PositionEstimator;
 pub use problem::Problem;

@@ -62,8 +62,13 @@ impl Problem {
 
     /// The answer at a level, with heads for "≤".
     pub(crate) fn coin(&self, level: u64) -> Coin {
-        let level = level.min(self.k);
-        Coin::from_sides(self.rate(level as f64), self.rate((self.k - level) as f64))
+        self.coin_at_half_level(2 * level.min(self.k))
+    }
+
+    /// The answer at the level `halves`/2, which is at most k.
+    pub(crate) fn coin_at_half_level(&self, halves: u64) -> Coin {
+        let level = halves as f64 / 2.0;
+        Coin::from_sides(self.rate(level), self.rate(self.k as f64 - level))
     }
 
     /// The answers on either side of element `t`, for t in 1..=k.

@@ -139,7 +139,8 @@ fn exact_errors_agree_with_counted_failures_on_every_family() {
     {
         let estimate = of_fixed_length(&problem, solver, family, Seed::new(4), Effort::Alone)
             .unwrap()
-            .unwrap();
+            .unwrap()
+            .ln;
         let count = failures(&problem, family, solver, Sampling::Batched, 50_000).unwrap();
         // A walk has wide margins on `equal`, so there the count can only confirm a small error.
         assert!(
@@ -163,7 +164,8 @@ fn a_scan_of_very_many_elements_has_the_error_of_its_normal_tails() {
         Effort::Beside(100),
     )
     .unwrap()
-    .unwrap();
+    .unwrap()
+    .ln;
     // The point 2 has a rate near ½, where half a level is z standard deviations. It outweighs the rest.
     let z = (2.0 * 800_f64.log2()).sqrt();
     let both_tails = 2.0 * (-z * z / 2.0).exp() / (z * std::f64::consts::TAU.sqrt());
@@ -186,7 +188,8 @@ fn a_walk_past_the_limit_gets_its_bound() {
         Effort::Beside(100),
     )
     .unwrap()
-    .unwrap();
+    .unwrap()
+    .ln;
     let bound = ksearch_core::exact::failure_bound(&problem, &Walk::default()).unwrap();
     assert_eq!(estimate.low, f64::NEG_INFINITY);
     assert!((estimate.high / std::f64::consts::LN_10 / bound.log10().unwrap() - 1.0).abs() < 1e-12);

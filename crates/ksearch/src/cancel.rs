@@ -2,6 +2,12 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 
 /// A request to stop a [`Run`](crate::Run), which any thread may make. Clones share the request.
+///
+/// ```
+/// let cancel = ksearch::Cancel::new();
+/// cancel.clone().cancel();
+/// assert!(cancel.is_cancelled());
+/// ```
 #[derive(Clone, Debug, Default)]
 pub struct Cancel {
     flag: Arc<AtomicBool>,
@@ -24,6 +30,11 @@ impl Cancel {
         self.flag.load(SeqCst) || self.parent.as_deref().is_some_and(Self::is_cancelled)
     }
 
+    /// The flag that [`Cancel::cancel`] sets, for a signal handler to set.
+    pub fn flag(&self) -> Arc<AtomicBool> {
+        Arc::clone(&self.flag)
+    }
+
     /// A token that follows this one, and that a fault can cancel without stopping other work.
     pub(crate) fn child(&self) -> Self {
         Self {
@@ -31,9 +42,4 @@ impl Cancel {
             parent: Some(Arc::new(self.clone())),
         }
     }
-}
-
-/// The flag that a signal handler sets.
-pub fn flag_of(cancel: &Cancel) -> Arc<AtomicBool> {
-    Arc::clone(&cancel.flag)
 }

@@ -39,6 +39,16 @@ pub enum Error {
     /// has their table.
     #[error("{0}")]
     Breakdown(String),
+    /// A function that was given to the sweep returned an error of its own. The other solvers'
+    /// cells were finished, as for [`Error::Breakdown`].
+    #[error("{place}: {cause}")]
+    #[non_exhaustive]
+    Function {
+        /// The solver, the cell and the trial.
+        place: String,
+        /// The function's error, as it was returned.
+        cause: Box<dyn std::error::Error + Send + Sync>,
+    },
     /// A figure could not be drawn.
     #[error("cannot draw a figure: {0}")]
     Figure(String),
@@ -54,6 +64,11 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 pub type Notes<'a> = &'a dyn Fn(String);
 
 impl Error {
+    pub(crate) fn of_function(cause: Box<dyn std::error::Error + Send + Sync>) -> Self {
+        let place = String::new();
+        Self::Function { place, cause }
+    }
+
     /// Runs work that may call a user's code, whose panic must not take the program down.
     pub(crate) fn catching_panics<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
         catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|payload| {
@@ -70,6 +85,10 @@ impl Error {
     pub(crate) fn during(self, circumstance: impl std::fmt::Display) -> Self {
         match self {
             Self::Program(message) => Self::Program(format!("{circumstance}: {message}")),
+            Self::Function { cause, .. } => Self::Function {
+                place: circumstance.to_string(),
+                cause,
+            },
             Self::Io { action, cause } => Self::Io {
                 action: format!("{circumstance}: {action}"),
                 cause,

@@ -1,9 +1,16 @@
 //! Measured values with their 95% intervals: means, ratios and fitted slopes.
 
-use ksearch_core::math::{exp, hypot, square};
+use ksearch_core::math::{exp, hypot, ln, square};
+use ksearch_core::stats::student_quantile;
 use serde::Serialize;
 
 /// A measured value with its 95% interval.
+///
+/// ```
+/// fn is_surely_under(estimate: ksearch::Estimate, limit: f64) -> bool {
+///     estimate.high < limit
+/// }
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Estimate {
@@ -81,15 +88,32 @@ impl Estimate {
     }
 }
 
-/// The 97.5% point of Student's t, to three digits.
 fn student(freedom: f64) -> f64 {
-    const Z: f64 = 1.959_964;
-    match freedom as u64 {
-        0 | 1 => 12.706,
-        2 => 4.303,
-        3 => 3.182,
-        4 => 2.776,
-        _ => Z + (2.3723 + (2.8225 + 2.9 / freedom) / freedom) / freedom,
+    student_quantile(0.025, freedom)
+}
+
+/// y ≈ `factor`·x^`exponent`.
+pub struct PowerLaw {
+    pub exponent: Estimate,
+    pub factor: f64,
+    pub points: usize,
+}
+
+impl PowerLaw {
+    /// By least squares on logarithms. There is none without three points, which an interval needs.
+    pub fn through(points: impl IntoIterator<Item = (f64, f64)>) -> Option<Self> {
+        let logs = points.into_iter().map(|(x, y)| (ln(x), ln(y)));
+        let logs: Vec<_> = logs
+            .filter(|(x, y)| x.is_finite() && y.is_finite())
+            .collect();
+        logs.iter().find(|it| it.0 != logs[0].0)?;
+        let exponent = common_slope(std::slice::from_ref(&logs))?;
+        let intercepts = logs.iter().map(|(x, y)| y - exponent.value * x);
+        Some(Self {
+            factor: exp(intercepts.sum::<f64>() / logs.len() as f64),
+            points: logs.len(),
+            exponent,
+        })
     }
 }
 
@@ -120,24 +144,12 @@ mod tests {
     use super::*;
 
     #[test]
-    fn students_t_matches_the_tables() {
-        for (freedom, expected) in [
-            (5.0, 2.5706),
-            (10.0, 2.2281),
-            (30.0, 2.0423),
-            (1000.0, 1.9623),
-        ] {
-            assert!((student(freedom) - expected).abs() < 2e-3, "{freedom}");
-        }
-    }
-
-    #[test]
     fn a_slope_has_the_textbook_interval() {
         // By hand: slope 0.8, residual sum 1.8, Σx² = 5, so the standard error is √0.18.
         let fit = common_slope(&[vec![(0.0, 0.0), (1.0, 2.0), (2.0, 1.0), (3.0, 3.0)]]).unwrap();
         assert!(
             (fit.value - 0.8).abs() < 1e-12
-                && (fit.high - 0.8 - 4.303 * 0.18_f64.sqrt()).abs() < 1e-9
+                && (fit.high - 0.8 - 4.302_652_73 * 0.18_f64.sqrt()).abs() < 1e-8
         );
         assert_eq!(common_slope(&[vec![(0.0, 0.0), (1.0, 2.0)]]), None);
     }

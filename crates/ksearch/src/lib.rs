@@ -44,6 +44,8 @@ mod disk;
 #[doc(hidden)]
 mod expr;
 
+mod value;
+
 mod estimate;
 
 #[doc(hidden)]
@@ -66,6 +68,10 @@ mod results;
 #[doc(hidden)]
 mod overview;
 
+mod fit;
+
+mod case;
+
 mod run;
 
 #[doc(hidden)]
@@ -80,13 +86,20 @@ mod paper;
 pub use ksearch_core;
 
 pub use crate::cancel::Cancel;
+pub use crate::case::{Bounds, Case, ExactError, Formula, Tuning};
+pub use crate::cell::{Attempt, Fault};
+pub use crate::compare::{Compare, Comparison, Entry, ErrorStatus};
 pub use crate::error::Error;
 pub use crate::estimate::Estimate;
 pub use crate::figure::Figure;
+pub use crate::fit::{Fit, Fits};
 pub use crate::results::Results;
-pub use crate::run::{Event, Run};
-pub use crate::summary::Row;
+pub use crate::run::{Batch, Event, Forecast, Replay, Replayed, Run, merge};
+pub use crate::store::manifest::Shard;
+pub use crate::summary::{Basis, Row};
 pub use crate::sweep::Sweep;
+pub use crate::text::table::Markup;
+pub use crate::value::Value;
 
 #[doc(hidden)]
 pub mod internal;

@@ -1,25 +1,29 @@
 //! A result as a short table, and as JSON.
 
+use std::fmt;
+use std::path::PathBuf;
+
 use ksearch_core::floor::Kind;
 use serde::Serialize;
 
 use crate::estimate::Estimate;
 use crate::results::Results;
 use crate::store::folder::SUMMARY;
-use crate::summary::{CellJson, ErrorJson, Row, WHOM_FLOORS_BIND, split_dimensions};
+use crate::summary::{
+    Caveat, CellJson, ErrorJson, Row, UNSETTLED, WHOM_FLOORS_BIND, split_dimensions,
+};
 use crate::text::number::{grouped, round_to, short};
-use crate::text::table::Table;
+use crate::text::table::{Markup, Table};
 use crate::text::{self, counted};
 
 /// Longer tables are for summary.csv.
 const MAX_TABLE_ROWS: usize = 200;
 const WEAK_FLOOR: &str = "`instance` is a weak floor, which leaves out the cost of locating the elements, so even the best solver may be far above it";
 
-/// What `run`, `merge` and `plot` print with `--json`.
 #[derive(Serialize)]
-pub struct Overview<'r> {
-    pub summary: String,
-    pub figures: Vec<String>,
+struct Json<'r> {
+    summary: Option<String>,
+    figures: Vec<String>,
     complete: bool,
     rows: Vec<RowJson<'r>>,
 }
@@ -57,34 +61,50 @@ impl<'r> RowJson<'r> {
     }
 }
 
-impl<'r> Overview<'r> {
-    pub fn of(results: &'r Results) -> Self {
-        let path = |name: &str| results.folder.join(name).to_string_lossy().into_owned();
-        Self {
-            summary: path(SUMMARY),
-            figures: results.figure_files.iter().map(|name| path(name)).collect(),
-            complete: results.is_complete(),
-            rows: results.rows.iter().map(RowJson::of).collect(),
-        }
+impl Serialize for Results {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let text = |path: PathBuf| path.to_string_lossy().into_owned();
+        let json = Json {
+            summary: self.summary_path().map(text),
+            figures: self.figure_paths().into_iter().map(text).collect(),
+            complete: self.is_complete(),
+            rows: self.rows.iter().map(RowJson::of).collect(),
+        };
+        json.serialize(serializer)
     }
 }
 
-/// The title, what all rows share, and the table.
-pub fn terminal_table(results: &Results) -> String {
-    let (shared, table) = table(&results.rows);
-    let has_floor = results.rows.iter().any(|row| row.best_floor().is_some());
-    let remark = if has_floor { WHOM_FLOORS_BIND } else { "" };
-    format!(
-        "{}\n{shared}\n\n{}\n\n{remark}",
-        results.title(),
-        table.terminal()
-    )
+impl fmt::Display for Results {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(&self.table(Markup::Plain))
+    }
+}
+
+impl Results {
+    /// The title, what all rows share, and a table of the first 200, with their numbers.
+    pub fn table(&self, markup: Markup) -> String {
+        let (shared, table) = table(&self.rows);
+        let has = |caveat| self.rows.iter().any(|row| row.caveat == Some(caveat));
+        let remarks = [
+            (has(Caveat::Unsettled), UNSETTLED),
+            (
+                self.rows.iter().any(|row| row.best_floor().is_some()),
+                WHOM_FLOORS_BIND,
+            ),
+        ];
+        let remarks: Vec<String> = remarks
+            .iter()
+            .filter(|it| it.0)
+            .map(|it| it.1.to_owned())
+            .collect();
+        table.page(markup, &[self.title().to_owned(), shared], &remarks)
+    }
 }
 
 /// A line on what all rows share, and a table of the rest.
 pub fn table(rows: &[Row]) -> (String, Table) {
     let (varying, shared) = split_dimensions(&rows.iter().collect::<Vec<_>>());
-    let mut header = vec!["solver"];
+    let mut header = vec!["row", "solver"];
     header.extend(varying.iter().map(|dimension| dimension.symbol()));
     header.extend([
         "trials",
@@ -98,9 +118,9 @@ pub fn table(rows: &[Row]) -> (String, Table) {
         "rounds",
     ]);
     let mut table = Table::new(&header);
-    for row in rows.iter().take(MAX_TABLE_ROWS) {
+    for (number, row) in (1..=MAX_TABLE_ROWS).zip(rows) {
         let margin = Some(row.queries.high - row.queries.value).filter(|it| it.is_finite());
-        let mut cells = vec![row.solver.clone()];
+        let mut cells = vec![number.to_string(), row.solver.clone()];
         cells.extend(
             varying
                 .iter()
@@ -110,7 +130,7 @@ pub fn table(rows: &[Row]) -> (String, Table) {
             grouped(row.trials.into()),
             grouped(row.failures.into()),
             row.error_text(),
-            row.error_method.name().to_owned(),
+            row.method_text(),
             short(row.queries.value),
             margin
                 .map(|margin| short(round_to(margin, 2)))

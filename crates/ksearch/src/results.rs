@@ -1,7 +1,7 @@
 //! A result folder, opened for reading.
 
 use std::cell::RefCell;
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use crate::error::{Error, Notes, Result};
@@ -11,14 +11,21 @@ use crate::store::manifest::{Manifest, Status};
 use crate::summary::{Row, read};
 use crate::sweep::Recipe;
 use crate::sweep::figure_spec::Presentation;
-use crate::sweep::style::Style;
 use crate::text::grouped_by;
 use crate::{text, threads};
 
-/// The rows and the figures of a result folder.
+/// The rows and the figures of a run or of a result folder. It prints as the table of
+/// `ksearch run`, and serialises as that command's JSON.
+///
+/// ```no_run
+/// let results = ksearch::Results::open("results/demo")?;
+/// println!("{results}");
+/// results.figures()[0].save("cost.pdf", |_| {})?;
+/// # Ok::<(), ksearch::Error>(())
+/// ```
 #[derive(Debug)]
 pub struct Results {
-    pub(crate) folder: PathBuf,
+    pub(crate) folder: Option<PathBuf>,
     /// The folder's name.
     pub(crate) name: String,
     pub(crate) rows: Vec<Row>,
@@ -27,8 +34,7 @@ pub struct Results {
     pub(crate) sweep_text: Option<String>,
     /// The figures that have just been written, relative to the folder.
     pub(crate) figure_files: Vec<String>,
-    /// Whether the run did all that fell to it, which for a shard is not the whole sweep.
-    pub(crate) has_all_its_trials: bool,
+    pub(crate) is_finished: bool,
     notes: Vec<String>,
 }
 
@@ -38,32 +44,70 @@ impl Results {
     /// # Errors
     /// If it has no table, or its table or its sweep file cannot be read.
     pub fn open(folder: impl AsRef<Path>) -> Result<Self> {
-        let folder = folder.as_ref();
-        let notes = RefCell::new(Vec::new());
-        let rows = read_rows(folder, &|note| notes.borrow_mut().push(note))?;
-        let mut results = Self::new(folder, rows, Presentation::default());
-        results.notes = notes.into_inner();
-        if folder.join(SWEEP).is_file() {
-            let recipe = Recipe::read(&folder.join(SWEEP))?;
-            results.presentation = recipe.presentation()?;
-            results.sweep_text = Some(recipe.text);
-            results.follow_renames();
-        }
+        let mut results = Self::of_table(folder.as_ref())?;
+        results.read_sweep(folder.as_ref())?;
         Ok(results)
     }
 
-    pub(crate) fn new(folder: &Path, rows: Vec<Row>, presentation: Presentation) -> Self {
-        let whole = folder.canonicalize().unwrap_or_else(|_| folder.to_owned());
+    /// As [`Results::open`], but a sweep file that cannot be read is passed over.
+    ///
+    /// # Errors
+    /// If the folder has no table that can be read.
+    pub fn open_rows(folder: impl AsRef<Path>) -> Result<Self> {
+        let mut results = Self::of_table(folder.as_ref())?;
+        let _ = results.read_sweep(folder.as_ref());
+        Ok(results)
+    }
+
+    fn of_table(folder: &Path) -> Result<Self> {
+        let notes = RefCell::new(Vec::new());
+        let rows = read_rows(folder, &|note| notes.borrow_mut().push(note))?;
+        let mut results = Self::new(Some(folder), rows, Presentation::default());
+        (results.notes, results.is_finished) = (notes.into_inner(), results.is_complete());
+        Ok(results)
+    }
+
+    /// A stored row keeps its label, whatever the sweep file says now.
+    fn read_sweep(&mut self, folder: &Path) -> Result<()> {
+        if !folder.join(SWEEP).is_file() {
+            return Ok(());
+        }
+        let (recipe, stored) = (Recipe::read(&folder.join(SWEEP))?, self.labels());
+        let (presentation, declared) = recipe.presentation(&stored)?;
+        let stored: HashSet<&str> = stored.into_iter().collect();
+        if self.is_complete()
+            && declared
+                .iter()
+                .any(|label| !stored.contains(label.as_str()))
+        {
+            self.notes.push(format!(
+                "note: {SWEEP} has series that {SUMMARY} lacks; run it to compute them, or rename a stored one with a figure's `series_names`"
+            ));
+        }
+        (self.presentation, self.sweep_text) = (presentation, Some(recipe.text));
+        Ok(())
+    }
+
+    pub(crate) fn new(folder: Option<&Path>, rows: Vec<Row>, presentation: Presentation) -> Self {
+        let whole = folder.map(|it| it.canonicalize().unwrap_or_else(|_| it.to_owned()));
+        let name = whole
+            .as_deref()
+            .map_or("results".as_ref(), |it| it.file_name().unwrap_or_default());
         Self {
-            folder: folder.to_owned(),
-            name: text::one_line(&whole.file_name().unwrap_or_default().to_string_lossy()),
+            folder: folder.map(Path::to_owned),
+            name: text::one_line(&name.to_string_lossy()),
             rows,
             presentation,
             sweep_text: None,
             figure_files: Vec::new(),
-            has_all_its_trials: false,
+            is_finished: false,
             notes: Vec::new(),
         }
+    }
+
+    pub(crate) fn labels(&self) -> Vec<&str> {
+        let series = grouped_by(&self.rows, |row| row.solver());
+        series.iter().map(|rows| rows[0].solver()).collect()
     }
 
     /// One row for each cell that has a trial, in the order of the grid.
@@ -86,59 +130,40 @@ impl Results {
         &self.notes
     }
 
-    /// Gives the rows the labels that the folder's sweep file has now. A label that is gone passes
-    /// to the new one in the same place among those left over, if that is of the same kind and
-    /// lists the same constants.
-    fn follow_renames(&mut self) {
-        let stored: Vec<&Row> = grouped_by(&self.rows, |row| row.solver.as_str())
-            .iter()
-            .map(|rows| rows[0])
-            .collect();
-        let series = &self.presentation.series;
-        let [old_labels, new_labels]: [HashSet<&str>; 2] = [
-            stored.iter().map(|row| row.solver.as_str()).collect(),
-            series.iter().map(|(label, _)| label.as_str()).collect(),
-        ];
-        let gone: Vec<_> = stored
-            .iter()
-            .filter(|row| row.kind != "custom" && !new_labels.contains(row.solver.as_str()))
-            .collect();
-        let fresh: Vec<_> = series
-            .iter()
-            .filter(|(label, _)| !old_labels.contains(label.as_str()))
-            .collect();
-        let keeps_constants = |row: &Row, label: &str| {
-            let listed = label
-                .split(' ')
-                .skip(1)
-                .filter_map(|word| word.split_once('='));
-            listed.into_iter().all(|(name, value)| {
-                row.number(name)
-                    .zip(value.parse::<f64>().ok())
-                    .is_none_or(|(old, new)| old == new)
-            })
-        };
-        let mut renames = HashMap::new();
-        for (row, (label, kind)) in gone
-            .iter()
-            .zip(&fresh)
-            .filter(|_| gone.len() == fresh.len())
-        {
-            if row.kind == *kind && keeps_constants(row, label) {
-                renames.insert(row.solver.clone(), label.clone());
-            }
+    /// Whether the run did all that fell to it, which for a shard is not the whole sweep.
+    pub fn is_finished(&self) -> bool {
+        self.is_finished
+    }
+
+    /// The folder's summary.csv, if there is a folder.
+    pub fn summary_path(&self) -> Option<PathBuf> {
+        Some(self.folder.as_ref()?.join(SUMMARY))
+    }
+
+    /// The first file of each figure that the run, or [`Results::redraw`], has written.
+    pub fn figure_paths(&self) -> Vec<PathBuf> {
+        let path = |name| Some(self.folder.as_ref()?.join(name));
+        self.figure_files.iter().filter_map(path).collect()
+    }
+
+    /// Replaces the folder's figures with [`Results::figures`]. `on_note` hears any remarks.
+    ///
+    /// # Errors
+    /// If the folder cannot be written.
+    pub fn redraw(&mut self, on_note: impl Fn(String)) -> Result<()> {
+        let (figures, pool) = (
+            self.figures_with_notes(&on_note),
+            threads::pool(threads::every_core())?,
+        );
+        if let Some(folder) = &self.folder {
+            self.figure_files = figure::save(
+                &mut Folder::open(folder, &on_note)?,
+                &figures,
+                &pool,
+                &on_note,
+            )?;
         }
-        let is_finished = self.rows.iter().all(|row| row.is_complete);
-        if renames.len() < fresh.len() && is_finished {
-            self.notes.push(format!(
-                "note: {SWEEP} has series that {SUMMARY} lacks; run it to compute them"
-            ));
-        }
-        for row in &mut self.rows {
-            if let Some(label) = renames.get(&row.solver) {
-                row.solver.clone_from(label);
-            }
-        }
+        Ok(())
     }
 
     pub(crate) fn figures_with_notes(&self, notes: Notes) -> Vec<Figure> {
@@ -150,28 +175,6 @@ impl Results {
     }
 }
 
-/// Whether the run that gave `results` did all that fell to it.
-pub fn has_all_its_trials(results: &Results) -> bool {
-    results.has_all_its_trials
-}
-
-/// The `[style]` of a folder's sweep file, or the default if it has none that can be read.
-pub fn style_of(folder: &Path) -> Style {
-    let presentation = Recipe::read(&folder.join(SWEEP)).and_then(|recipe| recipe.presentation());
-    presentation.map(|it| it.style).unwrap_or_default()
-}
-
-/// Replaces a folder's figures with those that its table and its sweep file now give.
-pub fn redraw(folder: &Path, notes: Notes) -> Result<Results> {
-    let mut results = Results::open(folder)?;
-    results.notes.iter().cloned().for_each(notes);
-    let figures = results.figures_with_notes(notes);
-    let pool = threads::pool(threads::every_core())?;
-    results.figure_files = figure::save(&mut Folder::open(folder, notes)?, &figures, &pool, notes)?;
-    Ok(results)
-}
-
-/// The rows alone, for those who draw no figure of the sweep's.
 pub fn read_rows(folder: &Path, notes: Notes) -> Result<Vec<Row>> {
     let status = Manifest::read(folder)?.map(|manifest| manifest.status);
     let (name, summary) = (folder.display(), folder.join(SUMMARY));

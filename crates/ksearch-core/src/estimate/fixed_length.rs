@@ -2,20 +2,24 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{LnEstimate, Scores};
-use crate::exact::{self, spaced_elements};
-use crate::math::{exp, exp_m1, ln, ln_1p, square};
+use super::elements;
+use super::measurement::{HEAVIEST_SHARE, LnEstimate, Measurement};
+use super::scores::Scores;
+use crate::exact;
+use crate::math::{ln, square};
 use crate::solver::WalkPlan;
-use crate::stats::ln_either;
+use crate::stats::{ln_add, ln_any_of, ln_either};
 use crate::{Error, Family, PositionEstimator, Problem, Secret, Seed, Solver};
 
-/// With more elements than this, evenly spaced ones stand for the rest.
+/// With more elements than this, a sample stands for the rest.
 const MOST_ELEMENTS: u64 = 256;
 /// With more levels than this, Hoeffding's inequality stands in for the exact tails of the bound.
 const MOST_LEVELS: u64 = 8192;
 /// A failure this near to certain needs no more terms.
 const LN_CERTAIN: f64 = -1e-15;
 const FEWEST_SECRETS: u64 = 6;
+/// A list is averaged whole if that takes no more than this many times the work of a sample.
+const WHOLE_LIST: u64 = 16;
 /// What a walk's analysis may set aside, as a share of its answer.
 const LN_TOLERANCE: f64 = -11.0;
 
@@ -31,7 +35,7 @@ pub enum Effort {
 impl Effort {
     fn most_secrets(self) -> u64 {
         match self {
-            Self::Beside(trials) => (trials / 4).clamp(FEWEST_SECRETS, 128),
+            Self::Beside(trials) => (trials / 4).clamp(32, 128),
             Self::Alone => 512,
         }
     }
@@ -65,47 +69,51 @@ pub fn of_fixed_length(
     family: &Family,
     seed: Seed,
     effort: Effort,
-) -> Result<Option<LnEstimate>, Error> {
+) -> Result<Option<Measurement>, Error> {
     let Some(mut analysis) = Analysis::of(problem, solver)? else {
         return Ok(None);
     };
     let ln_bound = analysis.ln_bound();
-    let is_single = matches!(family, Family::Fixed(_)) && problem.k() <= MOST_ELEMENTS;
-    let fewest = if is_single { 1 } else { FEWEST_SECRETS };
+    let listed = family.listed().filter(|_| problem.k() <= MOST_ELEMENTS);
+    let fewest = listed.map_or(FEWEST_SECRETS, |count| count.min(FEWEST_SECRETS));
     let secrets = match &analysis.method {
         Method::Walk(plan) => effort.secrets_for_walk(plan, ln_bound, fewest),
         _ => Some(effort.most_secrets()),
     };
     let Some(secrets) = secrets else {
-        return Ok(Some(LnEstimate {
+        return Ok(Some(Measurement::settled(LnEstimate {
             value: ln_bound,
             low: f64::NEG_INFINITY,
             high: ln_bound,
-        }));
+        })));
     };
-    if is_single {
-        let value = analysis.ln_failure(&family.draw(problem, seed)?, 0.5);
-        return Ok(Some(LnEstimate {
+    if let Some(count) = listed.filter(|&count| count <= WHOLE_LIST * secrets) {
+        let mut ln_sum = f64::NEG_INFINITY;
+        for index in 0..count {
+            ln_sum = ln_add(
+                ln_sum,
+                analysis.ln_failure(&family.listed_secret(problem, index)?, 0.5),
+            );
+        }
+        let value = (ln_sum - ln(count as f64)).min(0.0);
+        return Ok(Some(Measurement::settled(LnEstimate {
             value,
             low: value,
             high: value,
-        }));
+        })));
     }
     let mut scores = Scores::default();
     for index in 0..secrets {
         let phase = (index as f64 + 0.5) / secrets as f64;
         scores.add(analysis.ln_failure(&family.draw(problem, seed.child(index))?, phase));
     }
-    let estimate = scores.estimate();
-    let is_even = scores.heaviest_share() <= (2.5 / secrets as f64).max(0.2);
-    Ok(Some(if is_even {
-        LnEstimate {
-            high: estimate.high.min(ln_bound).max(estimate.value),
-            ..estimate
-        }
+    let is_even = scores.heaviest_share() <= (2.5 / secrets as f64).max(HEAVIEST_SHARE);
+    let measurement = if is_even {
+        Measurement::settled(scores.estimate())
     } else {
-        estimate.widened_to(ln_bound)
-    }))
+        Measurement::unsettled(scores.ln_mean().min(0.0))
+    };
+    Ok(Some(measurement.at_most(ln_bound)))
 }
 
 enum Method {
@@ -164,19 +172,17 @@ impl Analysis {
 
     /// ln P[the solver fails on `secret`]. `phase` picks the elements, if there are too many.
     fn ln_failure(&mut self, secret: &Secret, phase: f64) -> f64 {
-        let k = self.problem.k();
-        let elements: Vec<u64> = spaced_elements(k, MOST_ELEMENTS, phase).collect();
-        let ln_some = match self.method {
-            Method::Scan(estimator) => return self.ln_scan_failure(estimator, secret),
-            Method::Walk(plan) => exact::ln_failure_of(plan, secret, &elements, LN_TOLERANCE),
+        let elements = || elements::sample(secret, MOST_ELEMENTS, phase);
+        match self.method {
+            Method::Scan(estimator) => self.ln_scan_failure(estimator, secret),
+            Method::Walk(plan) => exact::ln_failure_of(plan, secret, &elements(), LN_TOLERANCE),
             Method::Bisect(estimator) => {
-                let each = elements
-                    .iter()
-                    .map(|&t| self.ln_bisect_failure(estimator, secret, t));
+                let each = elements().into_iter().map(|(t, copies)| {
+                    ln_any_of(copies, self.ln_bisect_failure(estimator, secret, t))
+                });
                 each.fold(f64::NEG_INFINITY, ln_either)
             }
-        };
-        ln_any_of(k as f64 / elements.len() as f64, ln_some)
+        }
     }
 
     /// A scan is right only if its estimate is right at every point.
@@ -190,7 +196,7 @@ impl Analysis {
                     .into_iter()
                     .filter(|t| (1..=k).contains(t));
                 let sides = sides.map(|t| self.ln_mistake(estimator, level, t));
-                let ln_wrong = sides.fold(f64::NEG_INFINITY, crate::stats::ln_add);
+                let ln_wrong = sides.fold(f64::NEG_INFINITY, ln_add);
                 ln_failure = ln_either(ln_failure, ln_any_of((end - start) as f64, ln_wrong));
             }
             start = end;
@@ -213,14 +219,5 @@ impl Analysis {
             };
         }
         ln_failure
-    }
-}
-
-/// ln P[at least one of `count` independent events occurs], each of this probability.
-fn ln_any_of(count: f64, ln_each: f64) -> f64 {
-    if ln_each < -60.0 {
-        ln_each + ln(count)
-    } else {
-        ln(-exp_m1(count * ln_1p(-exp(ln_each).min(1.0))))
     }
 }

@@ -284,7 +284,7 @@ mod tests {
             for (y, queries) in batches {
                 oracle.count(y % n + 1, queries).unwrap();
             }
-            let (posterior, transcript) = (Posterior::new(&problem, &family), oracle.into_transcript());
+            let (posterior, transcript) = (Posterior::new(&problem, &family), oracle.into_parts().1);
             let passed = posterior.chance_of_mistake(output.values(), &secret, &transcript);
             let expected = by_enumeration(&posterior, output.values(), &transcript);
             prop_assert!((passed - expected).abs() <= 1e-9 * expected + 1e-290, "{passed} {expected}");

@@ -2,7 +2,7 @@
 
 use std::f64::consts::LN_2;
 
-use super::LnEstimate;
+use super::measurement::{HEAVIEST_SHARE, LnEstimate};
 use crate::math::{exp, ln};
 use crate::stats::{ln_add, student_quantile};
 
@@ -10,8 +10,6 @@ use crate::stats::{ln_add, student_quantile};
 const BAND_BITS: i64 = 32;
 /// The digits kept of each term.
 const DIGITS: i64 = 30;
-/// A mean is not trusted if one score makes up more than this share of it.
-const HEAVIEST_SHARE: f64 = 0.2;
 
 /// A sum of positive numbers of any size, in integers. Each term goes into the band of its
 /// magnitude, and the two highest bands are kept, so what is dropped is under 2^-32 of the sum.

@@ -24,8 +24,8 @@ impl<O: Oracle> Recording<O> {
         }
     }
 
-    pub fn into_transcript(self) -> Transcript {
-        sorted(self.answers)
+    pub fn into_parts(self) -> (O, Transcript) {
+        (self.inner, sorted(self.answers))
     }
 }
 

@@ -8,9 +8,9 @@ use std::f64::consts::LN_10;
 use std::fmt;
 
 use self::chain::Chain;
-use crate::math::{exp, pow, square};
+use crate::math::{exp, ln, pow, square};
 use crate::solver::WalkPlan;
-use crate::stats::ln_either;
+use crate::stats::{ln_any_of, ln_either};
 use crate::{Error, Problem, Secret, Walk};
 
 /// The largest k·m²·⌈lg n⌉ that [`failure`] takes on, for a walk of m steps.
@@ -105,10 +105,11 @@ fn failure_of(
             limit: MAX_SIZE,
         });
     }
+    let once: Vec<_> = elements.iter().map(|&t| (t, 1.0)).collect();
     Ok(Probability::from_ln(ln_failure_of(
         plan,
         secret,
-        elements,
+        &once,
         LN_TOLERANCE,
     )))
 }
@@ -118,11 +119,11 @@ pub(crate) fn size(elements: u64, plan: &WalkPlan) -> f64 {
     elements as f64 * square(plan.length as f64) * plan.problem.height() as f64
 }
 
-/// ln P[the walk misses any of the ascending `elements`].
+/// ln P[the walk misses any of the ascending `elements`], each of which stands for so many.
 pub(crate) fn ln_failure_of(
     plan: WalkPlan,
     secret: &Secret,
-    elements: &[u64],
+    elements: &[(u64, f64)],
     ln_tolerance: f64,
 ) -> f64 {
     // The middle elements fail most, and once they are known the others need less care.
@@ -130,11 +131,9 @@ pub(crate) fn ln_failure_of(
     upper
         .iter()
         .chain(lower.iter().rev())
-        .fold(f64::NEG_INFINITY, |total, &t| {
-            ln_either(
-                total,
-                ln_element_failure(plan, secret, t, total, ln_tolerance),
-            )
+        .fold(f64::NEG_INFINITY, |total, &(t, copies)| {
+            let ln_each = ln_element_failure(plan, secret, t, total, ln_tolerance - ln(copies));
+            ln_either(total, ln_any_of(copies, ln_each))
         })
 }
 

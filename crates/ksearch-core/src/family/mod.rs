@@ -128,6 +128,23 @@ impl Family {
         }
     }
 
+    /// How many secrets it has, if it lists them.
+    pub(crate) fn listed(&self) -> Option<u64> {
+        match self {
+            Self::Fixed(_) => Some(1),
+            Self::Listed(list) => Some(list.len()),
+            _ => None,
+        }
+    }
+
+    /// One of those, by its place.
+    pub(crate) fn listed_secret(&self, problem: &Problem, index: u64) -> Result<Secret, Error> {
+        match self {
+            Self::Listed(list) => Secret::new(problem, list.get(index)),
+            other => other.draw(problem, Seed::new(0)),
+        }
+    }
+
     /// Draws a secret, which depends on the seed, n and k alone.
     ///
     /// # Errors
@@ -171,7 +188,10 @@ impl Family {
                 .collect(),
             Self::Listed(list) => list.get(rng.random_range(0..list.len())).to_vec(),
             Self::Edges => edges::draw(problem, &mut rng),
-            Self::Custom(CustomFamily(draw)) => draw.0(problem, rng.random()),
+            Self::Custom(family) => family.values(problem, seed).map_err(|_| Error::Family {
+                family: self.name(),
+                needs: "a function that does not fail",
+            })?,
         };
         Secret::new(problem, values)
     }

@@ -5,7 +5,9 @@ use std::ops::RangeInclusive;
 use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
 
-use crate::{Error, Problem, Secret};
+use rand::RngExt;
+
+use crate::{Error, Problem, Secret, Seed};
 
 /// An interval for each element, on which it is uniform and independent of the others.
 ///
@@ -96,16 +98,28 @@ impl SecretList {
     }
 }
 
-type Draw = dyn Fn(&Problem, u64) -> Vec<u64> + Send + Sync;
+type Drawn = Result<Vec<u64>, Box<dyn std::error::Error + Send + Sync>>;
+type Draw = dyn Fn(&Problem, u64) -> Drawn + Send + Sync;
 
 /// A function that draws secrets. Two are equal if one is a clone of the other.
 #[derive(Clone)]
-pub struct CustomFamily(pub(super) Arc<AssertUnwindSafe<Box<Draw>>>);
+pub struct CustomFamily(Arc<AssertUnwindSafe<Box<Draw>>>);
 
 impl CustomFamily {
     /// `draw` gets the problem and a random seed, and returns k values of `1..=n` in any order.
     pub fn new(draw: impl Fn(&Problem, u64) -> Vec<u64> + Send + Sync + 'static) -> Self {
+        Self::fallible(move |problem, seed| Ok(draw(problem, seed)))
+    }
+
+    #[doc(hidden)]
+    pub fn fallible(draw: impl Fn(&Problem, u64) -> Drawn + Send + Sync + 'static) -> Self {
         Self(Arc::new(AssertUnwindSafe(Box::new(draw))))
+    }
+
+    /// The values that [`Family::draw`](super::Family::draw) takes, or the function's own error.
+    #[doc(hidden)]
+    pub fn values(&self, problem: &Problem, seed: Seed) -> Drawn {
+        (self.0.0)(problem, seed.rng().random())
     }
 }
 

@@ -26,6 +26,11 @@ impl<O: Oracle> Metered<O> {
         Self { budget, ..self }
     }
 
+    /// The oracle that it counted for.
+    pub fn into_inner(self) -> O {
+        self.inner
+    }
+
     /// The queries made so far.
     pub fn queries(&self) -> u128 {
         self.queries

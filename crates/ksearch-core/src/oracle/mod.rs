@@ -2,12 +2,16 @@ mod metered;
 mod routine;
 mod sampler;
 mod simulated;
-mod traced;
+#[doc(hidden)]
+mod trace;
+#[doc(hidden)]
+mod watched;
 
 pub use metered::Metered;
 pub(crate) use routine::{Comparison, Routine};
 pub use simulated::{Sampling, Simulated};
-pub use traced::Traced;
+pub use trace::{Trace, Traced};
+pub use watched::{Answer, Heard, Listener, Watched};
 
 /// The most queries that one batch may hold.
 pub const MAX_BATCH: u64 = 1 << 40;

@@ -33,7 +33,7 @@ pub struct Simulated {
     rng: Pcg64Mcg,
     /// P[count ≥ threshold], by level, batch size and threshold.
     tails: FxHashMap<(u64, u64, u64), u64>,
-    /// Recent samplers with their levels. A search alternates between two levels, and between two
+    /// Recent samplers with twice their levels. A search alternates between two levels, and between two
     /// batch sizes that are mostly one apart, so these four get slots of their own.
     samplers: Vec<Option<(u64, Sampler)>>,
 }
@@ -78,8 +78,12 @@ impl Simulated {
         &self.secret
     }
 
+    pub(crate) fn problem(&self) -> &Problem {
+        &self.problem
+    }
+
     /// The level at `y`, if the batch is allowed.
-    fn level(&self, y: u64, queries: u64) -> Result<u64, OracleError> {
+    pub(crate) fn level(&self, y: u64, queries: u64) -> Result<u64, OracleError> {
         if !(1..=self.problem.n()).contains(&y) {
             return Err(OracleError::OutOfRange(y));
         }
@@ -87,6 +91,20 @@ impl Simulated {
             return Err(OracleError::BatchTooLarge(queries));
         }
         Ok(self.secret.position(y))
+    }
+
+    /// One draw for a batch at the level `halves`/2.
+    #[inline]
+    pub(crate) fn count_at_half_level(&mut self, halves: u64, queries: u64) -> u64 {
+        let slot = &mut self.samplers[((halves + queries % 2) % SAMPLER_SLOTS as u64) as usize];
+        let sampler = match slot {
+            Some((known, sampler)) if (*known, sampler.tosses()) == (halves, queries) => sampler,
+            _ => {
+                let coin = self.problem.coin_at_half_level(halves);
+                &slot.insert((halves, Sampler::new(coin, queries))).1
+            }
+        };
+        sampler.draw(&mut self.rng)
     }
 
     fn count_literally(&mut self, y: u64, queries: u64) -> u64 {
@@ -130,16 +148,7 @@ impl Oracle for Simulated {
         if self.sampling == Sampling::Literal {
             return Ok(self.count_literally(y, queries));
         }
-        let slot = &mut self.samplers[((2 * level + queries % 2) % SAMPLER_SLOTS as u64) as usize];
-        let sampler = match slot {
-            Some((known, sampler)) if (*known, sampler.tosses()) == (level, queries) => sampler,
-            _ => {
-                &slot
-                    .insert((level, Sampler::new(self.problem.coin(level), queries)))
-                    .1
-            }
-        };
-        Ok(sampler.draw(&mut self.rng))
+        Ok(self.count_at_half_level(2 * level, queries))
     }
 
     fn at_least(&mut self, y: u64, queries: u64, threshold: u64) -> Result<bool, OracleError> {

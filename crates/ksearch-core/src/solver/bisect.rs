@@ -1,4 +1,4 @@
-use super::{Algorithm, Cost, SolveError, Source, each_element};
+use super::{Algorithm, Cost, Proof, SolveError, each_element};
 use crate::math::log2;
 use crate::{Error, Oracle, PositionEstimator, Problem};
 
@@ -29,7 +29,8 @@ impl Bisect {
 impl Algorithm for Bisect {
     const KIND: &'static str = "bisect";
     const REVISION: u32 = 1;
-    const SOURCE: Source = Source::Paper;
+    const IS_FROM_PAPER: bool = true;
+    const PROOF: Proof = Proof::WithDefaultConstants;
 
     fn constants_mut(&mut self) -> Vec<(&'static str, &mut f64)> {
         vec![("batch", &mut self.batch)]

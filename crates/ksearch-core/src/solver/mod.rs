@@ -34,17 +34,18 @@ pub enum Solver {
     Staircase(Staircase),
 }
 
-/// Runs `$body` with `$solver` bound to the algorithm inside a [`Solver`].
-macro_rules! with_algorithm {
-    ($outer:expr, $solver:ident => $body:expr) => {
+/// The one list of the solvers. A match on it does not compile while one is missing.
+macro_rules! algorithms {
+    (@$($variant:ident)*; default) => {
+        [$(Solver::$variant($variant::default())),*]
+    };
+    (@$($variant:ident)*; $outer:expr, $solver:ident => $body:expr) => {
         match $outer {
-            Solver::Walk($solver) => $body,
-            Solver::Scan($solver) => $body,
-            Solver::Bisect($solver) => $body,
-            Solver::Paper($solver) => $body,
-            Solver::Bayes($solver) => $body,
-            Solver::Staircase($solver) => $body,
+            $(Solver::$variant($solver) => $body),*
         }
+    };
+    ($($task:tt)*) => {
+        algorithms!(@Walk Scan Bisect Paper Bayes Staircase; $($task)*)
     };
 }
 
@@ -53,7 +54,8 @@ trait Algorithm {
     const KIND: &'static str;
     /// Raise this with any change to the queries made or the values returned.
     const REVISION: u32;
-    const SOURCE: Source;
+    const IS_FROM_PAPER: bool = false;
+    const PROOF: Proof = Proof::None;
 
     fn constants_mut(&mut self) -> Vec<(&'static str, &mut f64)>;
 
@@ -69,37 +71,31 @@ trait Algorithm {
         Identity {
             kind: Self::KIND,
             revision: Self::REVISION,
-            source: Self::SOURCE,
+            is_from_paper: Self::IS_FROM_PAPER,
+            proof: Self::PROOF,
         }
     }
 }
 
-/// Whose algorithm it is.
+/// When a written proof puts its error at or under δ on every secret.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Source {
-    /// Its error depends on its constants.
-    Paper,
-    /// Its error is proven to be at most δ, whatever its constants.
-    ThisProject,
+enum Proof {
+    None,
+    WithDefaultConstants,
+    WithAnyConstants,
 }
 
 struct Identity {
     kind: &'static str,
     revision: u32,
-    source: Source,
+    is_from_paper: bool,
+    proof: Proof,
 }
 
 impl Solver {
     /// Every solver, with its default constants. For the paper's solvers these are the paper's.
     pub fn all() -> Vec<Self> {
-        vec![
-            Self::Walk(Walk::default()),
-            Self::Scan(Scan::default()),
-            Self::Bisect(Bisect::default()),
-            Self::Paper(Paper::default()),
-            Self::Bayes(Bayes::default()),
-            Self::Staircase(Staircase::default()),
-        ]
+        algorithms!(default).into()
     }
 
     /// The solver of this kind, with its default constants.
@@ -109,22 +105,28 @@ impl Solver {
 
     /// The name used in sweep files and results.
     pub fn kind(&self) -> &'static str {
-        with_algorithm!(self, solver => solver.identity().kind)
+        algorithms!(self, solver => solver.identity().kind)
     }
 
     /// A number that rises whenever the solver's behaviour changes, which outdates stored trials.
     pub fn revision(&self) -> u32 {
-        with_algorithm!(self, solver => solver.identity().revision)
+        algorithms!(self, solver => solver.identity().revision)
     }
 
     /// Whether the algorithm is one of the paper's, with whatever constants.
     pub fn is_from_paper(&self) -> bool {
-        with_algorithm!(self, solver => solver.identity().source) == Source::Paper
+        algorithms!(self, solver => solver.identity().is_from_paper)
     }
 
     /// Whether its error is proven to be at most δ on every secret, with any constants.
     pub fn is_proven(&self) -> bool {
-        with_algorithm!(self, solver => solver.identity().source) == Source::ThisProject
+        algorithms!(self, solver => solver.identity().proof) == Proof::WithAnyConstants
+    }
+
+    /// Whether that is proven with its default constants. A walk has a bound of its own instead.
+    #[doc(hidden)]
+    pub fn is_proven_by_default(&self) -> bool {
+        algorithms!(self, solver => solver.identity().proof) != Proof::None
     }
 
     /// Whether it returns all k values. `staircase` does not, so the floors do not bind it.
@@ -149,11 +151,22 @@ impl Solver {
     /// The constants by name.
     pub fn constants(&self) -> Vec<(&'static str, f64)> {
         let mut copy = *self;
-        let constants = with_algorithm!(&mut copy, solver => solver.constants_mut());
+        let constants = algorithms!(&mut copy, solver => solver.constants_mut());
         constants
             .into_iter()
             .map(|(name, value)| (name, *value))
             .collect()
+    }
+
+    /// The constants of all the solvers, each once.
+    pub fn constant_names() -> Vec<&'static str> {
+        let mut names = Vec::new();
+        for (name, _) in Self::all().iter().flat_map(Self::constants) {
+            if !names.contains(&name) {
+                names.push(name);
+            }
+        }
+        names
     }
 
     /// The same solver with one constant changed.
@@ -162,7 +175,7 @@ impl Solver {
     /// If it has no such constant, or the value is not positive and finite.
     pub fn with_constant(mut self, name: &str, value: f64) -> Result<Self, Error> {
         let kind = self.kind();
-        let constants = with_algorithm!(&mut self, solver => solver.constants_mut());
+        let constants = algorithms!(&mut self, solver => solver.constants_mut());
         match constants.into_iter().find(|constant| constant.0 == name) {
             Some((_, slot)) => *slot = positive(value)?,
             None => {
@@ -180,7 +193,7 @@ impl Solver {
     /// # Errors
     /// Names the limit that the problem is past.
     pub fn validate(&self, problem: &Problem) -> Result<(), Error> {
-        with_algorithm!(self, solver => solver.validate(problem))
+        algorithms!(self, solver => solver.validate(problem))
     }
 
     /// About what one search will cost, found without making a query.
@@ -188,7 +201,7 @@ impl Solver {
     /// # Errors
     /// If the problem is past one of the solver's limits.
     pub fn expected_cost(&self, problem: &Problem) -> Result<Cost, Error> {
-        with_algorithm!(self, solver => solver.cost(problem))
+        algorithms!(self, solver => solver.cost(problem))
     }
 
     /// Searches for the secret behind `oracle`, and returns its k values in ascending order.
@@ -227,7 +240,7 @@ impl Solver {
 
     /// Not generic, so that the solvers are compiled once, with this crate's optimisation.
     fn search(&self, problem: &Problem, oracle: &mut dyn Oracle) -> Result<Vec<u64>, SolveError> {
-        with_algorithm!(self, solver => solver.search(problem, oracle))
+        algorithms!(self, solver => solver.search(problem, oracle))
     }
 }
 

@@ -1,4 +1,4 @@
-use super::{Algorithm, Cost, Scan, SolveError, Solver, Source, Walk};
+use super::{Algorithm, Cost, Proof, Scan, SolveError, Solver, Walk};
 use crate::{Error, Oracle, Problem};
 
 /// The algorithm behind the paper's Theorem 1: [`Walk`] when k < n, and [`Scan`] otherwise.
@@ -22,7 +22,8 @@ impl Paper {
 impl Algorithm for Paper {
     const KIND: &'static str = "paper";
     const REVISION: u32 = Walk::REVISION + Scan::REVISION;
-    const SOURCE: Source = Source::Paper;
+    const IS_FROM_PAPER: bool = true;
+    const PROOF: Proof = Proof::WithDefaultConstants;
 
     fn constants_mut(&mut self) -> Vec<(&'static str, &mut f64)> {
         self.walk

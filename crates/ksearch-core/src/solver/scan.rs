@@ -1,4 +1,4 @@
-use super::{Algorithm, Cost, SolveError, Source};
+use super::{Algorithm, Cost, Proof, SolveError};
 use crate::math::log2;
 use crate::{Error, Oracle, PositionEstimator, Problem};
 
@@ -31,7 +31,8 @@ impl Scan {
 impl Algorithm for Scan {
     const KIND: &'static str = "scan";
     const REVISION: u32 = 1;
-    const SOURCE: Source = Source::Paper;
+    const IS_FROM_PAPER: bool = true;
+    const PROOF: Proof = Proof::WithDefaultConstants;
 
     fn constants_mut(&mut self) -> Vec<(&'static str, &mut f64)> {
         vec![("batch", &mut self.batch)]

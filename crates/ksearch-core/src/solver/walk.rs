@@ -1,4 +1,4 @@
-use super::{Algorithm, Cost, SolveError, Source, each_element, positive};
+use super::{Algorithm, Cost, SolveError, each_element, positive};
 use crate::math::log2;
 use crate::oracle::{Comparison, Routine};
 use crate::position::round_up;
@@ -155,7 +155,7 @@ impl WalkPlan {
 impl Algorithm for Walk {
     const KIND: &'static str = "walk";
     const REVISION: u32 = 2;
-    const SOURCE: Source = Source::Paper;
+    const IS_FROM_PAPER: bool = true;
 
     fn constants_mut(&mut self) -> Vec<(&'static str, &mut f64)> {
         vec![

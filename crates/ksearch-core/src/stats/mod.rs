@@ -1,6 +1,6 @@
 //! Binomial tails, divergences and confidence intervals that stay accurate at extreme sizes.
 
-use crate::math::{exp, ln_1p};
+use crate::math::{exp, exp_m1, ln, ln_1p};
 
 mod binomial;
 mod information;
@@ -100,6 +100,15 @@ pub(crate) fn ln_add(a: f64, b: f64) -> f64 {
 /// The logarithm of the probability that either of two independent events occurs.
 pub(crate) fn ln_either(a: f64, b: f64) -> f64 {
     ln_add(a, b + ln_1p(-exp(a).min(1.0))).min(0.0)
+}
+
+/// ln P[at least one of `count` independent events occurs], each of this probability.
+pub(crate) fn ln_any_of(count: f64, ln_each: f64) -> f64 {
+    if count == 1.0 || ln_each < -60.0 {
+        ln_each + ln(count)
+    } else {
+        ln(-exp_m1(count * ln_1p(-exp(ln_each).min(1.0))))
+    }
 }
 
 /// Bisects for the point where `is_below` turns false, to the precision of a float.

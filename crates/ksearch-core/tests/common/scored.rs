@@ -1,4 +1,4 @@
-//! Trials with their scores, as a sweep makes them. The tests and the coverage benchmark share it.
+//! Trials with their scores, as a sweep makes them.
 
 use ksearch_core::estimate::{Recording, Scorer, Scores, Search};
 use ksearch_core::{Error, Family, Oracle, Problem, Secret, Seed, Simulated, SolveError, math};
@@ -20,7 +20,7 @@ pub fn scored(
         let output = solver(problem, &mut recording).ok();
         Ok::<_, Error>(Search {
             output,
-            transcript: recording.into_transcript(),
+            transcript: recording.into_parts().1,
         })
     };
     let (scorer, mut scores, mut failures) = (Scorer::new(problem, family), Scores::default(), 0);

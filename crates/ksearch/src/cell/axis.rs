@@ -21,6 +21,7 @@ pub enum Axis {
 
 impl Axis {
     pub const ALL: &[Self] = Self::VARIANTS;
+    pub const USUAL_DIGITS: usize = 6;
 
     /// The axes that make up a `Problem`. The others are set once the family is known.
     pub fn of_problem() -> impl Iterator<Item = Self> {
@@ -76,10 +77,16 @@ impl Axis {
 
     /// The value as people read it, and nothing if there is none.
     pub fn shown(self, problem: &Problem, budget: Option<u64>) -> String {
+        self.shown_to(Self::USUAL_DIGITS, problem, budget)
+    }
+
+    /// A value that is short enough to have been typed keeps all its digits.
+    pub fn shown_to(self, digits: usize, problem: &Problem, budget: Option<u64>) -> String {
         match self.value(problem, budget) {
             Some(Number::Whole(whole)) if self == Self::Budget => whole.to_string(),
             Some(Number::Whole(whole)) => number::size(whole as u64),
-            Some(Number::Real(real)) => number::exact(number::round_to(real, 6)),
+            Some(Number::Real(real)) if number::round_to(real, 8) == real => number::exact(real),
+            Some(Number::Real(real)) => number::exact(number::round_to(real, digits)),
             None => String::new(),
         }
     }

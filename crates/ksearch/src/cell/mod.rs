@@ -1,9 +1,11 @@
 //! One solver at one point of the grid, and the hashes that tie its results to its content.
 
 mod axis;
+mod function;
 mod histogram;
 mod limits;
 mod revisions;
+mod scoring;
 mod series;
 mod tally;
 
@@ -13,14 +15,16 @@ use ksearch_core::{Family, Problem, Sampling, Seed};
 use sha2::{Digest, Sha256};
 
 pub use self::axis::{Axis, BUDGET_FLOORS, Dimension};
+pub use self::function::{Attempt, Fault, Function};
 pub use self::histogram::Histogram;
 pub use self::limits::{EndedBy, Limits};
 pub use self::revisions::Revisions;
+pub use self::scoring::Scoring;
 pub use self::series::{
     CustomSolver, FAMILY_PRIOR, Guarantee, Method, Program, Series, bare_label, constant_names,
     without_constants,
 };
-pub use self::tally::{Ending, Tally, Trial};
+pub use self::tally::{Ending, Measures, Tally, Trial};
 use crate::text::{is_word, normal_name, number};
 
 /// What a sweep sets for all of its cells.
@@ -77,7 +81,9 @@ impl Instance {
                 "{name:?} cannot name a family; use letters, digits and _, beginning with a letter"
             ));
         }
-        let is_built_in = name == "fixed" || Family::random().iter().any(|it| it.name() == name);
+        // Sweep files had families called `edges` before it was built in, and theirs still holds.
+        let is_reserved = |it: &Family| it.name() == name && *it != Family::Edges;
+        let is_built_in = name == "fixed" || Family::random().iter().any(is_reserved);
         if is_built_in || taken.any(|other| other == name) {
             return Err(format!(
                 "there is already a family called \"{name}\"; choose another name"
@@ -190,14 +196,14 @@ impl Cell {
         Seed::new(hash(format!("answers {}", self.content(settings))))
     }
 
-    /// The parent of each scored trial's companions.
+    /// The parent of each scored trial's further runs.
     pub fn companion_seed(&self, settings: &Settings) -> Seed {
         Seed::new(hash(format!("companions {}", self.content(settings))))
     }
 
     /// The seed that someone else's solver is given. It leaves out the family and a fixed secret,
     /// which could otherwise be found by hashing guesses.
-    pub fn solver_seed(&self, settings: &Settings, trial: u64) -> u32 {
+    pub fn solver_seed(&self, settings: &Settings, trial: impl std::fmt::Display) -> u32 {
         let (n, k) = (self.point.problem.n(), self.point.problem.k());
         hash(format!("solver {} {n} {k} {trial}", settings.seed)) as u32
     }

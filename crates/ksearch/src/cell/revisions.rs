@@ -40,12 +40,13 @@ impl Revisions {
         self.0.get(name).copied().unwrap_or_default()
     }
 
-    /// The parts whose revision is another in `later`.
-    pub fn changed_in(&self, later: &Self) -> Vec<&str> {
-        let changed = self
-            .0
-            .iter()
-            .filter(|&(name, &revision)| later.of(name) != revision);
-        changed.map(|(name, _)| name.as_str()).collect()
+    /// The parts behind a solver's trials whose revision is another in `later`.
+    pub fn changed_for<'k>(&self, kind: &'k str, is_tuned: bool, later: &Self) -> Vec<&'k str> {
+        let parts = [SIMULATION, kind]
+            .into_iter()
+            .chain(is_tuned.then_some(TUNING));
+        parts
+            .filter(|part| self.of(part) != later.of(part))
+            .collect()
     }
 }

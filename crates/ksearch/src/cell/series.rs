@@ -1,14 +1,14 @@
 //! A solver with its constants and its label.
 
-use std::fmt;
 use std::sync::Arc;
 use std::time::Duration;
 
-use ksearch_core::{Oracle, Problem, SolveError, Solver, Walk};
+use ksearch_core::{Problem, Solver, Walk};
 
 use super::revisions::{Revisions, TUNING};
 use crate::expr::Number;
 use crate::text::{is_word, number};
+use crate::value::Value;
 
 /// How labels and keys mark a solver that is told the family.
 pub const FAMILY_PRIOR: &str = "prior=family";
@@ -65,16 +65,6 @@ impl Program {
             .any(|word| place_of(parameter, word).is_some())
     }
 
-    /// The rounds after which a trial counts as endless. By default a solver may make four times
-    /// the queries of the paper's walk, one at a time.
-    pub fn round_limit(&self, problem: &Problem) -> u64 {
-        let of_walk = Solver::Walk(Walk::default())
-            .expected_cost(problem)
-            .map_or(f64::INFINITY, |it| it.queries);
-        self.max_rounds
-            .unwrap_or((4.0 * of_walk).clamp(2e5, 1e8) as u64)
-    }
-
     pub fn set(&mut self, parameter: &str, value: Number) {
         let text = value
             .whole()
@@ -95,19 +85,27 @@ fn place_of(parameter: &str, word: &str) -> Option<std::ops::Range<usize>> {
     Some(start..start + place.len())
 }
 
-type Search = dyn Fn(&Problem, &mut dyn Oracle, u32) -> Result<Vec<u64>, SolveError> + Send + Sync;
-
-/// A solver that a program has added through the library.
-#[derive(Clone)]
+/// A solver that is a function of the program that runs the sweep.
+#[derive(Clone, Debug, Default)]
 pub struct CustomSolver {
+    /// The function's.
     pub name: String,
-    pub revision: u32,
-    pub search: Arc<Search>,
+    pub revision: String,
+    /// Whether a block of the sweep names it. One that was only added has no limit of rounds.
+    pub is_declared: bool,
+    pub max_rounds: Option<u64>,
+    /// By the names of their columns, and as the function gets them.
+    pub parameters: Vec<(String, f64)>,
+    pub arguments: Arc<[(String, Value)]>,
 }
 
-impl fmt::Debug for CustomSolver {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str(&self.name)
+impl CustomSolver {
+    pub fn set(&mut self, column: &str, argument: &str, value: Number) {
+        self.parameters.push((column.to_owned(), value.real()));
+        let earlier = self.arguments.iter().cloned();
+        self.arguments = earlier
+            .chain([(argument.to_owned(), Value::of(value))])
+            .collect();
     }
 }
 
@@ -124,8 +122,23 @@ impl Method {
     pub fn parameters(&self) -> &[(String, f64)] {
         match self {
             Self::External(program) => &program.parameters,
+            Self::Custom(solver) => &solver.parameters,
             _ => &[],
         }
+    }
+
+    /// The rounds after which a trial counts as endless. By default a user's solver may make four
+    /// times the queries of the paper's walk, one at a time.
+    pub fn round_limit(&self, problem: &Problem) -> u64 {
+        let given = match self {
+            Self::External(program) => program.max_rounds,
+            Self::Custom(solver) if solver.is_declared => solver.max_rounds,
+            _ => return u64::MAX,
+        };
+        given.unwrap_or_else(|| {
+            let of_walk = Solver::Walk(Walk::default()).expected_cost(problem);
+            (4.0 * of_walk.map_or(f64::INFINITY, |it| it.queries)).clamp(2e5, 1e8) as u64
+        })
     }
 
     /// The constants of `solver`, which it comes to in some cell, or else its parameters.
@@ -184,7 +197,14 @@ impl Method {
                     .unwrap_or_default();
                 command.join("\0") + &limit
             }
-            Self::Custom(solver) => solver.name.clone(),
+            Self::Custom(solver) => {
+                let parameters = solver
+                    .parameters
+                    .iter()
+                    .map(|(name, value)| format!("\0{name}={value:e}"));
+                let limit = solver.max_rounds.map(|rounds| format!("\0\0{rounds}"));
+                solver.name.clone() + &parameters.chain(limit).collect::<String>()
+            }
         }
     }
 
@@ -194,20 +214,14 @@ impl Method {
             Self::BuiltIn(solver) => revisions.of(solver.kind()).to_string(),
             Self::Tuned(_) => format!("{} {}", revisions.of(self.kind()), revisions.of(TUNING)),
             Self::External(_) => fingerprint.to_owned(),
-            Self::Custom(solver) => solver.revision.to_string(),
+            Self::Custom(solver) => solver.revision.clone(),
         }
     }
 }
 
 /// The constants of all built-in solvers, each once.
 pub fn constant_names() -> Vec<&'static str> {
-    let mut names = Vec::new();
-    for (name, _) in Solver::all().iter().flat_map(Solver::constants) {
-        if !names.contains(&name) {
-            names.push(name);
-        }
-    }
-    names
+    Solver::constant_names()
 }
 
 /// "walk steps=2" without `steps` is "walk".

@@ -3,6 +3,7 @@
 
 use ethnum::U256;
 use ksearch_core::estimate::Scores;
+use ksearch_core::estimate::tilted::Failures;
 
 use super::histogram::Histogram;
 
@@ -15,7 +16,7 @@ pub enum Ending {
     Wrong,
     NoAnswer,
     OverBudget,
-    /// An external solver reached its limit of rounds.
+    /// A user's solver reached its limit of rounds.
     Endless,
 }
 
@@ -42,6 +43,23 @@ pub struct Trial {
     pub returned: Vec<u64>,
 }
 
+/// What the error is estimated from.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Measures {
+    pub scores: Scores,
+    pub failures: Failures,
+    /// The tilted runs in which the solver broke down.
+    pub breakdowns: u64,
+}
+
+impl Measures {
+    pub fn append(&mut self, next: &Self) {
+        self.scores.append(&next.scores);
+        self.failures.append(&next.failures);
+        self.breakdowns = self.breakdowns.saturating_add(next.breakdowns);
+    }
+}
+
 /// The totals of consecutive trials.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Tally {
@@ -50,6 +68,8 @@ pub struct Tally {
     /// The failures that were ended at a limit of rounds.
     pub endless: u64,
     pub last_failed: bool,
+    /// How many trials came before the first failure. Formats 1 and 2 did not keep it.
+    pub before_failure: Option<u64>,
     pub least_queries: u128,
     pub most_queries: u128,
     pub queries: U256,
@@ -57,7 +77,7 @@ pub struct Tally {
     pub rounds: u128,
     pub floors: U256,
     /// Both are empty in trials of format 1.
-    pub scores: Scores,
+    pub measures: Measures,
     pub histogram: Histogram,
 }
 
@@ -71,6 +91,7 @@ impl Tally {
             failures: failed.into(),
             endless: (trial.ending == Ending::Endless).into(),
             last_failed: failed,
+            before_failure: failed.then_some(0),
             least_queries: trial.queries,
             most_queries: trial.queries,
             queries,
@@ -86,6 +107,9 @@ impl Tally {
         if self.trials == 0 || next.least_queries < self.least_queries {
             self.least_queries = next.least_queries;
         }
+        if self.failures == 0 {
+            self.before_failure = next.before_failure.map(|it| it.saturating_add(self.trials));
+        }
         self.most_queries = self.most_queries.max(next.most_queries);
         self.trials = self.trials.saturating_add(next.trials);
         self.failures = self.failures.saturating_add(next.failures);
@@ -95,7 +119,7 @@ impl Tally {
         self.squares = self.squares.saturating_add(next.squares);
         self.rounds = self.rounds.saturating_add(next.rounds);
         self.floors = self.floors.saturating_add(next.floors);
-        self.scores.append(&next.scores);
+        self.measures.append(&next.measures);
         self.histogram.append(&next.histogram);
     }
 

@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use super::{Comparison, Entry, ErrorStatus};
 use crate::estimate::Estimate;
-use crate::summary::{CellJson, ErrorJson};
+use crate::summary::{Basis, CellJson, ErrorJson};
 
 #[derive(Serialize)]
 struct Whole<'c> {
@@ -19,11 +19,11 @@ struct Contest<'c> {
     cell: CellJson<'c>,
     baseline: &'c str,
     winner: Option<&'c str>,
-    series: Vec<Series<'c>>,
+    series: Vec<Rival<'c>>,
 }
 
 #[derive(Serialize)]
-struct Series<'c> {
+struct Rival<'c> {
     solver: &'c str,
     queries: Estimate,
     ratio: Option<Estimate>,
@@ -33,6 +33,7 @@ struct Series<'c> {
     error: Estimate,
     error_estimate: ErrorJson,
     error_status: ErrorStatus,
+    within_delta_by: Option<Basis>,
     regression: bool,
 }
 
@@ -42,8 +43,8 @@ struct Unmatched<'c> {
     cell: CellJson<'c>,
 }
 
-fn series(entry: &Entry) -> Series<'_> {
-    Series {
+fn series(entry: &Entry) -> Rival<'_> {
+    Rival {
         solver: &entry.row.solver,
         queries: entry.row.queries,
         ratio: entry.ratio,
@@ -53,6 +54,10 @@ fn series(entry: &Entry) -> Series<'_> {
         error: entry.row.counted,
         error_estimate: entry.row.error_json(),
         error_status: entry.status,
+        within_delta_by: entry
+            .row
+            .basis()
+            .filter(|_| entry.status == ErrorStatus::WithinDelta),
         regression: entry.is_regression,
     }
 }
@@ -67,8 +72,8 @@ fn contest(entries: &[Entry]) -> Contest<'_> {
     }
 }
 
-impl Comparison {
-    pub fn json(&self) -> impl Serialize {
+impl Serialize for Comparison {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let unmatched = self.unmatched.iter().map(|it| Unmatched {
             solver: &it.row.solver,
             cell: it.row.cell_json(),
@@ -83,5 +88,6 @@ impl Comparison {
             regressions: self.regressions(),
             missing: self.missing(),
         }
+        .serialize(serializer)
     }
 }

@@ -1,7 +1,9 @@
 //! Series against a baseline, cell by cell. docs/tuning.md explains the verdicts.
 
+mod columns;
 mod json;
 mod pairing;
+mod print;
 mod ratios;
 mod regression;
 mod text;
@@ -10,19 +12,109 @@ use std::collections::HashSet;
 
 use serde::Serialize;
 
-pub use self::pairing::Pairing;
-use self::pairing::{Contest, Entrant};
-pub use self::text::Markup;
+use self::pairing::{Contest, Entrant, Pairing};
+use crate::error::{Error, Result};
 use crate::estimate::Estimate;
+use crate::results::Results;
 use crate::summary::Row;
+use crate::sweep::style::Style;
 
 /// For each kind of difference, the chance of calling one real in any cell when none is.
 const FALSE_ALARM: f64 = 0.025;
 
+/// A comparison, about to be made.
+///
+/// ```no_run
+/// use ksearch::{Compare, Results};
+///
+/// let (old, new) = (Results::open("old")?, Results::open("new")?);
+/// let comparison = Compare::new(&new).against(&old).tolerance(0.05).execute()?;
+/// assert_eq!(comparison.regressions(), 0);
+/// # Ok::<(), ksearch::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug)]
+#[must_use = "nothing is compared until `execute` is called"]
+pub struct Compare<'r> {
+    results: &'r Results,
+    old: Option<&'r Results>,
+    baseline: Option<&'r str>,
+    tolerance: Option<f64>,
+}
+
+impl<'r> Compare<'r> {
+    /// Sets the solvers of `results` against the first of them.
+    pub fn new(results: &'r Results) -> Self {
+        Self {
+            results,
+            old: None,
+            baseline: None,
+            tolerance: None,
+        }
+    }
+
+    /// Sets each solver against its namesake in `old`, and looks for regressions.
+    pub fn against(self, old: &'r Results) -> Self {
+        Self {
+            old: Some(old),
+            tolerance: self.tolerance.or(Some(0.01)),
+            ..self
+        }
+    }
+
+    /// Sets all against the solver with this label.
+    pub fn baseline(self, label: &'r str) -> Self {
+        Self {
+            baseline: Some(label),
+            ..self
+        }
+    }
+
+    /// Looks for regressions of more than this share, in queries or in error.
+    pub fn tolerance(self, share: f64) -> Self {
+        Self {
+            tolerance: Some(share),
+            ..self
+        }
+    }
+
+    /// Compares them.
+    ///
+    /// # Errors
+    /// If there is nothing to compare, the baseline is unknown, or the tolerance is negative.
+    pub fn execute(self) -> Result<Comparison> {
+        if self
+            .tolerance
+            .is_some_and(|share| share < 0.0 || share.is_nan())
+        {
+            return Err(Error::Input(
+                "--tolerance is negative; use a share such as 0.01".to_owned(),
+            ));
+        }
+        let rows = self.results.rows.clone();
+        let pairing = match self.old {
+            Some(old) => Pairing::between(old.rows.clone(), rows, self.baseline)?,
+            None => Pairing::within(rows, self.baseline)?,
+        };
+        Ok(Comparison::new(
+            pairing,
+            self.tolerance,
+            self.results.presentation.style.clone(),
+        ))
+    }
+}
+
+/// How a row's error stands to δ.
+///
+/// ```
+/// fn is_safe(entry: &ksearch::Entry) -> bool {
+///     entry.status == ksearch::ErrorStatus::WithinDelta
+/// }
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
 #[serde(rename_all = "snake_case")]
 pub enum ErrorStatus {
-    /// The interval, a proof or the exact analysis puts it at or under δ.
+    /// It is at most δ, on the grounds that [`Row::basis`] gives.
     WithinDelta,
     /// The rate is at most δ, but there are too few trials to be sure.
     Unresolved,
@@ -38,42 +130,66 @@ impl ErrorStatus {
             Self::ExceedsDelta
         } else if row.seems_above_delta() {
             Self::AboveDelta
-        } else if row.error().high <= row.problem.delta() || row.is_proven() {
+        } else if row.basis().is_some() {
             Self::WithinDelta
         } else {
             Self::Unresolved
         }
     }
 
-    pub fn is_marked(self) -> bool {
+    fn is_marked(self) -> bool {
         matches!(self, Self::AboveDelta | Self::ExceedsDelta)
     }
 }
 
+/// One row in a comparison.
+///
+/// ```
+/// fn winners(comparison: &ksearch::Comparison) -> impl Iterator<Item = &str> {
+///     comparison.entries().filter(|it| it.is_winner).map(|it| it.row.solver())
+/// }
+/// ```
+#[derive(Debug)]
+#[non_exhaustive]
 pub struct Entry {
     /// With a label that also names its result, when there are two.
     pub row: Row,
+    /// How its error stands to δ.
     pub status: ErrorStatus,
+    /// Whether the others of its cell are set against it.
     pub is_baseline: bool,
     /// Its queries over the baseline's, unless it is the baseline or that makes none.
     pub ratio: Option<Estimate>,
+    /// Whether it is clearly the cheapest in its cell, and shown to keep to δ.
     pub is_winner: bool,
+    /// Whether it is dearer or less safe than its baseline, beyond chance.
     pub is_regression: bool,
     /// Its ratio looks like a regression, but the stricter test of the gate cannot tell.
-    pub is_suspect: bool,
+    is_suspect: bool,
 }
 
+/// Series against a baseline, cell by cell. It prints as the table of `ksearch compare`, and
+/// serialises as its JSON.
+///
+/// ```no_run
+/// use ksearch::{Compare, Markup, Results};
+///
+/// let comparison = Compare::new(&Results::open("results/demo")?).execute()?;
+/// println!("{}", comparison.table(Markup::Latex, &["solver", "k", "queries", "error"])?);
+/// # Ok::<(), ksearch::Error>(())
+/// ```
+#[derive(Debug)]
 pub struct Comparison {
     /// For each cell, the baseline and then the others.
     contests: Vec<Vec<Entry>>,
     /// Rows with nothing to be compared to.
     unmatched: Vec<Entrant>,
+    style: Style,
 }
 
 impl Comparison {
-    /// `tolerance` is the share of extra queries that does not count as a regression. Without
-    /// one, regressions are not looked for.
-    pub fn new(pairing: Pairing, tolerance: Option<f64>) -> Self {
+    /// Without a `tolerance`, regressions are not looked for.
+    fn new(pairing: Pairing, tolerance: Option<f64>, style: Style) -> Self {
         let rows = || {
             pairing
                 .contests
@@ -95,10 +211,12 @@ impl Comparison {
         Self {
             contests: pairing.contests.into_iter().map(judge).collect(),
             unmatched: pairing.unmatched,
+            style,
         }
     }
 
-    fn entries(&self) -> impl Iterator<Item = &Entry> {
+    /// Cell by cell, the baseline and then the others.
+    pub fn entries(&self) -> impl Iterator<Item = &Entry> {
         self.contests.iter().flatten()
     }
 
@@ -107,6 +225,7 @@ impl Comparison {
         self.unmatched.iter().filter(|it| it.is_baseline).count()
     }
 
+    /// How many entries are regressions.
     pub fn regressions(&self) -> usize {
         self.entries().filter(|entry| entry.is_regression).count()
     }
@@ -149,8 +268,8 @@ fn entries_of(
     entries
 }
 
-/// The cheapest series that may keep to δ wins, if it is unmarked and clearly cheaper than the next.
-/// So a chance failure leaves the cell undecided, and does not hand it to a dearer series.
+/// The cheapest series that may keep to δ wins, if it is shown to and is clearly cheaper than the
+/// next. So a chance failure leaves the cell undecided, and does not hand it to a dearer series.
 fn mark_winner(entries: &mut [Entry], broken: &HashSet<String>) {
     let may_keep_to_delta = |entry: &Entry| {
         entry.status != ErrorStatus::ExceedsDelta
@@ -166,6 +285,7 @@ fn mark_winner(entries: &mut [Entry], broken: &HashSet<String>) {
             let ratio = next.row.queries.ratio(best.row.queries);
             ratio.is_none_or(|ratio| ratio.low > 1.0)
         };
-        best.is_winner = !best.status.is_marked() && others.first().is_none_or(is_clear);
+        best.is_winner =
+            best.status == ErrorStatus::WithinDelta && others.first().is_none_or(is_clear);
     }
 }

@@ -1,6 +1,6 @@
 //! Which rows are compared with which.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use crate::cell::bare_label;
 use crate::error::{Error, Result};
@@ -20,6 +20,7 @@ pub struct Contest {
 }
 
 /// A row on its way into a contest.
+#[derive(Debug)]
 pub struct Entrant {
     pub row: Row,
     pub is_baseline: bool,
@@ -48,6 +49,7 @@ fn known_label(label: &str, known: &[String]) -> Result<String> {
 fn namesakes(old: &[String], new: &[String]) -> HashMap<String, String> {
     let mut namesakes = HashMap::new();
     let (old_alone, new_alone) = (left_over(old, new), left_over(new, old));
+    let known: HashSet<&String> = old.iter().collect();
     for label in new {
         let bare = bare_label(label);
         let namesake = match (
@@ -55,7 +57,7 @@ fn namesakes(old: &[String], new: &[String]) -> HashMap<String, String> {
             new_alone.get(&bare).map(Vec::as_slice),
         ) {
             (Some(&[theirs]), Some(&[ours])) if ours == label => theirs,
-            _ if old.contains(label) => label,
+            _ if known.contains(label) => label,
             _ => continue,
         };
         namesakes.insert(label.clone(), namesake.clone());
@@ -66,6 +68,7 @@ fn namesakes(old: &[String], new: &[String]) -> HashMap<String, String> {
 /// The labels that `others` lacks, by their form without constants.
 fn left_over<'l>(labels: &'l [String], others: &[String]) -> HashMap<String, Vec<&'l String>> {
     let mut alone: HashMap<String, Vec<&String>> = HashMap::new();
+    let others: HashSet<&String> = others.iter().collect();
     for label in labels.iter().filter(|label| !others.contains(label)) {
         alone.entry(bare_label(label)).or_default().push(label);
     }
@@ -128,7 +131,13 @@ impl Pairing {
         Self::of(entrants)
     }
 
-    fn of(entrants: Vec<Entrant>) -> Result<Self> {
+    fn of(mut entrants: Vec<Entrant>) -> Result<Self> {
+        let digits = entrants
+            .iter()
+            .map(|it| it.row.digits)
+            .max()
+            .unwrap_or_default();
+        entrants.iter_mut().for_each(|it| it.row.digits = digits);
         let (mut contests, mut unmatched) = (Vec::new(), Vec::new());
         for mut group in grouped_by(entrants, |it| (it.against.clone(), it.row.point())) {
             match group.iter().position(|it| it.is_baseline) {

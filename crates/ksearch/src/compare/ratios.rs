@@ -3,33 +3,38 @@
 use std::path::Path;
 
 use super::Comparison;
-use crate::error::{Notes, Result};
-use crate::figure::{self, Destination, Figure, comparison_stem, remove_comparison};
-use crate::sweep::style::Style;
+use crate::error::Result;
+use crate::figure::{self, Figure, comparison_stem, remove_comparison};
 use crate::text::grouped_by;
 
 impl Comparison {
-    pub fn draw_to(&self, destination: &Destination, style: &Style, notes: Notes) -> Result<()> {
-        match self.figure(style, notes) {
-            Some(figure) => destination.save(&figure, notes)?,
-            None => notes("note: no cell has a ratio, so there is no figure".to_owned()),
-        }
-        Ok(())
-    }
-
-    /// Replaces the figure of an earlier comparison in a result folder.
-    pub fn draw_into(&self, folder: &Path, style: &Style, notes: Notes) -> Result<()> {
+    /// Puts its figure in a result folder, in place of an earlier comparison's.
+    ///
+    /// # Errors
+    /// As [`Figure::save`].
+    pub fn draw_into(&self, folder: &Path, on_note: impl Fn(String)) -> Result<()> {
         remove_comparison(folder)?;
-        self.draw_to(&Destination::new(&comparison_stem(folder))?, style, notes)
+        let figure = self.figure(&on_note);
+        figure.map_or(Ok(()), |it| it.save(comparison_stem(folder), on_note))
     }
 
-    fn figure(&self, style: &Style, notes: Notes) -> Option<Figure> {
+    /// The ratios against what varies most, if any cell has one. `on_note` hears any remarks.
+    pub fn figure(&self, on_note: impl Fn(String)) -> Option<Figure> {
         let with_ratio = self.entries().filter_map(|it| Some((&it.row, it.ratio?)));
         let baselines = grouped_by(&self.contests, |entries| entries[0].row.solver.as_str());
         let baseline = match baselines.as_slice() {
             [only] => only[0][0].row.solver.as_str(),
             _ => "the old result",
         };
-        figure::ratios(&with_ratio.collect::<Vec<_>>(), baseline, style, notes)
+        let figure = figure::ratios(
+            &with_ratio.collect::<Vec<_>>(),
+            baseline,
+            &self.style,
+            &on_note,
+        );
+        if figure.is_none() {
+            on_note("note: no cell has a ratio, so there is no figure".to_owned());
+        }
+        figure
     }
 }

@@ -41,14 +41,10 @@ fn relative_spread(row: &Row) -> f64 {
 
 /// Whether `new` has an error above δ that is also above 1 + `tolerance` times that of `old`.
 pub fn is_less_safe(old: &Row, new: &Row, tolerance: f64, false_alarm: f64) -> bool {
-    let each = false_alarm / 2.0;
-    let (old_range, new_range) = (old.log10_error_range(each), new.log10_error_range(each));
-    let by_estimates = old_range
-        .zip(new_range)
-        .is_some_and(|((_, old_most), (new_least, _))| {
-            new_least > old_most + log10(1.0 + tolerance)
-        });
-    new.exceeds_delta(false_alarm) && (by_estimates || fails_more_often(old, new, each))
+    let each = false_alarm / 4.0;
+    let is_apart =
+        || new.log10_error_range(each).0 > old.log10_error_range(each).1 + log10(1.0 + tolerance);
+    new.exceeds_delta(false_alarm) && (is_apart() || fails_more_often(old, new, 2.0 * each))
 }
 
 /// If both fail at one rate, each failure is the new row's with the chance of its share of trials.

@@ -1,67 +1,16 @@
 //! A comparison as a table with its conclusions.
 
-use super::{Comparison, Entry, ErrorStatus};
-use crate::cell::Dimension;
-use crate::summary::{Row, WHOM_FLOORS_BIND, split_dimensions};
-use crate::text::number::short;
-use crate::text::table::{Table, latex_text, markdown_text};
-use crate::text::{counted, grouped_by};
+use std::fmt;
 
-fn verdict(entry: &Entry) -> String {
-    let status = match entry.status {
-        ErrorStatus::WithinDelta => None,
-        ErrorStatus::Unresolved => Some("too few trials to confirm δ"),
-        ErrorStatus::AboveDelta => Some("ERROR ABOVE δ (perhaps by chance)"),
-        ErrorStatus::ExceedsDelta => Some("ERROR EXCEEDS δ"),
-    };
-    let marks = [
-        entry.is_winner.then_some("winner"),
-        entry.is_regression.then_some("regression"),
-        status,
-    ];
-    marks.into_iter().flatten().collect::<Vec<_>>().join("; ")
-}
+use super::columns::{Column, OWN};
+use super::{Comparison, Entry, ErrorStatus, print};
+use crate::error::Result;
+use crate::summary::{Basis, Caveat, Row, UNSETTLED, WHOM_FLOORS_BIND, split_dimensions};
+use crate::text::table::{Markup, Table};
+use crate::text::{counted, grouped_by, latex};
 
-fn table(comparison: &Comparison, varying: &[Dimension]) -> Table {
-    let mut header: Vec<&str> = varying.iter().map(|it| it.symbol()).collect();
-    header.extend([
-        "solver",
-        "queries",
-        "÷ baseline (95%)",
-        "× best floor",
-        "which",
-        "error (95%)",
-        "verdict",
-    ]);
-    let mut table = Table::new(&header);
-    for entry @ Entry { row, ratio, .. } in comparison.entries() {
-        let ratio = ratio.map(|ratio| {
-            format!(
-                "{} [{}, {}]",
-                short(ratio.value),
-                short(ratio.low),
-                short(ratio.high)
-            )
-        });
-        let no_ratio = if entry.is_baseline {
-            "1 (baseline)"
-        } else {
-            ""
-        };
-        let mut cells: Vec<String> = varying.iter().map(|&it| row.dimension(it)).collect();
-        cells.extend([
-            row.solver.clone(),
-            short(row.queries.value),
-            ratio.unwrap_or_else(|| no_ratio.to_owned()),
-            row.times_best_floor().map(short).unwrap_or_default(),
-            row.floor_name().to_owned(),
-            row.error_text(),
-            verdict(entry),
-        ]);
-        table.push(cells);
-    }
-    table.without_empty_columns()
-}
+const ESTIMATED: &str = "An estimate sees unlucky answers, and not rare bugs. Only the count bounds those, so raise `trials`, and run the family `edges`.";
+const UNRELIABLE: &str = "An unreliable error is an earlier release's estimate, which may be far too low; run its sweep with --fresh.";
 
 /// The sentences under the table.
 fn conclusions(comparison: &Comparison) -> Vec<String> {
@@ -85,8 +34,7 @@ fn conclusions(comparison: &Comparison) -> Vec<String> {
         .collect();
     if lines.is_empty() {
         lines.push(
-            "No winner: no series is clearly the cheapest and keeps to δ in all its cells."
-                .to_owned(),
+            "No winner: no series is clearly the cheapest and shown to keep to δ.".to_owned(),
         );
     }
     let marks = [
@@ -145,49 +93,65 @@ fn conclusions(comparison: &Comparison) -> Vec<String> {
             .iter()
             .map(|it| format!("Only on one side: {}.", it.row.place())),
     );
-    if comparison.entries().any(|it| it.row.best_floor().is_some()) {
-        lines.push(WHOM_FLOORS_BIND.to_owned());
-    }
+    let has = |is_so: &dyn Fn(&Row) -> bool| comparison.entries().any(|it| is_so(&it.row));
+    let remarks = [
+        (has(&|row| row.basis() == Some(Basis::Estimate)), ESTIMATED),
+        (has(&|row| row.caveat == Some(Caveat::Unsettled)), UNSETTLED),
+        (
+            has(&|row| row.caveat == Some(Caveat::Unreliable)),
+            UNRELIABLE,
+        ),
+        (has(&|row| row.best_floor().is_some()), WHOM_FLOORS_BIND),
+    ];
+    lines.extend(remarks.iter().filter(|it| it.0).map(|it| it.1.to_owned()));
     lines
 }
 
-#[derive(Clone, Copy)]
-pub enum Markup {
-    Plain,
-    Markdown,
-    Latex,
-}
-
 impl Comparison {
-    pub fn text(&self, markup: Markup) -> String {
-        let rows: Vec<&Row> = self.entries().map(|entry| &entry.row).collect();
+    /// The table with its conclusions. It has the usual columns unless `columns` names some.
+    ///
+    /// # Errors
+    /// If a name is no column's.
+    pub fn table(&self, markup: Markup, columns: &[&str]) -> Result<String> {
+        let entries: Vec<&Entry> = self.entries().collect();
+        let rows: Vec<&Row> = entries.iter().map(|entry| &entry.row).collect();
         let (varying, shared) = split_dimensions(&rows);
-        let shared = rows
+        let above: Vec<String> = rows
             .first()
             .map(|row| row.describe(&shared))
-            .unwrap_or_default();
-        let (table, conclusions) = (table(self, &varying), conclusions(self));
-        match markup {
-            Markup::Plain => format!(
-                "{shared}\n\n{}\n\n{}",
-                table.terminal(),
-                conclusions.join("\n")
-            ),
-            Markup::Markdown => {
-                let list: String = conclusions
-                    .iter()
-                    .map(|line| format!("- {}\n", markdown_text(line)))
-                    .collect();
-                format!("{}\n\n{}\n{list}", markdown_text(&shared), table.markdown())
-            }
-            // The sentences are comments, so that the table can go into a paper's own float.
-            Markup::Latex => {
-                let comments = [shared]
-                    .into_iter()
-                    .chain(conclusions)
-                    .map(|line| format!("% {}\n", latex_text(&line)));
-                comments.collect::<String>() + &table.latex()
-            }
+            .into_iter()
+            .collect();
+        let mut columns: Vec<Column> = columns
+            .iter()
+            .map(|it| Column::named(it, &rows))
+            .collect::<Result<_>>()?;
+        if columns.is_empty() {
+            let in_footnotes = [
+                Column::FloorKind,
+                Column::Method,
+                Column::CountLimit,
+                Column::Verdict,
+            ];
+            let own = OWN.into_iter().map(|it| it.0);
+            let own = own.filter(|it| markup != Markup::Latex || !in_footnotes.contains(it));
+            columns.extend(varying.into_iter().map(Column::Dimension).chain(own));
         }
+        if markup == Markup::Latex {
+            let (table, notes) = print::table(&entries, &columns);
+            return Ok(latex::comments(&[above, conclusions(self)].concat()) + &table.latex(&notes));
+        }
+        let mut table = Table::new(&columns.iter().map(Column::heading).collect::<Vec<_>>());
+        for entry in entries {
+            table.push(columns.iter().map(|column| column.cell(entry)).collect());
+        }
+        Ok(table
+            .without_empty_columns()
+            .page(markup, &above, &conclusions(self)))
+    }
+}
+
+impl fmt::Display for Comparison {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(&self.table(Markup::Plain, &[]).map_err(|_| fmt::Error)?)
     }
 }

@@ -8,6 +8,13 @@ use crate::sweep::style::Style;
 pub const COMPARISON: &str = "compare";
 
 /// A figure of a result, which can be drawn in several formats.
+///
+/// ```no_run
+/// for figure in ksearch::Results::open("results/demo")?.figures() {
+///     std::fs::write(format!("{}.svg", figure.name()), figure.svg()?)?;
+/// }
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Figure {
     pub(crate) name: String,

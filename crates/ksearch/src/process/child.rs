@@ -57,11 +57,20 @@ fn non_blocking(pipe: Option<impl Into<OwnedFd>>) -> Result<Option<File>> {
 
 impl Child {
     /// Starts `command` in a process group of its own. `timeout` bounds each wait for it.
-    pub fn spawn(mut command: Command, timeout: Duration, cancel: &Cancel) -> Result<Self> {
+    pub fn spawn(command: Command, timeout: Duration, cancel: &Cancel) -> Result<Self> {
+        Self::spawn_with(command, Stdio::piped(), timeout, cancel)
+    }
+
+    pub fn spawn_with(
+        mut command: Command,
+        errors: Stdio,
+        timeout: Duration,
+        cancel: &Cancel,
+    ) -> Result<Self> {
         command
             .stdin(Stdio::piped())
             .stdout(Stdio::piped())
-            .stderr(Stdio::piped())
+            .stderr(errors)
             .process_group(0);
         let process = command
             .spawn()
@@ -208,6 +217,10 @@ impl Child {
                 _ => return Ok(()),
             }
         }
+    }
+
+    pub fn has_written_errors(&self) -> bool {
+        !self.recent[1].is_empty()
     }
 
     /// Whether it has written more than has been asked for.

@@ -1,7 +1,7 @@
 //! Someone else's solver. It sees the problem, a seed and its counts, and nothing of the secret.
 
 use std::path::{Path, PathBuf};
-use std::process::Command;
+use std::process::{Command, Stdio};
 
 use ksearch_core::{Oracle, OracleError, Problem, SolveError};
 use sha2::{Digest, Sha256};
@@ -80,6 +80,7 @@ impl ExternalSolver {
         program: &Program,
         home: &Path,
         filed_under: &str,
+        shows_errors: bool,
         cancel: &Cancel,
     ) -> Result<Self> {
         if fingerprint(program, home)? != filed_under {
@@ -96,7 +97,21 @@ impl ExternalSolver {
             name.into()
         });
         command.args(&program.command[1..]).current_dir(home);
-        Ok(Self(Child::spawn(command, program.timeout, cancel)?))
+        let errors = if shows_errors {
+            Stdio::inherit()
+        } else {
+            Stdio::piped()
+        };
+        Ok(Self(Child::spawn_with(
+            command,
+            errors,
+            program.timeout,
+            cancel,
+        )?))
+    }
+
+    pub fn has_written_errors(&self) -> bool {
+        self.0.has_written_errors()
     }
 
     /// The outer error is a fault of the program, and the inner one a failed trial.
@@ -104,7 +119,6 @@ impl ExternalSolver {
         &mut self,
         problem: &Problem,
         seed: u32,
-        most_rounds: u64,
         oracle: &mut dyn Oracle,
     ) -> Result<Result<Vec<u64>, SolveError>> {
         let (child, n, k) = (&mut self.0, problem.n(), problem.k());
@@ -113,7 +127,6 @@ impl ExternalSolver {
             exact(problem.delta()),
             exact(problem.gamma())
         ))?;
-        let mut rounds = 0;
         loop {
             let line = child.receive(48 * protocol::MAX_POINTS + 24 * k as usize)?;
             let mut refuse = |reason: String| {
@@ -127,13 +140,7 @@ impl ExternalSolver {
                 Request::Queries(batches) => {
                     let mut reply = String::new();
                     for (y, queries) in batches {
-                        rounds += 1;
-                        let count = if rounds > most_rounds {
-                            Err(OracleError::OverBudget)
-                        } else {
-                            oracle.count(y, queries)
-                        };
-                        match count {
+                        match oracle.count(y, queries) {
                             Ok(count) => reply += &format!(" {count}"),
                             Err(OracleError::OverBudget) => {
                                 return Ok(Err(OracleError::OverBudget.into()));

@@ -1,4 +1,12 @@
 /// News of a [`Run`](crate::Run).
+///
+/// ```
+/// fn show(event: ksearch::Event) {
+///     if let ksearch::Event::Note(note) = event {
+///         eprintln!("{note}");
+///     }
+/// }
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Event {

@@ -1,103 +1,134 @@
-//! What a sweep will cost, for `--dry-run` and for the ETA.
+//! What a sweep would cost, without running it.
 
-use std::collections::HashMap;
-use std::time::Instant;
+use std::collections::BTreeMap;
+use std::fmt;
 
-use ksearch_core::{Cost, Family, Metered, Problem, Sampling, Seed, Simulated, Solver, Walk};
+use ksearch_core::estimate::scored_before;
+use serde::Serialize;
 
-use super::plan::Job;
-use crate::cell::Method;
-use crate::summary::columns::running_solver;
+use super::pace::Forecaster;
+use super::plan::Plan;
+use crate::cell::{Axis, Guarantee, Method, Scoring};
+use crate::store::manifest::Shard;
+use crate::sweep::Sweep;
+use crate::text::counted;
+use crate::text::number::{duration, grouped, short};
+use crate::text::table::Table;
 
-/// About what tuning finds for most cells.
-const TYPICAL_TUNED: [f64; 3] = [3.0, 3.0, 2.0];
-const PILOT_SECONDS: f64 = 0.03;
-/// Drawing a secret, its floor and the tally cost about this many rounds for each element.
-const ROUNDS_PER_ELEMENT: f64 = 2.0;
+const LISTED_CELLS: usize = 40;
+/// About what it takes to tune one cell for a family.
+const TUNING_SECONDS: f64 = 1.0;
 
-/// The solver, or a stand-in for one that is not tuned yet. Nothing is known of an external one.
-fn solver_of(job: &Job) -> Option<Solver> {
-    let [check, split, steps] = TYPICAL_TUNED;
-    match (job.solver, &job.cell.series.method) {
-        (Some(solver), _) => Some(running_solver(solver, &job.cell.point.problem)),
-        (None, Method::Tuned(_)) => Walk::new(check, split, steps).ok().map(Solver::Walk),
-        (None, _) => None,
-    }
+/// The cells, trials, queries and time of a run. It prints as text, and serialises as JSON.
+///
+/// ```
+/// let sweep = ksearch::Sweep::parse("trials = 9\ngrid = { n = 99, k = 2 }\nsolver = { kind = 'scan' }")?;
+/// assert!(ksearch::Run::in_memory(&sweep).forecast()?.to_string().contains("9 trials"));
+/// # Ok::<(), ksearch::Error>(())
+/// ```
+#[derive(Debug, Serialize)]
+pub struct Forecast {
+    cells: usize,
+    trials: u128,
+    queries: f64,
+    seconds: f64,
+    threads: usize,
+    cells_not_estimated: usize,
+    #[serde(skip)]
+    first_cells: Table,
+    #[serde(skip)]
+    may_end_early: bool,
+    #[serde(skip)]
+    starts_programs: bool,
 }
 
-#[derive(Clone, Copy)]
-pub struct TrialCost {
-    pub queries: f64,
-    pub seconds: f64,
-}
-
-/// Times a small search for each kind of solver, and scales that by rounds or by queries.
-pub struct Forecaster {
-    sampling: Sampling,
-    seconds_per_unit: HashMap<&'static str, f64>,
-}
-
-impl Forecaster {
-    pub fn new(sampling: Sampling) -> Self {
+impl Forecast {
+    pub(super) fn new(sweep: &Sweep, shard: Option<Shard>, threads: usize) -> Self {
+        let plan = Plan::new(sweep, shard, BTreeMap::new());
+        let mut forecaster = Forecaster::new(plan.settings.sampling);
+        let mut header = vec!["solver", "instance"];
+        header.extend(Axis::ALL.iter().map(|axis| axis.symbol()));
+        header.extend(["trials", "queries a trial"]);
+        let mut table = Table::new(&header);
+        let (mut trials, mut queries, mut seconds, mut unknown) = (0, 0.0, 0.0, 0);
+        for (place, job) in plan.jobs.iter().enumerate() {
+            let range = plan.trials_of(place);
+            let (count, cost) = (range.end - range.start, forecaster.trial(job));
+            trials += u128::from(count);
+            unknown += usize::from(cost.is_none());
+            if let Some(cost) = cost {
+                queries += cost.queries * count as f64;
+                seconds += cost.seconds * count as f64;
+                if matches!(job.cell.series.method, Method::Tuned(Guarantee::Family)) {
+                    seconds += TUNING_SECONDS;
+                }
+                let further_runs = match job.scoring() {
+                    Scoring::Exact => 0.0,
+                    // It is 0 to 4, by family.
+                    Scoring::Posterior => 2.0,
+                    Scoring::Tilted => 4.0,
+                };
+                let scored = scored_before(range.end) - scored_before(range.start);
+                seconds += further_runs * cost.seconds * scored as f64;
+            }
+            if place < LISTED_CELLS {
+                let point = &job.cell.point;
+                let mut row = vec![job.cell.series.label.clone(), point.instance.name.clone()];
+                row.extend(
+                    Axis::ALL
+                        .iter()
+                        .map(|axis| axis.shown(&point.problem, point.budget)),
+                );
+                row.push(grouped(count.into()));
+                row.push(cost.map_or_else(|| "unknown".to_owned(), |cost| short(cost.queries)));
+                table.push(row);
+            }
+        }
         Self {
-            sampling,
-            seconds_per_unit: HashMap::new(),
+            cells: plan.jobs.len(),
+            trials,
+            queries,
+            seconds: seconds / threads as f64,
+            threads,
+            cells_not_estimated: unknown,
+            first_cells: table.without_empty_columns(),
+            may_end_early: plan.settings.limits.may_end_early(),
+            starts_programs: plan
+                .jobs
+                .iter()
+                .any(|job| matches!(job.cell.series.method, Method::External(_))),
         }
     }
-
-    pub fn trial(&mut self, job: &Job) -> Option<TrialCost> {
-        let (solver, point, sampling) = (solver_of(job)?, &job.cell.point, self.sampling);
-        let Cost {
-            queries, rounds, ..
-        } = solver.expected_cost(&point.problem).ok()?;
-        let allowed = point
-            .budget
-            .map_or(1.0, |budget| (budget as f64 / queries).min(1.0));
-        let pace = *self
-            .seconds_per_unit
-            .entry(solver.kind())
-            .or_insert_with(|| pilot(solver.kind(), sampling).unwrap_or(0.0));
-        let units = units(
-            sampling,
-            allowed * queries,
-            allowed * rounds,
-            point.problem.k(),
-        );
-        Some(TrialCost {
-            queries: allowed * queries,
-            seconds: pace * units,
-        })
-    }
 }
 
-fn units(sampling: Sampling, queries: f64, rounds: f64, k: u64) -> f64 {
-    let draws = if sampling == Sampling::Literal {
-        queries
-    } else {
-        rounds
-    };
-    draws + ROUNDS_PER_ELEMENT * (k as f64 + 4.0)
-}
-
-fn pilot(kind: &str, sampling: Sampling) -> Option<f64> {
-    let (problem, solver) = (
-        Problem::new(1024, 8, 0.01, 0.5).ok()?,
-        Solver::of_kind(kind)?,
-    );
-    let secret = Family::Uniform.draw(&problem, Seed::new(0)).ok()?;
-    let mut oracle = Simulated::new(&problem, secret, Seed::new(1))
-        .ok()?
-        .with_sampling(sampling);
-    let (began, mut done) = (Instant::now(), 0.0);
-    while began.elapsed().as_secs_f64() < PILOT_SECONDS {
-        let mut metered = Metered::new(&mut oracle);
-        let _ = solver.solve(&problem, &mut metered);
-        done += units(
-            sampling,
-            metered.queries() as f64,
-            metered.rounds() as f64,
-            problem.k(),
-        );
+impl fmt::Display for Forecast {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        writeln!(out, "{}\n", self.first_cells.terminal())?;
+        if self.cells > LISTED_CELLS {
+            writeln!(out, "The table shows the first {LISTED_CELLS} cells.")?;
+        }
+        let (cells, trials) = (counted(self.cells, "cell"), counted(self.trials, "trial"));
+        writeln!(
+            out,
+            "{cells}, {trials}, about {} queries.",
+            short(self.queries)
+        )?;
+        let (time, threads) = (duration(self.seconds), counted(self.threads, "thread"));
+        writeln!(out, "Estimated time from scratch: {time} on {threads}.")?;
+        if self.may_end_early {
+            writeln!(out, "`max_failures` or `precision` may end cells sooner.")?;
+        }
+        if self.cells_not_estimated > 0 {
+            let cells = counted(self.cells_not_estimated, "cell");
+            writeln!(out, "The estimates leave out {cells} of external solvers.")?;
+        }
+        if self.starts_programs {
+            // scripts/slurm/submit.sh looks for the last two words.
+            writeln!(
+                out,
+                "The run starts other programs, so it needs --allow-external."
+            )?;
+        }
+        Ok(())
     }
-    Some(began.elapsed().as_secs_f64() / done)
 }

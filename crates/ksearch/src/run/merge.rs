@@ -1,16 +1,17 @@
 //! Joins the shards of a sweep into the result that one run would have given.
 
+use std::cell::RefCell;
 use std::collections::BTreeMap;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use super::event::Event;
+use super::event::{Event, Events};
+use super::output::is_same_file;
 use super::plan::Plan;
-use super::session::{Session, is_same_file};
+use super::session::Session;
 use crate::cell::Revisions;
-use crate::error::{Error, Notes, Result};
+use crate::error::{Error, Result};
 use crate::results::Results;
-use crate::store::folder::{JOURNAL, SWEEP};
-use crate::store::journal;
+use crate::store::folder::SWEEP;
 use crate::store::manifest::{Manifest, Shard, Status};
 use crate::sweep::Sweep;
 use crate::text::grouped_by;
@@ -45,8 +46,25 @@ impl<'a> Part<'a> {
     }
 }
 
-/// `shards` must not be empty.
-pub fn merge(shards: &[PathBuf], out: &Path, notes: Notes) -> Result<Results> {
+/// Joins the folders that the [shards](crate::Run::shard) of a sweep wrote, in any order, into the
+/// result that one run would have written to `out`. It runs no solver.
+///
+/// Solvers and families from [`Sweep::with_solver`] and [`Sweep::with_family`] are not in a folder's
+/// sweep file, so their shards are joined by [`Run::adopting`](crate::Run::adopting).
+///
+/// # Errors
+/// Unless they are the finished shards of one sweep, each once.
+pub fn merge(
+    shards: &[impl AsRef<Path>],
+    out: impl AsRef<Path>,
+    on_event: impl FnMut(Event),
+) -> Result<Results> {
+    let on_event = RefCell::new(on_event);
+    let shards: Vec<&Path> = shards.iter().map(AsRef::as_ref).collect();
+    join(&shards, out.as_ref(), &|event| on_event.borrow_mut()(event))
+}
+
+fn join(shards: &[&Path], out: &Path, events: Events) -> Result<Results> {
     let parts = shards.iter().map(|folder| Part::read(folder));
     let parts = one_whole_sweep(parts.collect::<Result<_>>()?)?;
     if parts.iter().any(|part| is_same_file(part.folder, out)) {
@@ -61,8 +79,8 @@ pub fn merge(shards: &[PathBuf], out: &Path, notes: Notes) -> Result<Results> {
         revisions,
         ..
     } = parts[0].manifest.clone();
-    if !revisions.changed_in(&Revisions::current()).is_empty() {
-        notes("note: an earlier release ran these shards, so their trials have no scores or quantiles; `ksearch run` would compute them all again".to_owned());
+    if revisions == Revisions::of_format_1() {
+        events(Event::Note("note: an earlier release ran these shards, so their trials have no scores or quantiles; `ksearch run` would compute them all again".to_owned()));
     }
     let plan = Plan::of_revisions(&sweep, None, programs, revisions);
     if plan.fingerprint() != parts[0].manifest.sweep {
@@ -71,17 +89,10 @@ pub fn merge(shards: &[PathBuf], out: &Path, notes: Notes) -> Result<Results> {
             path.display()
         )));
     }
-    let events = |event| {
-        if let Event::Note(note) = event {
-            notes(note);
-        }
-    };
-    let mut session = Session::open(out, &sweep, plan, false, &events)?;
-    for part in &parts {
-        journal::scan(&part.folder.join(JOURNAL), notes, |record, _| {
-            session.import(&record)
-        })?;
-    }
+    let mut session = Session::open(Some(out), &sweep, plan, false, events)?;
+    parts
+        .iter()
+        .try_for_each(|part| session.adopt(part.folder))?;
     if let Some((place, trial)) = session.first_missing() {
         let has_trial = |part: &&Part| part.shard.trials(place, &sweep.settings).contains(&trial);
         let Part { shard, folder, .. } = parts.iter().find(has_trial).unwrap_or(&parts[0]);
@@ -96,11 +107,14 @@ pub fn merge(shards: &[PathBuf], out: &Path, notes: Notes) -> Result<Results> {
 /// Checks that the parts are the finished shards of one sweep, each once, and names all that are not.
 fn one_whole_sweep(parts: Vec<Part>) -> Result<Vec<Part>> {
     let mut sweeps = grouped_by(parts, |part| {
-        (part.manifest.sweep.clone(), part.shard.count)
+        (part.manifest.sweep.clone(), part.shard.count())
     });
     sweeps.sort_by_key(|parts| std::cmp::Reverse(parts.len()));
+    if sweeps.is_empty() {
+        return Err(Error::Input("there are no shards to merge".to_owned()));
+    }
     let parts = sweeps.remove(0);
-    let (first, count) = (parts[0].folder.display(), parts[0].shard.count);
+    let (first, count) = (parts[0].folder.display(), parts[0].shard.count());
     let mut problems = Vec::new();
     for Part {
         folder,
@@ -127,7 +141,7 @@ fn one_whole_sweep(parts: Vec<Part>) -> Result<Vec<Part>> {
         shard,
     } in &parts
     {
-        if let Some(earlier) = present.insert(shard.index, folder) {
+        if let Some(earlier) = present.insert(shard.index(), folder) {
             problems.push(format!(
                 "shard {shard} is repeated, in {} and {}",
                 earlier.display(),

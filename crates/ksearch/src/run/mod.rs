@@ -1,47 +1,65 @@
 //! Turns a sweep into a result folder, from wherever an earlier run left off.
 
-#[doc(hidden)]
-mod dry_run;
 mod event;
 mod forecast;
 mod merge;
+mod output;
+mod pace;
 mod plan;
 mod pool;
-#[doc(hidden)]
 mod replay;
 mod schedule;
+mod search;
 mod session;
 mod trial;
 mod trial_log;
 mod tuning;
+mod witness;
 mod worker;
 
 use std::cell::RefCell;
 use std::path::{Path, PathBuf};
 
-pub use self::dry_run::Forecast;
 pub use self::event::Event;
+use self::event::Events;
+pub use self::forecast::Forecast;
 pub use self::merge::merge;
+use self::output::is_same_file;
 use self::plan::Plan;
-pub use self::replay::{ReplayRequest, replay};
+pub use self::replay::{Replay, Replayed};
 use self::session::Session;
+pub use self::witness::Batch;
 use crate::cancel::Cancel;
 use crate::error::Result;
 use crate::results::Results;
+use crate::store::folder::JOURNAL;
 use crate::store::manifest::Shard;
 use crate::sweep::Sweep;
 use crate::threads;
 
-/// A sweep, about to be run into a result folder.
+/// A sweep, about to be run.
 ///
 /// Trials that the folder already holds are not run again. The results are the same bytes with
 /// any number of threads, and after any interruption.
+///
+/// ```
+/// use ksearch::{Run, Shard, Sweep};
+///
+/// let sweep = Sweep::parse("trials = 40\ngrid = { n = 99, k = 2 }\nsolver = { kind = 'bayes' }")?;
+/// # let half = tempfile::tempdir()?;
+/// Run::new(&sweep, &half).shard(Shard::new(0, 2)).execute(|_| {})?;
+/// let whole = Run::in_memory(&sweep).adopting(&half).execute(|_| {})?;
+/// assert_eq!(whole.rows()[0].trials(), 40);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug)]
 #[must_use = "nothing runs until `execute` is called"]
 pub struct Run<'s> {
     sweep: &'s Sweep,
-    folder: PathBuf,
+    folder: Option<PathBuf>,
+    adopted: Vec<PathBuf>,
     threads: usize,
+    stays_here: bool,
     is_fresh: bool,
     allows_external: bool,
     cancel: Cancel,
@@ -52,8 +70,18 @@ impl<'s> Run<'s> {
     /// A run into `folder`, which is made if need be, on every core.
     pub fn new(sweep: &'s Sweep, folder: impl AsRef<Path>) -> Self {
         Self {
+            folder: Some(folder.as_ref().to_owned()),
+            ..Self::in_memory(sweep)
+        }
+    }
+
+    /// A run that writes no file, on every core.
+    pub fn in_memory(sweep: &'s Sweep) -> Self {
+        Self {
             sweep,
-            folder: folder.as_ref().to_owned(),
+            folder: None,
+            adopted: Vec::new(),
+            stays_here: false,
             threads: threads::every_core(),
             is_fresh: false,
             allows_external: false,
@@ -68,6 +96,24 @@ impl<'s> Run<'s> {
             threads: threads.clamp(1, threads::MAX_THREADS),
             ..self
         }
+    }
+
+    /// Whether the trials run on the thread that calls [`Run::execute`], as the functions of an
+    /// interpreter or under a debugger may need. The other threads then serve only the analysis.
+    pub fn on_this_thread(self, stays_here: bool) -> Self {
+        Self { stays_here, ..self }
+    }
+
+    /// Limits the run to one part of its trials, for [`merge`] to join.
+    pub fn shard(self, shard: Option<Shard>) -> Self {
+        Self { shard, ..self }
+    }
+
+    /// Also takes the stored trials of another folder, such as a shard, finished or not.
+    /// One that has none is passed over.
+    pub fn adopting(mut self, folder: impl AsRef<Path>) -> Self {
+        self.adopted.push(folder.as_ref().to_owned());
+        self
     }
 
     /// Whether to discard the folder's stored trials first.
@@ -91,6 +137,15 @@ impl<'s> Run<'s> {
         }
     }
 
+    /// What the run would cost from scratch. It starts no solver of the user's.
+    ///
+    /// # Errors
+    /// If the sweep lacks a solver.
+    pub fn forecast(&self) -> Result<Forecast> {
+        self.sweep.ensure_whole()?;
+        Ok(Forecast::new(self.sweep, self.shard, self.threads))
+    }
+
     /// Runs the missing trials, and writes the table and the figures.
     ///
     /// `on_event` hears notes and progress on the calling thread.
@@ -99,15 +154,23 @@ impl<'s> Run<'s> {
     /// If the folder cannot be used, or a solver breaks down. The trials so far are kept.
     pub fn execute(self, on_event: impl FnMut(Event)) -> Result<Results> {
         let on_event = RefCell::new(on_event);
-        let events = |event| on_event.borrow_mut()(event);
-        let programs = plan::fingerprints(self.sweep, self.allows_external)?;
-        let plan = Plan::new(self.sweep, self.shard, programs);
-        let session = Session::open(&self.folder, self.sweep, plan, self.is_fresh, &events)?;
-        session.complete(self.threads, &self.cancel.child())
+        self.execute_with(&|event| on_event.borrow_mut()(event))
     }
-}
 
-/// Limits a run to one part of its trials.
-pub fn with_shard(run: Run<'_>, shard: Option<Shard>) -> Run<'_> {
-    Run { shard, ..run }
+    fn execute_with(self, events: Events) -> Result<Results> {
+        self.sweep.ensure_whole()?;
+        self.sweep.ensure_runnable()?;
+        let programs = plan::fingerprints(self.sweep, self.allows_external)?;
+        let (plan, own) = (
+            Plan::new(self.sweep, self.shard, programs),
+            self.folder.as_deref(),
+        );
+        let mut session = Session::open(own, self.sweep, plan, self.is_fresh, events)?;
+        for other in &self.adopted {
+            if other.join(JOURNAL).exists() && own.is_none_or(|own| !is_same_file(own, other)) {
+                session.adopt(other)?;
+            }
+        }
+        session.complete(self.threads, self.stays_here, &self.cancel.child())
+    }
 }

@@ -3,10 +3,12 @@
 use std::collections::{BTreeMap, HashMap};
 use std::ops::Range;
 use std::path::PathBuf;
+use std::sync::OnceLock;
 
-use ksearch_core::{Solver, Walk, estimate};
+use ksearch_core::estimate::tilted::Proposal;
+use ksearch_core::{Solver, Walk};
 
-use crate::cell::{Cell, Limits, Method, Program, Revisions, Settings, hash};
+use crate::cell::{Cell, Function, Limits, Method, Program, Revisions, Scoring, Settings, hash};
 use crate::error::{Error, Result};
 use crate::process;
 use crate::store::coverage::{Coverage, Span};
@@ -18,22 +20,16 @@ use crate::sweep::Sweep;
 pub struct Job {
     pub cell: Cell,
     pub key: u128,
-    /// `None` for an external solver, and for a walk whose constants are still to be tuned.
+    /// `None` for a user's solver, and for a walk whose constants are still to be tuned.
     pub solver: Option<Solver>,
+    pub round_limit: u64,
+    /// How its runs are tilted, once its pilots have shown that.
+    pub proposal: OnceLock<Option<Box<Proposal>>>,
 }
 
 impl Job {
-    /// Whether its trials get scores. The paper's solvers have exact errors instead, and under a
-    /// budget the failures that matter are the rare trials that run out, which no score foresees.
-    pub fn is_scored(&self) -> bool {
-        let is_from_paper = self.solver.is_some_and(|solver| solver.is_from_paper());
-        // A score is the chance that the whole secret is another.
-        let finds_whole_secret = self.solver.is_none_or(|solver| solver.finds_whole_secret());
-        !is_from_paper && finds_whole_secret && self.cell.point.budget.is_none()
-    }
-
-    pub fn scores(&self, trial: u64) -> bool {
-        self.is_scored() && estimate::is_scored(trial)
+    pub fn scoring(&self) -> Scoring {
+        Scoring::of(&self.cell, self.solver)
     }
 
     pub fn awaits_tuning(&self) -> bool {
@@ -47,6 +43,7 @@ pub struct Plan {
     pub jobs: Vec<Job>,
     /// The fingerprint of each external solver, by label.
     pub programs: BTreeMap<String, String>,
+    pub functions: BTreeMap<String, Function>,
     pub revisions: Revisions,
     /// Where external solvers run.
     pub home: PathBuf,
@@ -84,13 +81,20 @@ impl Plan {
             } else {
                 None
             };
-            jobs.push(Job { cell, key, solver });
+            jobs.push(Job {
+                round_limit: cell.series.method.round_limit(&cell.point.problem),
+                proposal: OnceLock::new(),
+                cell,
+                key,
+                solver,
+            });
         }
         Self {
             settings,
             shard,
             jobs,
             programs,
+            functions: sweep.functions.clone(),
             revisions,
             home,
             places,
@@ -188,6 +192,7 @@ impl Plan {
             settings: &self.settings,
             solver: job.solver,
             tally: &coverage.done,
+            first_trial: coverage.range.start,
             ended_by: coverage.ended_by(),
             status,
             is_hurried: false,

@@ -4,7 +4,7 @@ use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError, mpsc};
 use std::time::{Duration, Instant};
 
 use super::event::{Event, Events};
-use super::forecast::Forecaster;
+use super::pace::Forecaster;
 use super::plan::Plan;
 use super::schedule::Schedule;
 use super::worker::Worker;
@@ -39,36 +39,49 @@ impl Pool {
         self.schedule.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// The trials get threads of their own, so that one that outlasts the grace period does not
-    /// hold up the writing of the partial results.
-    pub fn run(self: &Arc<Self>, threads: usize, events: Events) -> Result<()> {
+    /// With no `threads`, the trials run on the calling one.
+    pub fn run(self: &Arc<Self>, threads: Option<usize>, events: Events) -> Result<()> {
         let sync = self.schedule().journal.syncer()?;
+        let (mut weights, mut last_sync) = (None, Instant::now());
+        let mut tick = || {
+            if last_sync.elapsed() > SYNC_INTERVAL {
+                sync().unwrap_or_else(|fault| self.fail(&mut self.schedule(), fault));
+                last_sync = Instant::now();
+            }
+            events(self.progress(weights.get_or_insert_with(|| self.weights())));
+        };
+        match threads {
+            Some(threads) => self.run_on(threads, &mut tick)?,
+            None => self.work(&mut tick),
+        }
+        let mut schedule = self.schedule();
+        schedule.is_closed = true;
+        schedule.fault.take().map_or_else(sync, Err)
+    }
+
+    /// A trial that outlasts the grace period does not hold up the writing of the partial results.
+    fn run_on(self: &Arc<Self>, threads: usize, tick: &mut dyn FnMut()) -> Result<()> {
         let pool = threads::pool(threads)?;
         // The channel closes when the last thread drops its end.
         let (alive, all_ended) = mpsc::channel::<()>();
         for _ in 0..threads {
             let (shared, alive) = (Arc::clone(self), alive.clone());
             pool.spawn(move || {
-                shared.work();
+                shared.work(&mut || {});
                 drop(alive);
             });
         }
         drop(alive);
-        let mut weights = None;
-        let (mut last_sync, mut stopping) = (Instant::now(), None);
+        let mut stopping = None;
         while all_ended.recv_timeout(TICK) == Err(mpsc::RecvTimeoutError::Timeout) {
             if self.cancel.is_cancelled()
                 && stopping.get_or_insert_with(Instant::now).elapsed() > GRACE
             {
                 break;
             }
-            if last_sync.elapsed() > SYNC_INTERVAL {
-                sync().unwrap_or_else(|fault| self.fail(&mut self.schedule(), fault));
-                last_sync = Instant::now();
-            }
-            events(self.progress(weights.get_or_insert_with(|| self.weights())));
+            tick();
         }
-        self.schedule().fault.take().map_or_else(sync, Err)
+        Ok(())
     }
 
     fn fail(&self, schedule: &mut Schedule, fault: Error) {
@@ -76,7 +89,8 @@ impl Pool {
         self.cancel.cancel();
     }
 
-    fn work(&self) {
+    fn work(&self, tick: &mut dyn FnMut()) {
+        let mut last_tick = Instant::now();
         let mut worker = Worker::new(&self.plan, &self.cancel);
         let mut schedule = self.schedule();
         while !self.cancel.is_cancelled() {
@@ -95,7 +109,14 @@ impl Pool {
             let (began, mut records) = (Instant::now(), Vec::new());
             let outcome = worker.run(&lease, &mut records);
             let seconds = began.elapsed().as_secs_f64();
+            if last_tick.elapsed() > TICK {
+                tick();
+                last_tick = Instant::now();
+            }
             schedule = self.schedule();
+            if let Some(label) = &worker.solvers.talker {
+                schedule.talker.get_or_insert_with(|| label.clone());
+            }
             if let Err(fault) = schedule.hand_in(&lease, &records, seconds) {
                 self.fail(&mut schedule, fault);
             }

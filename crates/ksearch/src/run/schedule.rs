@@ -36,6 +36,10 @@ pub struct Schedule {
     /// The first breakdown of a solver, which ends only its own cells.
     pub breakdown: Option<Error>,
     abandoned: Vec<bool>,
+    /// Set once the run has stopped waiting for its threads, whose trials then come too late.
+    pub is_closed: bool,
+    /// An external solver that has written to standard error.
+    pub talker: Option<String>,
     pub new_trials: u128,
     threads: u64,
     ends_early: bool,
@@ -57,6 +61,8 @@ impl Schedule {
             abandoned: vec![false; coverages.len()],
             coverages,
             journal,
+            is_closed: false,
+            talker: None,
             fault: None,
             breakdown: None,
             new_trials: 0,
@@ -123,6 +129,9 @@ impl Schedule {
 
     /// Files the finished part of a lease. The rest goes out again.
     pub fn hand_in(&mut self, lease: &Lease, records: &[Record], seconds: f64) -> Result<()> {
+        if self.is_closed {
+            return Ok(());
+        }
         let mut trials = 0;
         for record in records {
             if let Some(span) = span_of(record, self.journal.append(record)?) {

@@ -1,271 +1,254 @@
-//! Runs single trials, whoever's solver it is.
+//! Runs a cell's trials, with the further runs that measure its error.
 
-use std::collections::HashMap;
 use std::rc::Rc;
+use std::time::Instant;
 
-use ksearch_core::estimate::{Recording, Scorer, Search};
-use ksearch_core::{Metered, Oracle, OracleError, Secret, Seed, Simulated, SolveError, Traced};
+use ksearch_core::estimate::tilted::{Batch, Proposal, Tilt, Tilted};
+use ksearch_core::estimate::{self, Recording, Scorer, Search};
+use ksearch_core::math::ln;
+use ksearch_core::{Family, Secret, Seed, Simulated};
 
 use super::plan::{Job, Plan};
-use crate::cancel::Cancel;
-use crate::cell::{Ending, Method, Program, Trial};
+use super::search::{Searched, Solvers};
+use crate::cell::{Ending, Measures, Method, Scoring, Trial};
 use crate::error::{Error, Result};
-use crate::process::ExternalSolver;
 
-/// The values that a search returned, or why it returned none.
-type Found = Result<Vec<u64>, SolveError>;
+/// A scored trial has this many tilted runs. Those of a cell's first trial are its pilots instead.
+const TILTED_RUNS: u64 = 4;
+const PILOT: u64 = 0;
 
-/// One thread's external solvers, by label. Each serves many trials.
-pub struct Solvers {
-    /// Each with its command, which parameters may change from cell to cell.
-    running: HashMap<String, (Vec<String>, ExternalSolver)>,
-    cancel: Cancel,
-}
-
-impl Solvers {
-    pub fn new(cancel: Cancel) -> Self {
-        Self {
-            running: HashMap::new(),
-            cancel,
-        }
-    }
-
-    /// An error is a fault, which is no part of the solver's score.
-    fn search(
-        &mut self,
-        plan: &Plan,
-        job: &Job,
-        number: u64,
-        oracle: &mut dyn Oracle,
-    ) -> Result<Found> {
-        let problem = &job.cell.point.problem;
-        let seed = || job.cell.solver_seed(&plan.settings, number);
-        match (&job.cell.series.method, job.solver) {
-            (_, Some(solver)) => Ok(solver.solve_on(problem, job.cell.point.family(), oracle)),
-            (Method::External(program), _) => {
-                self.search_outside(plan, job, program, seed(), oracle)
-            }
-            (Method::Custom(solver), _) => {
-                Ok((solver.search)(problem, oracle, seed()).map(|mut values| {
-                    values.sort_unstable();
-                    values
-                }))
-            }
-            _ => Err(ksearch_core::Error::Untunable.into()),
-        }
-    }
-
-    fn search_outside(
-        &mut self,
-        plan: &Plan,
-        job: &Job,
-        program: &Program,
-        seed: u32,
-        oracle: &mut dyn Oracle,
-    ) -> Result<Found> {
-        let label = &job.cell.series.label;
-        let mut solver = match self.running.remove(label) {
-            Some((command, running)) if command == program.command => running,
-            _ => ExternalSolver::start(program, &plan.home, plan.program(label), &self.cancel)?,
-        };
-        let found = solver.solve(
-            &job.cell.point.problem,
-            seed,
-            program.round_limit(&job.cell.point.problem),
-            oracle,
-        )?;
-        // The protocol cannot call off a trial, so a solver that ran out of budget is restarted.
-        if !matches!(found, Err(SolveError::Oracle(_))) {
-            self.running
-                .insert(label.clone(), (program.command.clone(), solver));
-        }
-        Ok(found)
-    }
-}
-
-/// A trial, with what it adds to the cell's floor and error estimate.
-pub struct Scored {
-    pub trial: Trial,
-    pub floor: f64,
-    pub score: Option<f64>,
-}
-
-pub struct TracedTrial {
+/// A trial, with what it leaves for the error estimate to work on.
+pub struct Plain {
     pub secret: Secret,
     pub trial: Trial,
     pub output: Option<Vec<u64>>,
-    pub samples: Vec<(u128, u64)>,
+    kept: Kept,
+}
+
+enum Kept {
+    Nothing,
+    Transcript(estimate::Transcript),
+    Batches(Vec<Batch>),
 }
 
 /// The trials of one cell.
 pub struct Trials<'a> {
     plan: &'a Plan,
     job: &'a Job,
+    solvers: &'a mut Solvers,
+    scoring: Scoring,
     secrets: Seed,
     answers: Seed,
-    companions: Seed,
+    further: Seed,
     /// Both are kept from trial to trial, since they take time to make.
     oracle: Option<Simulated>,
     scorer: Option<Rc<Scorer>>,
 }
 
 impl<'a> Trials<'a> {
-    pub fn new(plan: &'a Plan, job: &'a Job) -> Self {
+    pub fn new(plan: &'a Plan, job: &'a Job, solvers: &'a mut Solvers) -> Self {
         Self {
             plan,
             job,
+            solvers,
+            scoring: job.scoring(),
             secrets: job.cell.secret_seed(&plan.settings),
             answers: job.cell.answer_seed(&plan.settings),
-            companions: job.cell.companion_seed(&plan.settings),
+            further: job.cell.companion_seed(&plan.settings),
             oracle: None,
             scorer: None,
         }
     }
 
-    pub fn run(&mut self, number: u64, solvers: &mut Solvers) -> Result<Scored> {
-        let point = &self.job.cell.point;
-        let secret = point
-            .family()
-            .draw(&point.problem, self.secrets.child(number))?;
-        let floor = ksearch_core::floor::instance(&point.problem, &secret).unwrap_or(0.0);
-        let answers = self.answers.child(number);
-        if !self.job.scores(number) {
-            let (plan, job) = (self.plan, self.job);
-            let oracle = self.oracle(secret.clone(), answers)?;
-            let (trial, _) = judge(plan, job, number, &secret, oracle, solvers)?;
-            return Ok(Scored {
-                trial,
-                floor,
-                score: None,
-            });
-        }
-        let make_scorer = || Rc::new(Scorer::new(&point.problem, point.family()));
-        let scorer = Rc::clone(self.scorer.get_or_insert_with(make_scorer));
-        let (trial, search) = self.recorded(number, secret.clone(), answers, solvers)?;
-        // Its companions would run on just as long.
-        if trial.ending == Ending::Endless {
-            return Ok(Scored {
-                trial,
-                floor,
-                score: Some(1.0),
-            });
-        }
-        let score = scorer.score(
-            &secret,
-            &search,
-            self.companions.child(number),
-            |moved, answers| {
-                self.recorded(number, moved, answers, solvers)
-                    .map(|(_, search)| search)
-            },
-        )?;
-        Ok(Scored {
-            trial,
-            floor,
-            score: Some(score),
-        })
+    pub fn secret(&self, number: u64) -> Result<Secret> {
+        self.draw(self.secrets.child(number))
     }
 
-    /// Runs trial `number` as [`Trials::run`] does, and notes the points that it asks.
-    pub fn trace(&mut self, number: u64, solvers: &mut Solvers) -> Result<TracedTrial> {
-        let (plan, job, point) = (self.plan, self.job, &self.job.cell.point);
-        let secret = point
-            .family()
-            .draw(&point.problem, self.secrets.child(number))?;
-        let mut oracle = Traced::new(self.oracle(secret.clone(), self.answers.child(number))?);
-        // A recorded trial counts where another compares, which draws other answers.
-        let (trial, output) = if job.scores(number) {
-            judge(
-                plan,
-                job,
-                number,
-                &secret,
-                Recording::new(&mut oracle),
-                solvers,
-            )?
-        } else {
-            judge(plan, job, number, &secret, &mut oracle, solvers)?
+    pub fn run(&mut self, number: u64) -> Result<Plain> {
+        let (secret, job) = (self.secret(number)?, self.job);
+        let oracle = self.oracle(&secret, self.answers.child(number))?;
+        let seed = || job.cell.solver_seed(&self.plan.settings, number);
+        let cell = (self.plan, job);
+        let (outcome, (oracle, kept)) = match self.scoring {
+            Scoring::Posterior if estimate::is_scored(number) => {
+                let it = self
+                    .solvers
+                    .search(cell, &seed, &secret, Recording::new(oracle))?;
+                let (oracle, transcript) = it.oracle.into_parts();
+                (it.outcome, (oracle, Kept::Transcript(transcript)))
+            }
+            // The paper's solvers would lose their quick comparisons, and draw other answers.
+            Scoring::Tilted if !job.solver.is_some_and(|it| it.is_from_paper()) => {
+                let it = self.solvers.search(
+                    cell,
+                    &seed,
+                    &secret,
+                    Tilted::new(oracle, Tilt::default()),
+                )?;
+                let (oracle, batches) = it.oracle.into_parts();
+                (it.outcome, (oracle, Kept::Batches(batches)))
+            }
+            _ => {
+                let it = self.solvers.search(cell, &seed, &secret, oracle)?;
+                (it.outcome, (it.oracle, Kept::Nothing))
+            }
         };
-        Ok(TracedTrial {
-            samples: oracle.samples(),
+        self.oracle = Some(oracle);
+        let (trial, output) = outcome?;
+        Ok(Plain {
             secret,
             trial,
             output,
+            kept,
         })
     }
 
-    fn recorded(
-        &mut self,
-        number: u64,
-        secret: Secret,
-        answers: Seed,
-        solvers: &mut Solvers,
-    ) -> Result<(Trial, Search)> {
-        let (plan, job) = (self.plan, self.job);
-        let mut oracle = Recording::new(self.oracle(secret.clone(), answers)?);
-        let (trial, output) = judge(plan, job, number, &secret, &mut oracle, solvers)?;
-        Ok((
+    /// The trial, and what it adds to the cell's error estimate.
+    pub fn measure(&mut self, number: u64, plain: Plain) -> Result<(Trial, Measures)> {
+        let Plain {
+            secret,
             trial,
-            Search {
-                output,
-                transcript: oracle.into_transcript(),
-            },
-        ))
+            output,
+            kept,
+        } = plain;
+        let (mut measures, has_failed) = (Measures::default(), trial.ending != Ending::Solved);
+        match kept {
+            Kept::Transcript(transcript) => {
+                let score = self.score(number, &secret, &Search { output, transcript })?;
+                measures.scores.add(ln(score));
+            }
+            Kept::Batches(batches) => {
+                measures.failures.plain = 1;
+                if has_failed && let Some(proposal) = self.proposal()? {
+                    measures.failures.add(proposal.ln_ratio(&secret, &batches));
+                }
+            }
+            Kept::Nothing => {}
+        }
+        // Where trials fail by themselves, the count needs no help.
+        let is_tilted = self.scoring == Scoring::Tilted && number != PILOT && !has_failed;
+        if is_tilted
+            && estimate::is_scored(number)
+            && let Some(proposal) = self.proposal()?
+        {
+            for run in 0..TILTED_RUNS {
+                let run = self.further_run(number, run, Some(proposal))?;
+                measures.failures.tilted += 1;
+                measures.breakdowns += u64::from(run.ending.is_none());
+                if run.ending != Some(Ending::Solved) {
+                    measures
+                        .failures
+                        .add(proposal.ln_ratio(&run.secret, &run.batches));
+                }
+            }
+        }
+        Ok((trial, measures))
     }
 
-    fn oracle(&mut self, secret: Secret, answers: Seed) -> Result<&mut Simulated> {
-        Ok(match &mut self.oracle {
-            Some(oracle) => {
-                oracle.restart(secret, answers)?;
+    fn score(&mut self, number: u64, secret: &Secret, search: &Search) -> Result<f64> {
+        let (cell, point) = ((self.plan, self.job), &self.job.cell.point);
+        let make_scorer = || Rc::new(Scorer::new(&point.problem, point.family()));
+        let scorer = Rc::clone(self.scorer.get_or_insert_with(make_scorer));
+        scorer.score(
+            secret,
+            search,
+            self.further.child(number),
+            |moved, answers| {
+                let oracle = Recording::new(self.oracle(&moved, answers)?);
+                let it = self.solvers.search(cell, &|| 0, &moved, oracle)?;
+                let (oracle, transcript) = it.oracle.into_parts();
+                self.oracle = Some(oracle);
+                Ok(Search {
+                    output: it.outcome?.1,
+                    transcript,
+                })
+            },
+        )
+    }
+
+    /// `None` if the cell's searches are too long to tilt.
+    fn proposal(&mut self) -> Result<Option<&'a Proposal>> {
+        let job = self.job;
+        if job.proposal.get().is_none() {
+            let pilots =
+                (0..TILTED_RUNS).map(|run| Ok(self.further_run(PILOT, run, None)?.batches));
+            let pilots = pilots.collect::<Result<Vec<_>>>()?;
+            job.proposal
+                .get_or_init(|| Proposal::new(&job.cell.point.problem, &pilots).map(Box::new));
+        }
+        Ok(job.proposal.get().and_then(Option::as_deref))
+    }
+
+    /// A search for a secret of its own.
+    fn further_run(
+        &mut self,
+        number: u64,
+        run: u64,
+        proposal: Option<&Proposal>,
+    ) -> Result<FurtherRun> {
+        let (seed, job) = (self.further.child(number).child(run), self.job);
+        let secret = self.draw(seed.child(0))?;
+        let tilt = proposal
+            .map(|it| it.draw(&secret, seed.child(1)))
+            .unwrap_or_default();
+        let oracle = Tilted::new(self.oracle(&secret, seed.child(2))?, tilt);
+        let solver_seed = || {
+            job.cell
+                .solver_seed(&self.plan.settings, format!("{number}.{run}"))
+        };
+        let began = Instant::now();
+        let Searched { oracle, outcome } =
+            self.solvers
+                .search((self.plan, job), &solver_seed, &secret, oracle)?;
+        let (oracle, batches) = oracle.into_parts();
+        self.oracle = Some(oracle);
+        // A crash on unlucky answers is a failure like any other. A hang would cost a whole
+        // time-out each time, so that ends the solver's part as it does in a plain trial.
+        let has_hung = matches!(&job.cell.series.method, Method::External(it) if began.elapsed() >= it.timeout);
+        let ending = match outcome {
+            Ok((trial, _)) => Some(trial.ending),
+            Err(fault) if has_hung || self.solvers.cancel.is_cancelled() => {
+                return Err(fault.during("in one of its tilted runs"));
+            }
+            Err(_) => None,
+        };
+        Ok(FurtherRun {
+            secret,
+            batches,
+            ending,
+        })
+    }
+
+    fn draw(&self, seed: Seed) -> Result<Secret> {
+        let point = &self.job.cell.point;
+        Ok(match point.family() {
+            Family::Custom(family) => {
+                let values = Error::catching_panics(|| {
+                    family
+                        .values(&point.problem, seed)
+                        .map_err(Error::of_function)
+                });
+                Secret::new(&point.problem, values?)?
+            }
+            family => family.draw(&point.problem, seed)?,
+        })
+    }
+
+    fn oracle(&mut self, secret: &Secret, answers: Seed) -> Result<Simulated> {
+        Ok(match self.oracle.take() {
+            Some(mut oracle) => {
+                oracle.restart(secret.clone(), answers)?;
                 oracle
             }
-            unmade => {
-                let oracle = Simulated::new(&self.job.cell.point.problem, secret, answers)?;
-                unmade.insert(oracle.with_sampling(self.plan.settings.sampling))
-            }
+            None => Simulated::new(&self.job.cell.point.problem, secret.clone(), answers)?
+                .with_sampling(self.plan.settings.sampling),
         })
     }
 }
 
-/// Runs one search within the cell's budget. Returns it with its output, if it had one.
-fn judge(
-    plan: &Plan,
-    job: &Job,
-    number: u64,
-    secret: &Secret,
-    oracle: impl Oracle,
-    solvers: &mut Solvers,
-) -> Result<(Trial, Option<Vec<u64>>)> {
-    let budget = job.cell.point.budget.map_or(u128::MAX, u128::from);
-    let mut metered = Metered::new(oracle).with_budget(budget);
-    let found = solvers.search(plan, job, number, &mut metered)?;
-    let is_at_round_limit = matches!(&job.cell.series.method, Method::External(program) if metered.rounds() >= program.round_limit(&job.cell.point.problem));
-    let is_right = |values: &[u64]| match job.solver {
-        Some(solver) => solver.is_right(secret, values),
-        None => values == secret.values(),
-    };
-    let (ending, returned) = match &found {
-        Ok(values) if is_right(values) => (Ending::Solved, Vec::new()),
-        Ok(values) => (
-            Ending::Wrong,
-            values
-                .iter()
-                .copied()
-                .take(secret.values().len() + 1)
-                .collect(),
-        ),
-        Err(SolveError::NoAnswer) => (Ending::NoAnswer, Vec::new()),
-        Err(SolveError::Oracle(OracleError::OverBudget)) if is_at_round_limit => {
-            (Ending::Endless, Vec::new())
-        }
-        Err(SolveError::Oracle(OracleError::OverBudget)) => (Ending::OverBudget, Vec::new()),
-        Err(fault) => return Err(Error::Program(fault.to_string())),
-    };
-    let trial = Trial {
-        ending,
-        queries: metered.queries(),
-        rounds: metered.rounds(),
-        returned,
-    };
-    Ok((trial, found.ok()))
+struct FurtherRun {
+    secret: Secret,
+    batches: Vec<Batch>,
+    /// `None` if the solver broke down.
+    ending: Option<Ending>,
 }

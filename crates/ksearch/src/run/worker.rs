@@ -2,11 +2,12 @@
 
 use std::time::Instant;
 
-use ksearch_core::math::ln;
+use ksearch_core::floor;
 
 use super::plan::Plan;
 use super::schedule::{LEASE_SECONDS, Lease};
-use super::trial::{Scored, Solvers, Trials};
+use super::search::Solvers;
+use super::trial::Trials;
 use crate::cancel::Cancel;
 use crate::cell::Ending;
 use crate::error::{Error, Result};
@@ -18,7 +19,7 @@ const MAX_LOGGED: usize = 4096;
 pub struct Worker<'a> {
     plan: &'a Plan,
     cancel: &'a Cancel,
-    solvers: Solvers,
+    pub solvers: Solvers,
 }
 
 impl<'a> Worker<'a> {
@@ -34,16 +35,17 @@ impl<'a> Worker<'a> {
     /// when time is up.
     pub fn run(&mut self, lease: &Lease, records: &mut Vec<Record>) -> Result<()> {
         let (job, settings) = (&self.plan.jobs[lease.place], &self.plan.settings);
-        let mut trials = Trials::new(self.plan, job);
+        let mut trials = Trials::new(self.plan, job, &mut self.solvers);
         let (began, mut failures, mut logged) = (Instant::now(), 0, 0);
         for number in lease.trials.clone() {
-            let Scored {
-                trial,
-                floor,
-                score,
-            } = Error::catching_panics(|| trials.run(number, &mut self.solvers)).map_err(
-                |error| error.during(format!("{}, trial {number}", job.cell.describe())),
-            )?;
+            let run = || {
+                let plain = trials.run(number)?;
+                let floor = floor::instance(&job.cell.point.problem, &plain.secret);
+                Ok((trials.measure(number, plain)?, floor.unwrap_or(0.0)))
+            };
+            let ((trial, measures), floor) = Error::catching_panics(run).map_err(|error| {
+                error.during(format!("{}, trial {number}", job.cell.describe()))
+            })?;
             let is_open = matches!(records.last(), Some(Record::Trials { start, tally, .. }) if !settings.limits.closes(*start, tally));
             if !is_open {
                 records.push(Record::Trials {
@@ -56,9 +58,7 @@ impl<'a> Worker<'a> {
             failures += u64::from(trial.ending != Ending::Solved);
             if let Some(Record::Trials { tally, log, .. }) = records.last_mut() {
                 tally.add(&trial, floor);
-                if let Some(score) = score {
-                    tally.scores.add(ln(score));
-                }
+                tally.measures.append(&measures);
                 if settings.log_trials {
                     logged += 1 + trial.returned.len();
                     log.push(trial);

@@ -13,9 +13,11 @@ use crate::text::counted;
 /// memory when the file is damaged.
 const MAX_LINE: u64 = 1 << 25;
 
+/// The default has no file, and keeps nothing.
+#[derive(Default)]
 pub struct Journal {
     path: PathBuf,
-    file: File,
+    file: Option<File>,
     length: u64,
 }
 
@@ -75,17 +77,20 @@ impl Journal {
         file.set_len(length).or_cannot("write", path)?;
         Ok(Self {
             path: path.to_owned(),
-            file,
+            file: Some(file),
             length,
         })
     }
 
     /// Returns the record's offset.
     pub fn append(&mut self, record: &Record) -> Result<u64> {
+        let Some(file) = &mut self.file else {
+            return Ok(0);
+        };
         let (line, offset) = (record.encode(), self.length);
-        self.file.write_all(line.as_bytes()).doing(|| {
+        file.write_all(line.as_bytes()).doing(|| {
             // Half a line would spoil the next one too.
-            let _ = self.file.set_len(offset);
+            let _ = file.set_len(offset);
             write_failure(&self.path)
         })?;
         self.length += line.len() as u64;
@@ -94,19 +99,20 @@ impl Journal {
 
     /// A function that forces the journal to the disk, without holding up those who append.
     pub fn syncer(&self) -> Result<impl Fn() -> Result<()> + use<>> {
-        let file = self.file.try_clone().or_cannot("write", &self.path)?;
-        let path = self.path.clone();
+        let file = self.file.as_ref().map(File::try_clone).transpose();
+        let (file, path) = (file.or_cannot("write", &self.path)?, self.path.clone());
         Ok(move || {
-            crate::disk::sync(&file)
-                .map(drop)
-                .doing(|| write_failure(&path))
+            let synced = file.as_ref().map(crate::disk::sync).transpose();
+            synced.map(drop).doing(|| write_failure(&path))
         })
     }
 
     pub fn record_at(&self, offset: u64) -> io::Result<Record> {
         let mut line = Vec::new();
-        (&self.file).seek(SeekFrom::Start(offset))?;
-        read_line(&mut BufReader::new(&self.file), &mut line)?;
+        if let Some(mut file) = self.file.as_ref() {
+            file.seek(SeekFrom::Start(offset))?;
+            read_line(&mut BufReader::new(file), &mut line)?;
+        }
         Record::decode(&line).ok_or_else(|| {
             io::Error::other(format!("{} changed during the run", self.path.display()))
         })

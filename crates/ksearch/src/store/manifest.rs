@@ -11,7 +11,7 @@ use crate::cell::{Revisions, Settings};
 use crate::error::{Error, IoContext, Result};
 
 pub const NAME: &str = "manifest.json";
-const FORMAT: u64 = 2;
+const FORMAT: u64 = 3;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -23,17 +23,53 @@ pub enum Status {
     Complete,
 }
 
-/// Part `index` of `count`, counted from 0.
+/// One of several parts of a sweep's trials, which may run anywhere and be merged.
+///
+/// ```
+/// let shard: ksearch::Shard = "1/4".parse()?;
+/// assert_eq!(Some(shard), ksearch::Shard::new(1, 4));
+/// # Ok::<(), ksearch::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(try_from = "Unchecked")]
 pub struct Shard {
-    pub index: u32,
-    pub count: u32,
+    index: u32,
+    count: u32,
+}
+
+#[derive(Deserialize)]
+struct Unchecked {
+    index: u32,
+    count: u32,
+}
+
+impl TryFrom<Unchecked> for Shard {
+    type Error = &'static str;
+
+    fn try_from(it: Unchecked) -> Result<Self, Self::Error> {
+        Self::new(it.index, it.count).ok_or("no such shard")
+    }
 }
 
 impl Shard {
+    /// Part `index` of `count`, counted from 0. `None` unless `index` is less than `count`.
+    pub fn new(index: u32, count: u32) -> Option<Self> {
+        (index < count).then_some(Self { index, count })
+    }
+
+    /// Which part it is.
+    pub fn index(self) -> u32 {
+        self.index
+    }
+
+    /// How many parts there are.
+    pub fn count(self) -> u32 {
+        self.count
+    }
+
     /// This shard's trials of the cell at `place`. The slices rotate from cell to cell, which
     /// evens out the remainders.
-    pub fn trials(self, place: usize, settings: &Settings) -> std::ops::Range<u64> {
+    pub(crate) fn trials(self, place: usize, settings: &Settings) -> std::ops::Range<u64> {
         let count = u128::from(self.count);
         let slice = (u128::from(self.index) + place as u128) % count;
         let trials = settings.trials;
@@ -47,16 +83,14 @@ impl Shard {
 }
 
 impl FromStr for Shard {
-    type Err = String;
+    type Err = Error;
 
-    fn from_str(text: &str) -> Result<Self, String> {
+    fn from_str(text: &str) -> Result<Self> {
         let parts = text
             .split_once('/')
             .and_then(|(index, count)| index.trim().parse().ok().zip(count.trim().parse().ok()));
-        match parts {
-            Some((index, count)) if index < count => Ok(Self { index, count }),
-            _ => Err("write I/N with I from 0 to N−1, as in 0/4".to_owned()),
-        }
+        let shard = parts.and_then(|(index, count)| Self::new(index, count));
+        shard.ok_or_else(|| Error::Input("write I/N with I from 0 to N−1, as in 0/4".to_owned()))
     }
 }
 
@@ -121,8 +155,6 @@ impl Manifest {
                 path.display()
             )));
         }
-        Ok(serde_json::from_slice::<Self>(&bytes)
-            .ok()
-            .filter(|read| read.shard.is_none_or(|shard| shard.index < shard.count)))
+        Ok(serde_json::from_slice(&bytes).ok())
     }
 }

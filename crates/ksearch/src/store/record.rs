@@ -2,9 +2,10 @@
 
 use std::fmt::{Display, Write};
 
+use ksearch_core::estimate::tilted::Failures;
 use ksearch_core::estimate::{LogSum, Scores};
 
-use crate::cell::{Ending, Histogram, Tally, Trial};
+use crate::cell::{Ending, Histogram, Measures, Tally, Trial};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Record {
@@ -41,7 +42,7 @@ impl Record {
                 tally,
                 log,
             } => {
-                let mut body = format!("U {key:x} {start}");
+                let mut body = format!("V {key:x} {start}");
                 write_tally(&mut body, tally);
                 for trial in log {
                     push(
@@ -85,6 +86,7 @@ impl Record {
             }
             "T" => words.trials(key, Format::First),
             "U" => words.trials(key, Format::Second),
+            "V" => words.trials(key, Format::Third),
             _ => None,
         }
     }
@@ -108,7 +110,13 @@ fn write_tally(body: &mut String, tally: &Tally) {
         squares,
         rounds,
         floors,
-        scores,
+        before_failure,
+        measures:
+            Measures {
+                scores,
+                failures: weighed,
+                breakdowns,
+            },
         histogram,
     } = tally;
     push(
@@ -136,13 +144,26 @@ fn write_tally(body: &mut String, tally: &Tally) {
         .bins()
         .iter()
         .for_each(|(bin, count)| push(body, &[bin, count]));
+    push(
+        body,
+        &[before_failure.as_ref().map_or(&"-", |it| it), breakdowns],
+    );
+    push(
+        body,
+        &[&weighed.plain, &weighed.tilted, &weighed.bins.len()],
+    );
+    weighed
+        .bins
+        .iter()
+        .for_each(|(bin, count)| push(body, &[bin, count]));
 }
 
-/// The first has no scores, no histogram and no wrong outputs.
-#[derive(Clone, Copy, PartialEq, Eq)]
+/// The first has no scores, no histogram and no wrong outputs, and the second no tilted runs.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
 enum Format {
     First,
     Second,
+    Third,
 }
 
 struct Words<'a>(std::iter::Peekable<std::str::Split<'a, char>>);
@@ -189,11 +210,23 @@ impl Words<'_> {
             floors: self.next()?,
             ..Tally::default()
         };
-        if format == Format::Second {
+        if format >= Format::Second {
             tally.endless = self.next()?;
-            tally.scores = self.scores()?;
+            tally.measures.scores = self.scores()?;
             tally.histogram =
                 Histogram::from_bins(self.list(|words| Some((words.next()?, words.next()?)))?)?;
+        }
+        if format == Format::Third {
+            tally.before_failure = self.next();
+            tally.measures.breakdowns = self.next()?;
+            tally.measures.failures = Failures {
+                plain: self.next()?,
+                tilted: self.next()?,
+                bins: self
+                    .list(|words| Some((words.next()?, words.next()?)))?
+                    .into_iter()
+                    .collect(),
+            };
         }
         Some(tally)
     }
@@ -209,12 +242,12 @@ impl Words<'_> {
                 rounds: self.next()?,
                 returned: match format {
                     Format::First => Vec::new(),
-                    Format::Second => self.list(Self::next)?,
+                    _ => self.list(Self::next)?,
                 },
             });
         }
         let is_sound = start.checked_add(tally.trials)? > start
-            && tally.failures.max(tally.scores.count) <= tally.trials
+            && tally.failures.max(tally.measures.scores.count) <= tally.trials
             && [0, tally.trials.into()].contains(&tally.histogram.count())
             && [0, tally.trials].contains(&(log.len() as u64));
         is_sound.then_some(Record::Trials {
@@ -244,7 +277,8 @@ mod tests {
             .collect();
         let mut tally = Tally::default();
         log.iter().for_each(|trial| tally.add(trial, 1.5));
-        tally.scores.add(-0.3 * queries.len() as f64);
+        tally.measures.scores.add(-0.3 * queries.len() as f64);
+        tally.measures.failures.add(2.0 - queries.len() as f64);
         (
             tally.clone(),
             Record::Trials {

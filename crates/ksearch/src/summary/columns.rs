@@ -9,12 +9,14 @@ use super::measured::RowStatus;
 use crate::cell::constant_names;
 use crate::text::number::{self, round_to};
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
     /// Free text, which a spreadsheet must not take for a formula.
     Text,
     /// One of a set of names.
     Name,
+    /// A count.
+    Whole,
     /// Never negative.
     Number,
     /// The logarithm of a probability: never positive, and `-inf` for 0.
@@ -22,7 +24,7 @@ pub enum Kind {
 }
 
 #[derive(Clone, Copy)]
-enum Source {
+enum Filling {
     Computed(fn(&Analysed) -> Option<String>),
     /// The solver's constant of this name.
     Constant,
@@ -36,7 +38,7 @@ pub struct Column {
     pub is_required: bool,
     #[cfg_attr(not(test), expect(dead_code, reason = "a test holds the docs to it"))]
     meaning: &'static str,
-    source: Source,
+    filling: Filling,
 }
 
 impl Column {
@@ -51,7 +53,7 @@ impl Column {
             kind,
             is_required: false,
             meaning,
-            source: Source::Computed(value),
+            filling: Filling::Computed(value),
         }
     }
 
@@ -63,13 +65,13 @@ impl Column {
     }
 
     pub fn is_numeric(&self) -> bool {
-        matches!(self.kind, Kind::Number | Kind::Log10)
+        matches!(self.kind, Kind::Whole | Kind::Number | Kind::Log10)
     }
 
     pub fn value(&self, measured: &Analysed) -> Option<String> {
-        match self.source {
-            Source::Computed(value) => value(measured),
-            Source::Constant => measured.constant(self.name).map(number::exact),
+        match self.filling {
+            Filling::Computed(value) => value(measured),
+            Filling::Constant => measured.constant(self.name).map(number::exact),
         }
     }
 }
@@ -81,7 +83,7 @@ pub fn all() -> Vec<Column> {
         kind: Kind::Number,
         is_required: false,
         meaning: "The constant that ran",
-        source: Source::Constant,
+        filling: Filling::Constant,
     });
     let first = CELL.iter().chain(MEASURED).copied();
     first
@@ -104,11 +106,11 @@ pub const CELL: &[Column] = &[
         plain(&it.cell.point.instance.name)
     })
     .required(),
-    Column::new("n", Kind::Number, "The end of the range", |it| {
+    Column::new("n", Kind::Whole, "The end of the range", |it| {
         plain(it.problem().n())
     })
     .required(),
-    Column::new("k", Kind::Number, "The number of hidden elements", |it| {
+    Column::new("k", Kind::Whole, "The number of hidden elements", |it| {
         plain(it.problem().k())
     })
     .required(),
@@ -126,13 +128,13 @@ pub const CELL: &[Column] = &[
 ];
 
 const MEASURED: &[Column] = &[
-    Column::new("trials", Kind::Number, "The trials that count", |it| {
+    Column::new("trials", Kind::Whole, "The trials that count", |it| {
         plain(it.tally.trials)
     })
     .required(),
     Column::new(
         "failures",
-        Kind::Number,
+        Kind::Whole,
         "Those that did not return exactly the secret within their budget",
         |it| plain(it.tally.failures),
     )
@@ -166,10 +168,10 @@ const MEASURED: &[Column] = &[
         |it| digits(it.tally.queries_sd()),
     )
     .required(),
-    Column::new("queries_min", Kind::Number, "The fewest", |it| {
+    Column::new("queries_min", Kind::Whole, "The fewest", |it| {
         plain(it.tally.least_queries)
     }),
-    Column::new("queries_max", Kind::Number, "The most", |it| {
+    Column::new("queries_max", Kind::Whole, "The most", |it| {
         plain(it.tally.most_queries)
     }),
     Column::new(
@@ -203,7 +205,7 @@ const FURTHER: &[Column] = &[
         "Where the constants came from: `default`, `given`, `tuned` or `proven`; `family` marks a `bayes` that is told the family",
         |it| plain(it.cell.series.method.origin()?),
     ),
-    Column::new("walk_steps", Kind::Number, "The length m of a walk", |it| {
+    Column::new("walk_steps", Kind::Whole, "The length m of a walk", |it| {
         plain(walk(it)?.length(it.problem()).ok()?)
     }),
     Column::new(
@@ -220,7 +222,7 @@ const FURTHER: &[Column] = &[
     ),
     Column::new(
         "budget",
-        Kind::Number,
+        Kind::Whole,
         "The most queries that a trial may make",
         |it| plain(it.cell.point.budget?),
     ),
@@ -236,7 +238,7 @@ const FURTHER: &[Column] = &[
         "The axes that follow others, as in `n=k^2`",
         |it| plain(&it.cell.point.rules),
     ),
-    Column::new("seed", Kind::Number, "As in the sweep file", |it| {
+    Column::new("seed", Kind::Whole, "As in the sweep file", |it| {
         plain(it.settings.seed)
     }),
     Column::new(
@@ -254,8 +256,8 @@ const FURTHER: &[Column] = &[
     Column::new(
         "error_method",
         Kind::Name,
-        "How the error was measured: `exact`, `posterior` or `counted`",
-        |it| plain(it.error_rate().method.name()),
+        "How the error was measured: `exact`, `posterior`, `tilted` or `counted`",
+        |it| plain(<&str>::from(it.error_rate().method)),
     ),
     Column::new(
         "log10_error_estimate",
@@ -301,19 +303,19 @@ const FURTHER: &[Column] = &[
     ),
     Column::new(
         "queries_median",
-        Kind::Number,
+        Kind::Whole,
         "The median queries, within 1%",
         |it| plain(it.tally.queries_percentile(50)?),
     ),
     Column::new(
         "queries_p90",
-        Kind::Number,
+        Kind::Whole,
         "The 90th percentile, within 1%",
         |it| plain(it.tally.queries_percentile(90)?),
     ),
     Column::new(
         "queries_p99",
-        Kind::Number,
+        Kind::Whole,
         "The 99th percentile, within 1%",
         |it| plain(it.tally.queries_percentile(99)?),
     ),
@@ -322,6 +324,18 @@ const FURTHER: &[Column] = &[
         Kind::Text,
         "Percentiles 0, 1, 2, 5, 10, 15 and so on to 95, 98, 99 and 100, between spaces",
         percentiles,
+    ),
+    Column::new(
+        "error_caveat",
+        Kind::Name,
+        "`unsettled` or `unreliable`, where an estimate gives only a lower limit",
+        |it| plain(<&str>::from(it.error_rate().caveat?)),
+    ),
+    Column::new(
+        "first_failed_trial",
+        Kind::Whole,
+        "The number of the first trial that failed, counted from 0",
+        |it| plain(it.first_trial + it.tally.before_failure?),
     ),
 ];
 

@@ -2,46 +2,44 @@
 
 use std::f64::consts::LN_10;
 
-use ksearch_core::estimate::{Effort, LnEstimate, Scorer, of_fixed_length};
+use ksearch_core::estimate::{Effort, LnEstimate, Measurement, Scorer, of_fixed_length};
 use ksearch_core::math::{exp, ln};
 use ksearch_core::stats::{Coin, Interval};
-use ksearch_core::{Problem, Solver};
+use strum::{EnumString, IntoStaticStr, VariantNames};
 
 use super::measured::Measured;
-use crate::cell::EndedBy;
+use crate::cell::{EndedBy, Scoring};
 use crate::estimate::Estimate;
 use crate::text::counted;
 use crate::text::number::power_of_ten;
 
-/// The chance that the counted failures contradict a right estimate, on either side.
-const FALSE_ALARM: f64 = 1e-6;
-/// Scores are floats, which lose their digits under this.
-const LEAST_SCORE: f64 = 1e-280;
+/// The chance that the counted failures refute a right estimate, on either side.
+const FALSE_ALARM: f64 = 1e-5;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, EnumString, IntoStaticStr, VariantNames)]
+#[strum(serialize_all = "lowercase")]
 pub enum ErrorMethod {
     Exact,
     Posterior,
+    Tilted,
     Counted,
 }
 
-impl ErrorMethod {
-    pub const ALL: [Self; 3] = [Self::Exact, Self::Posterior, Self::Counted];
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Exact => "exact",
-            Self::Posterior => "posterior",
-            Self::Counted => "counted",
-        }
-    }
+/// Why an estimate gives only a lower limit. The upper one is then a bound's or the count's.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, EnumString, IntoStaticStr, VariantNames)]
+#[strum(serialize_all = "lowercase")]
+pub enum Caveat {
+    /// The method has not seen the error, or a few terms carry all that it saw.
+    Unsettled,
+    /// The posterior method made it, for a solver whose error that is known to miss.
+    Unreliable,
 }
 
 pub struct ErrorRate {
     pub method: ErrorMethod,
+    pub caveat: Option<Caveat>,
     pub log10: Estimate,
-    /// Set if an estimate was dropped because the counted failures contradict it.
-    pub warning: Option<String>,
+    pub warnings: Vec<String>,
 }
 
 pub fn counted_interval(it: &Measured) -> Interval {
@@ -51,113 +49,133 @@ pub fn counted_interval(it: &Measured) -> Interval {
     }
 }
 
+/// All that an estimate with a caveat says beside the `count`. Both are logarithms.
+pub fn lower_limit_beside(estimate: Estimate, count: Estimate) -> Estimate {
+    let low = estimate.low.max(count.low).min(count.high);
+    Estimate {
+        value: estimate.value.max(count.value).max(low).min(count.high),
+        low,
+        high: count.high,
+    }
+}
+
 impl ErrorRate {
     pub fn of(it: &Measured) -> Self {
         let (failures, trials) = (it.tally.failures, it.tally.trials);
         let interval = counted_interval(it);
-        let by_count = LnEstimate {
+        let count = log10(LnEstimate {
             value: ln(failures as f64 / trials as f64),
             low: ln(interval.low),
             high: ln(interval.high),
+        });
+        let mut rate = Self {
+            method: ErrorMethod::Counted,
+            caveat: None,
+            log10: count,
+            warnings: remarks(it),
         };
-        let counted_rate = Self::new(ErrorMethod::Counted, by_count);
-        let Some((method, estimate)) = estimate(it) else {
-            return counted_rate;
-        };
-        // A bound that is all that is known may say less than the count.
-        if estimate.low == f64::NEG_INFINITY && estimate.high > by_count.high {
-            return counted_rate;
-        }
-        let rate = Self::new(method, estimate);
-        if agrees(estimate, failures, trials) {
+        let Some((method, caveat, estimate)) = measurement(it) else {
             return rate;
-        }
-        let warning = format!(
-            "warning: the counted failures disagree with the {} estimate of {}, so the count is used: {} in {} for {}",
-            method.name(),
-            power_of_ten(rate.log10.value),
-            counted(failures, "failure"),
-            counted(trials, "trial"),
-            it.cell.describe()
-        );
-        Self {
-            warning: Some(warning),
-            ..counted_rate
-        }
-    }
-
-    fn new(method: ErrorMethod, LnEstimate { value, low, high }: LnEstimate) -> Self {
-        let log10 = Estimate {
-            value: value / LN_10,
-            low: low / LN_10,
-            high: high / LN_10,
         };
-        Self {
-            method,
-            log10,
-            warning: None,
+        let is_refuted = refutes(failures, trials, estimate);
+        let estimate = log10(estimate);
+        let is_wider = estimate.high - estimate.low >= count.high - count.low;
+        if is_refuted {
+            rate.warnings.push(format!(
+                "warning: the counted failures disagree with the {} estimate of {}, so the count is used: {} in {} for {}",
+                <&str>::from(method),
+                power_of_ten(estimate.value),
+                counted(failures, "failure"),
+                counted(trials, "trial"),
+                it.cell.describe()
+            ));
+        } else if estimate.high >= count.high && caveat.is_some() {
+            (rate.caveat, rate.log10) = (caveat, lower_limit_beside(estimate, count));
+        } else if estimate.high < count.high || !is_wider {
+            (rate.method, rate.caveat, rate.log10) = (method, caveat, meeting(estimate, count));
         }
+        rate
     }
 }
 
-fn estimate(it: &Measured) -> Option<(ErrorMethod, LnEstimate)> {
-    match it.solver {
-        Some(solver) if solver.is_from_paper() => Some((ErrorMethod::Exact, exact(it, solver)?)),
-        _ => Some((ErrorMethod::Posterior, posterior(it)?)),
+fn log10(LnEstimate { value, low, high }: LnEstimate) -> Estimate {
+    Estimate { value, low, high }.map(|ln| ln / LN_10)
+}
+
+/// Stretches an interval until it meets the count's. A computed value has none to stretch.
+fn meeting(estimate: Estimate, count: Estimate) -> Estimate {
+    if estimate.low == estimate.high {
+        return estimate;
+    }
+    Estimate {
+        low: estimate.low.min(count.high),
+        high: estimate.high.max(count.low),
+        ..estimate
     }
 }
 
-fn exact(it: &Measured, solver: Solver) -> Option<LnEstimate> {
-    if it.is_hurried || may_run_out(solver, it.problem(), it.cell.point.budget) {
-        return None;
-    }
-    let (secrets, effort) = (
-        it.cell.secret_seed(it.settings),
-        Effort::Beside(it.settings.trials),
-    );
-    of_fixed_length(
-        it.problem(),
-        solver,
-        it.cell.point.family(),
-        secrets,
-        effort,
-    )
-    .ok()?
-}
-
-/// The cost of the paper's solvers is also the most that they can spend.
-fn may_run_out(solver: Solver, problem: &Problem, budget: Option<u64>) -> bool {
-    budget.is_some_and(|budget| {
-        solver
-            .expected_cost(problem)
-            .is_ok_and(|cost| cost.queries > budget as f64)
-    })
-}
-
-fn posterior(it: &Measured) -> Option<LnEstimate> {
-    let scores = &it.tally.scores;
-    if scores.count < 2 {
-        return None;
-    }
-    let estimate = Scorer::new(it.problem(), it.cell.point.family()).estimate(scores);
-    match estimate.value {
-        // Someone else's solver may fail on secrets that are too rare to have been drawn.
-        f64::NEG_INFINITY => it.solver.map(|_| estimate),
-        value if value <= ln(LEAST_SCORE) => None,
-        _ if scores.is_spread_out() => Some(estimate),
-        _ => {
-            let ln_delta = ln(it.problem().delta());
-            let is_proven = it.solver?.is_proven() && it.cell.point.budget.is_none();
-            (is_proven && estimate.value < ln_delta).then(|| estimate.widened_to(ln_delta))
+fn measurement(it: &Measured) -> Option<(ErrorMethod, Option<Caveat>, LnEstimate)> {
+    let (measures, point) = (&it.tally.measures, &it.cell.point);
+    let by_posterior = || Scorer::new(it.problem(), point.family()).estimate(&measures.scores);
+    let (method, mut found): (_, Measurement) = match it.scoring() {
+        Scoring::Exact if it.is_hurried => return None,
+        Scoring::Exact => {
+            let (secrets, effort) = (
+                it.cell.secret_seed(it.settings),
+                Effort::Beside(it.settings.trials),
+            );
+            let found = of_fixed_length(it.problem(), it.solver?, point.family(), secrets, effort);
+            (ErrorMethod::Exact, found.ok()??)
         }
+        Scoring::Posterior if measures.scores.count > 1 => (ErrorMethod::Posterior, by_posterior()),
+        // Trials of format 2 have scores in place of tilted runs.
+        Scoring::Tilted if measures.scores.count > measures.failures.tilted.max(1) => {
+            let estimate = LnEstimate {
+                high: 0.0,
+                ..by_posterior().ln
+            };
+            return Some((ErrorMethod::Posterior, Some(Caveat::Unreliable), estimate));
+        }
+        Scoring::Tilted if measures.failures.tilted > 0 => {
+            (ErrorMethod::Tilted, measures.failures.estimate())
+        }
+        _ => return None,
+    };
+    let is_proven = it.solver.is_some_and(|solver| solver.is_proven()) && point.budget.is_none();
+    if is_proven && !found.is_settled {
+        found = found.at_most(ln(it.problem().delta()));
     }
+    Some((
+        method,
+        (!found.is_settled).then_some(Caveat::Unsettled),
+        found.ln,
+    ))
 }
 
-/// Whether some rate in the interval makes so many failures believable.
-fn agrees(estimate: LnEstimate, failures: u64, trials: u64) -> bool {
+/// What the user should know of the runs behind the estimate.
+fn remarks(it: &Measured) -> Vec<String> {
+    let (measures, place) = (&it.tally.measures, || it.cell.describe());
+    let is_weighed =
+        it.scoring() == Scoring::Tilted && it.solver.is_none_or(|it| !it.is_from_paper());
+    let lacks_runs = (is_weighed && measures.failures.plain < it.tally.trials).then(|| {
+        format!(
+            "note: an earlier release made trials of {}, so they have no tilted runs; run with --fresh to estimate its error",
+            place()
+        )
+    });
+    let has_crashed = (measures.breakdowns > 0).then(|| {
+        format!(
+            "warning: {} broke down in {} with unlucky answers, which count as failures; raise δ or weaken it until a plain trial shows the fault",
+            place(),
+            counted(measures.breakdowns, "tilted run")
+        )
+    });
+    lacks_runs.into_iter().chain(has_crashed).collect()
+}
+
+/// Whether no rate in the interval makes so many failures believable.
+fn refutes(failures: u64, trials: u64, estimate: LnEstimate) -> bool {
     let [low, high] = [estimate.low, estimate.high].map(|end| Coin::new(exp(end).min(1.0)));
-    let are_too_many =
-        high.is_some_and(|coin| coin.ln_at_least(trials, failures) < ln(FALSE_ALARM));
-    let are_too_few = low.is_some_and(|coin| coin.ln_below(trials, failures + 1) < ln(FALSE_ALARM));
-    !are_too_many && !are_too_few
+    high.is_some_and(|coin| coin.ln_at_least(trials, failures) < ln(FALSE_ALARM))
+        || low.is_some_and(|coin| coin.ln_below(trials, failures + 1) < ln(FALSE_ALARM))
 }

@@ -2,7 +2,7 @@
 
 use ksearch_core::{Problem, Solver};
 
-use crate::cell::{Cell, EndedBy, Settings, Tally};
+use crate::cell::{Cell, EndedBy, Scoring, Settings, Tally};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum RowStatus {
@@ -28,6 +28,8 @@ pub struct Measured<'a> {
     pub solver: Option<Solver>,
     /// At least one trial.
     pub tally: &'a Tally,
+    /// The number of the first of them, which in a shard need not be 0.
+    pub first_trial: u64,
     pub ended_by: EndedBy,
     pub status: RowStatus,
     /// Nobody waits for the analysis of a shard or of an interrupted run.
@@ -37,6 +39,10 @@ pub struct Measured<'a> {
 impl<'a> Measured<'a> {
     pub fn problem(&self) -> &Problem {
         &self.cell.point.problem
+    }
+
+    pub fn scoring(&self) -> Scoring {
+        Scoring::of(self.cell, self.solver)
     }
 
     pub fn constant(&self, name: &str) -> Option<f64> {

@@ -1,6 +1,7 @@
 //! summary.csv: its columns, and its rows on their way out and in.
 
 pub mod analysed;
+mod assurance;
 pub mod columns;
 pub mod error_rate;
 pub mod measured;
@@ -8,7 +9,6 @@ pub mod read;
 mod row;
 pub mod write;
 
-pub use self::error_rate::ErrorMethod;
-pub use self::row::{
-    CellJson, ErrorJson, Row, WHOM_FLOORS_BIND, canonical, split_dimensions, variables,
-};
+pub use self::assurance::{Basis, ErrorJson, UNSETTLED};
+pub use self::error_rate::{Caveat, ErrorMethod};
+pub use self::row::{CellJson, Row, WHOM_FLOORS_BIND, canonical, split_dimensions, variables};

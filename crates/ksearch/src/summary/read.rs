@@ -5,10 +5,14 @@ use std::sync::Arc;
 
 use csv::{ReaderBuilder, StringRecord};
 use ksearch_core::{Problem, Solver, math};
+use strum::VariantNames;
 
 use super::columns::{self, Column, Kind};
+use super::error_rate::lower_limit_beside;
+use super::row::{Layout, tell_apart};
 use super::write::unguarded;
-use super::{ErrorMethod, Row};
+use super::{Caveat, ErrorMethod, Row};
+use crate::cell::{Axis, Scoring};
 use crate::error::{Error, Notes, Result};
 use crate::estimate::Estimate;
 use crate::expr::Expr;
@@ -24,14 +28,17 @@ const MAX_OTHER_COLUMNS: usize = 100;
 type Parsed<T> = Result<T, String>;
 
 pub fn summary(path: &Path, notes: Notes) -> Result<Vec<Row>> {
-    let text = decode::read(path, MAX_MEBIBYTES, notes)?;
+    parse(&decode::read(path, MAX_MEBIBYTES, notes)?, path, notes)
+}
+
+pub fn parse(text: &str, path: &Path, notes: Notes) -> Result<Vec<Row>> {
     let name = path.display();
     let refuse = |cause: String| {
         Error::Input(format!(
             "{name}{cause}; mend it, or run the sweep again to write the file anew"
         ))
     };
-    let Some((skipped, delimiter)) = find_header(&text) else {
+    let Some((skipped, delimiter)) = find_header(text) else {
         return Err(refuse(
             " has no header row with a `solver` column".to_owned(),
         ));
@@ -68,6 +75,14 @@ pub fn summary(path: &Path, notes: Notes) -> Result<Vec<Row>> {
              Counted failures and the older floors stand in; run its sweep again to get them"
         ));
     }
+    if let Some(row) = rows.iter().find(|it| it.caveat == Some(Caveat::Unreliable)) {
+        notes(format!(
+            "warning: {name} has estimates for {} from an earlier release, which may be far too low. \
+             They are marked unreliable, and serve as lower limits only; run its sweep with --fresh to replace them",
+            row.solver
+        ));
+    }
+    tell_apart(&mut rows);
     if sheet.has_rounded_n {
         notes(format!(
             "note: {name} has an n with its last digits rounded away, so such cells may not match \
@@ -101,8 +116,7 @@ struct Sheet {
     /// external solvers' parameters, or a user's own.
     numeric: Vec<Column>,
     others: Vec<String>,
-    /// The names of both, for the rows to share.
-    names: Arc<[String]>,
+    layout: Arc<Layout>,
     commas_are_decimal: bool,
     has_seen_comma: bool,
     has_seen_point: bool,
@@ -129,13 +143,21 @@ impl Sheet {
             .take(MAX_OTHER_COLUMNS)
             .cloned()
             .collect();
+        let has = |column: &&Column| header.iter().any(|name| name == column.name);
+        let names = |columns: &[Column]| -> Vec<String> {
+            let present = columns.iter().filter(has).map(|it| it.name.to_owned());
+            present.chain(others.clone()).collect()
+        };
+        let worded = known
+            .iter()
+            .filter(|it| !matches!(it.kind, Kind::Number | Kind::Log10));
         Ok(Self {
+            layout: Arc::new(Layout {
+                columns: names(&known),
+                numeric: names(&numeric),
+                worded: worded.map(|it| (it.name, it.kind)).collect(),
+            }),
             header,
-            names: numeric
-                .iter()
-                .map(|column| column.name.to_owned())
-                .chain(others.clone())
-                .collect(),
             others,
             numeric,
             commas_are_decimal: delimiter != b',',
@@ -265,9 +287,9 @@ impl Sheet {
                 .unwrap_or(f64::NAN)
         };
         numbers.extend(self.others.iter().map(other));
-        let names = Arc::clone(&self.names);
+        let layout = Arc::clone(&self.layout);
         let number = |column: &str| {
-            let place = names.iter().position(|name| name == column);
+            let place = layout.numeric.iter().position(|name| name == column);
             place.map_or(f64::NAN, |place| numbers[place])
         };
         let (n, k) = (self.n(record)?, self.whole(record, "k")?);
@@ -290,7 +312,7 @@ impl Sheet {
         let budget = has_budget
             .then(|| self.whole(record, "budget"))
             .transpose()?;
-        let name = |column| normal_name(&self.text(record, column));
+        let name = |column: &str| normal_name(&self.text(record, column));
         let instance = name("instance");
         if !text::is_word(&instance) {
             return Err(format!(
@@ -307,14 +329,8 @@ impl Sheet {
         for (column, known) in [
             ("kind", kinds),
             ("status", vec!["", "complete", "partial", "shard"]),
-            (
-                "error_method",
-                ErrorMethod::ALL
-                    .iter()
-                    .map(|it| it.name())
-                    .chain([""])
-                    .collect(),
-            ),
+            ("error_method", [ErrorMethod::VARIANTS, &[""]].concat()),
+            ("error_caveat", [Caveat::VARIANTS, &[""]].concat()),
         ] {
             if !known.contains(&name(column).as_str()) {
                 return Err(format!(
@@ -333,15 +349,44 @@ impl Sheet {
             low: number("log10_error_estimate_low"),
             high: number("log10_error_estimate_high"),
         };
-        let method = ErrorMethod::ALL
-            .into_iter()
-            .find(|it| it.name() == name("error_method"));
-        let (error_method, log10_error) = match method {
-            Some(ErrorMethod::Counted) | None => (ErrorMethod::Counted, counted.map(math::log10)),
-            Some(_) if log10.high.is_nan() => (ErrorMethod::Counted, counted.map(math::log10)),
-            // An end that a spreadsheet has lost was −inf.
-            Some(method) => (method, log10.map(|end| end.max(f64::NEG_INFINITY))),
+        let (method, caveat) = (
+            name("error_method").parse().ok(),
+            name("error_caveat").parse().ok(),
+        );
+        let batch = Some(number("batch")).filter(|it| !it.is_nan());
+        // An end that a spreadsheet has lost was −inf.
+        let (stored, count) = (
+            log10.map(|end| end.max(f64::NEG_INFINITY)),
+            counted.map(math::log10),
+        );
+        let (error_method, caveat, log10_error) = match (method, caveat) {
+            _ if log10.high.is_nan() => (ErrorMethod::Counted, None, count),
+            (Some(ErrorMethod::Counted), None) | (None, _) => (ErrorMethod::Counted, None, count),
+            // Format 2 used it for every solver, and took scores of 0 for an error of 0.
+            (Some(ErrorMethod::Posterior), None)
+                if !Scoring::suits_posterior(&kind, batch) || stored.high == f64::NEG_INFINITY =>
+            {
+                (
+                    ErrorMethod::Counted,
+                    Some(Caveat::Unreliable),
+                    lower_limit_beside(stored, count),
+                )
+            }
+            (Some(method), caveat) => (method, caveat, stored),
         };
+        let word = |&(column, kind): &(&str, Kind)| match (column, kind) {
+            ("n", _) => n.to_string(),
+            ("error_method", _) => <&str>::from(error_method).to_owned(),
+            ("error_caveat", _) => caveat.map_or("", Into::into).to_owned(),
+            (_, Kind::Name) => name(column),
+            _ => self.text(record, column),
+        };
+        let words = layout
+            .worded
+            .iter()
+            .map(word)
+            .collect::<Vec<_>>()
+            .join("\n");
         let percentiles = self.text(record, "queries_percentiles");
         if ![0, columns::PERCENTS.len()].contains(&percentiles.split_whitespace().count()) {
             return Err(
@@ -368,7 +413,10 @@ impl Sheet {
             floor_kind: name("best_floor_kind"),
             percentiles,
             is_complete: !matches!(name("status").as_str(), "partial" | "shard"),
-            names: Arc::clone(&self.names),
+            caveat,
+            digits: Axis::USUAL_DIGITS,
+            layout,
+            words: words.into(),
             numbers: numbers.into(),
         })
     }

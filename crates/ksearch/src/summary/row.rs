@@ -1,18 +1,18 @@
 //! One row of summary.csv, as figures, comparisons and claims see it.
 
+use std::collections::HashSet;
 use std::sync::Arc;
 
-use ksearch_core::math::{ln, log10, pow};
-use ksearch_core::stats::{Coin, student_quantile};
 use ksearch_core::{Problem, Solver};
 use serde::Serialize;
 
-use super::columns;
-use super::error_rate::ErrorMethod;
-use crate::cell::{Axis, Dimension};
+use super::columns::{self, Kind};
+use super::error_rate::{Caveat, ErrorMethod};
+use crate::cell::{Axis, Dimension, Guarantee, Revisions};
 use crate::estimate::Estimate;
 use crate::expr::Number;
-use crate::text::number;
+use crate::text::number::round_to;
+use crate::value::Value;
 
 /// The remark that goes with every table of floors.
 pub const WHOM_FLOORS_BIND: &str = "The floor binds solvers whose error is at most δ on every secret. One that is right only on this family can go under it.";
@@ -41,6 +41,17 @@ pub fn canonical(name: &str) -> &str {
 }
 
 /// One solver at one point of the grid: a row of summary.csv.
+///
+/// ```
+/// use ksearch::{Run, Sweep, Value};
+///
+/// let sweep = Sweep::parse("trials = 20\ngrid = { n = 99, k = 2 }\nsolver = { kind = 'scan' }")?;
+/// let results = Run::in_memory(&sweep).execute(|_| {})?;
+/// let row = &results.rows()[0];
+/// assert_eq!(row.get("n"), Some(Value::Whole(99)));
+/// assert!(row.error().high < row.problem().delta());
+/// # Ok::<(), ksearch::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Row {
     pub(crate) solver: String,
@@ -59,24 +70,29 @@ pub struct Row {
     pub(crate) counted: Estimate,
     /// The best measurement of the error, which may be too small for a float.
     pub(crate) error_method: ErrorMethod,
+    pub(crate) caveat: Option<Caveat>,
     pub(crate) log10_error: Estimate,
     pub(crate) queries: Estimate,
     pub(crate) floor_kind: String,
     /// As in the column `queries_percentiles`.
     pub(crate) percentiles: String,
     pub(crate) is_complete: bool,
-    /// The numeric columns that the table has, and this row's values. NaN stands for none.
-    pub(super) names: Arc<[String]>,
+    /// How many digits tell its δ and γ from those of the rows around it.
+    pub(crate) digits: usize,
+    pub(super) layout: Arc<Layout>,
+    /// Its values in the layout's numeric columns, where NaN stands for none.
     pub(super) numbers: Box<[f64]>,
+    /// Its fields in the worded ones, a line each.
+    pub(super) words: Box<str>,
 }
 
-/// A logarithm is null where the error is exactly 0.
-#[derive(Serialize)]
-pub struct ErrorJson {
-    method: &'static str,
-    #[serde(flatten)]
-    estimate: Estimate,
-    log10: Estimate,
+/// The columns of a table, for its rows to share.
+#[derive(Debug)]
+pub struct Layout {
+    pub columns: Vec<String>,
+    pub numeric: Vec<String>,
+    /// Those whose values a float cannot hold.
+    pub worded: Vec<(&'static str, Kind)>,
 }
 
 #[derive(Serialize)]
@@ -121,18 +137,32 @@ impl Row {
         self.queries
     }
 
-    /// The best measurement of the probability of failure.
-    pub fn error(&self) -> Estimate {
-        match self.error_method {
-            ErrorMethod::Counted => self.counted,
-            _ => self.log10_error.map(|log10| pow(10.0, log10)),
-        }
+    /// The value in any column of summary.csv, or `None` if it is empty or not there.
+    pub fn get(&self, column: &str) -> Option<Value> {
+        let place = self.layout.worded.iter().position(|it| it.0 == column);
+        let Some(place) = place else {
+            return self.number(column).map(Value::Real);
+        };
+        let field = self
+            .words
+            .split('\n')
+            .nth(place)
+            .filter(|it| !it.is_empty())?;
+        Some(match self.layout.worded[place].1 {
+            Kind::Whole => Value::Whole(field.parse().unwrap_or(self.number(column)? as i128)),
+            _ => Value::Text(field.to_owned()),
+        })
+    }
+
+    /// The names of its table's columns, in order.
+    pub fn columns(&self) -> &[String] {
+        &self.layout.columns
     }
 
     /// The value in any numeric column, such as `floor` or `rounds_mean`. It is `None` where the
     /// field is empty, and where an older result lacks the column.
     pub fn number(&self, column: &str) -> Option<f64> {
-        let place = self.names.iter().position(|name| name == column)?;
+        let place = self.layout.numeric.iter().position(|name| name == column)?;
         Some(self.numbers[place]).filter(|value| !value.is_nan())
     }
 
@@ -168,7 +198,7 @@ impl Row {
         match dimension {
             Dimension::Instance => self.instance.clone(),
             Dimension::Secret => self.secret.clone(),
-            Dimension::Axis(axis) => axis.shown(&self.problem, self.budget),
+            Dimension::Axis(axis) => axis.shown_to(self.digits, &self.problem, self.budget),
         }
     }
 
@@ -231,49 +261,12 @@ impl Row {
         self.times(self.best_floor())
     }
 
-    /// Logarithms that the error lies under or over with probability `false_alarm` each, if it has
-    /// an estimate. The 95% interval is widened as Student's is on few degrees of freedom, since an
-    /// exact error may be the mean of six secrets, and scores are skewed.
-    pub(crate) fn log10_error_range(&self, false_alarm: f64) -> Option<(f64, f64)> {
-        let freedom = match self.error_method {
-            ErrorMethod::Exact => 5.0,
-            ErrorMethod::Posterior => 10.0,
-            ErrorMethod::Counted => return None,
-        };
-        let widening = student_quantile(false_alarm, freedom) / student_quantile(0.025, freedom);
-        let Estimate { value, low, high } = self.log10_error;
-        let widened = |end: f64| {
-            if end.is_finite() && value.is_finite() {
-                value + widening * (end - value)
-            } else {
-                end
-            }
-        };
-        Some((widened(low), widened(high)))
-    }
-
-    /// Whether the count or the estimate puts the error above δ, with this chance of a false alarm.
-    pub(crate) fn exceeds_delta(&self, false_alarm: f64) -> bool {
-        let (delta, each) = (self.problem.delta(), false_alarm / 2.0);
-        let by_count = Coin::new(delta)
-            .is_some_and(|coin| coin.ln_at_least(self.trials, self.failures) < ln(each));
-        let by_estimate = || {
-            self.log10_error_range(each)
-                .is_some_and(|(least, _)| least > log10(delta))
-        };
-        by_count || (self.error().low > delta && by_estimate())
-    }
-
-    /// Whether the error is above δ, unless that is within chance and the error is proven.
-    pub(crate) fn seems_above_delta(&self) -> bool {
-        let Estimate { value, low, .. } = self.error();
-        let error = if self.is_proven() { low } else { value };
-        error > self.problem.delta()
-    }
-
-    /// Whether only an upper limit of the error is known.
-    pub(crate) fn has_only_a_limit(&self) -> bool {
-        self.log10_error.low == f64::NEG_INFINITY && self.log10_error.high.is_finite()
+    /// The parts of ksearch behind its trials that have changed since `made`.
+    pub(crate) fn outdated_parts(&self, made: &Revisions) -> Vec<&str> {
+        let is_tuned = [Guarantee::Family, Guarantee::EverySecret]
+            .iter()
+            .any(|it| it.name() == self.origin);
+        made.changed_for(&self.kind, is_tuned, &Revisions::current())
     }
 
     /// The floor that `best_floor` gives, by name.
@@ -285,43 +278,6 @@ impl Row {
             Some(_) => &self.instance,
         }
     }
-
-    pub(crate) fn error_json(&self) -> ErrorJson {
-        ErrorJson {
-            method: self.error_method.name(),
-            estimate: self.error(),
-            log10: self.log10_error,
-        }
-    }
-
-    /// Whether a proof or the exact analysis puts the error at or under δ. A budget voids both.
-    pub(crate) fn is_proven(&self) -> bool {
-        self.keeps_to_delta_everywhere() || self.is_within_delta("log10_error_exact")
-    }
-
-    /// Whether that holds on every secret, and not only on this row's.
-    pub(crate) fn keeps_to_delta_everywhere(&self) -> bool {
-        let has_proof = Solver::of_kind(&self.kind).is_some_and(|solver| {
-            // The paper proves it for its own constants.
-            solver.is_proven() || (self.origin == "default" && self.number("walk_steps").is_none())
-        });
-        (has_proof && self.budget.is_none()) || self.is_within_delta("log10_error_bound")
-    }
-
-    fn is_within_delta(&self, column: &str) -> bool {
-        let is_within = |log: f64| log <= log10(self.problem.delta());
-        self.budget.is_none() && self.number(column).is_some_and(is_within)
-    }
-
-    /// "0.004 [0.002, 0.007]", "< 0.0037" for an upper limit, or one number if it is exact.
-    pub(crate) fn error_text(&self) -> String {
-        let Estimate { value, low, high } = self.log10_error;
-        match [value, low, high].map(number::power_of_ten) {
-            [_, _, high] if self.has_only_a_limit() => format!("< {high}"),
-            [value, low, high] if low == high => value,
-            [value, low, high] => format!("{value} [{low}, {high}]"),
-        }
-    }
 }
 
 /// The dimensions that differ between `rows`, and those that do not.
@@ -331,4 +287,19 @@ pub fn split_dimensions(rows: &[&Row]) -> (Vec<Dimension>, Vec<Dimension>) {
         rows.iter()
             .any(|row| Some(row.dimension(dimension)) != first)
     })
+}
+
+/// Gives the rows as many digits as it takes to tell their values of δ and γ apart.
+pub fn tell_apart(rows: &mut [Row]) {
+    let are_apart = |digits: &usize| {
+        [Problem::delta, Problem::gamma].iter().all(|axis| {
+            let values: HashSet<u64> = rows.iter().map(|it| axis(&it.problem).to_bits()).collect();
+            let shown = values
+                .iter()
+                .map(|&it| round_to(f64::from_bits(it), *digits).to_bits());
+            shown.collect::<HashSet<_>>().len() == values.len()
+        })
+    };
+    let digits = (Axis::USUAL_DIGITS..17).find(are_apart).unwrap_or(17);
+    rows.iter_mut().for_each(|row| row.digits = digits);
 }

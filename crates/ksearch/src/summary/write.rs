@@ -1,6 +1,6 @@
 //! Writes summary.csv. It holds nothing that depends on timing or on how the work was divided.
 
-use std::io::{self, Write};
+use std::io;
 
 use rayon::ThreadPool;
 use rayon::prelude::*;
@@ -8,6 +8,7 @@ use rayon::prelude::*;
 use super::analysed::Analysed;
 use super::columns::{self, Column, Kind};
 use super::measured::Measured;
+use crate::error::{IoContext, Result};
 use crate::text::number::exact;
 
 /// Rows are computed side by side, this many at a time.
@@ -37,11 +38,17 @@ pub fn fields(columns: &[Column], cell: &Analysed) -> Vec<String> {
     columns.iter().map(field).collect()
 }
 
-/// Adds any warnings about the rows to `warnings`.
-pub fn summary(
+/// The table, and any warnings about its rows.
+pub fn summary(cells: &[Measured], pool: &ThreadPool) -> Result<(String, Vec<String>)> {
+    let (mut table, mut warnings) = (Vec::new(), Vec::new());
+    write(cells, pool, &mut table, &mut warnings).doing(|| "cannot make the table".to_owned())?;
+    Ok((String::from_utf8(table).unwrap_or_default(), warnings))
+}
+
+fn write(
     cells: &[Measured],
     pool: &ThreadPool,
-    out: &mut dyn Write,
+    out: &mut Vec<u8>,
     warnings: &mut Vec<String>,
 ) -> io::Result<()> {
     let columns = columns::all();
@@ -62,7 +69,7 @@ pub fn summary(
                     .iter()
                     .map(|name| cell.constant(name).map(exact).unwrap_or_default()),
             );
-            (fields, cell.error_rate().warning.clone())
+            (fields, cell.error_rate().warnings.clone())
         };
         let rows: Vec<_> = pool.install(|| some.par_iter().map(row).collect());
         for (fields, warning) in rows {
@@ -73,7 +80,7 @@ pub fn summary(
     csv.flush()
 }
 
-/// The parameters of external solvers that need a column of their own.
+/// The parameters of users' solvers that need a column of their own.
 fn parameter_names<'c>(cells: &'c [Measured], columns: &[Column]) -> Vec<&'c str> {
     let mut names = Vec::new();
     for (name, _) in cells

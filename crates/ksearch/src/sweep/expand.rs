@@ -19,7 +19,6 @@ const QUOTED_REASONS: usize = 3;
 /// A series, before its constants are known.
 pub struct Declared<'b, 'a> {
     pub label: String,
-    pub kind: &'static str,
     /// Where a complaint about it points.
     field: &'b Field<'a>,
     origin: Origin<'b, 'a>,
@@ -38,7 +37,7 @@ impl Declared<'_, '_> {
             Origin::Known(ref series) => Arc::clone(series),
             Origin::Block(block, index) => {
                 let series = Arc::new(block.series(index, problem)?);
-                if !block.follows_axes() {
+                if !block.parameters.follow_axes() {
                     self.origin = Origin::Known(Arc::clone(&series));
                 }
                 series
@@ -61,10 +60,9 @@ pub fn declare<'b, 'a>(
 ) -> Result<Vec<Declared<'b, 'a>>> {
     let mut all = Vec::new();
     for block in blocks {
-        for index in 0..block.size() as usize {
+        for index in 0..block.parameters.size() as usize {
             all.push(Declared {
                 label: block.label(index)?,
-                kind: block.kind(),
                 field: &block.field,
                 origin: Origin::Block(block, index),
             });
@@ -72,7 +70,6 @@ pub fn declare<'b, 'a>(
     }
     all.extend(added.iter().map(|series| Declared {
         label: series.label.clone(),
-        kind: series.method.kind(),
         field: top,
         origin: Origin::Known(Arc::new(series.clone())),
     }));
@@ -115,7 +112,7 @@ pub fn cells(
     families
         .iter()
         .try_for_each(|family| family.account_for_all(notes))?;
-    if let (Some(grid), true) = (grids.first(), cells.is_empty()) {
+    if let (Some(grid), true) = (grids.first(), seen.is_empty()) {
         return Err(grid.field().error(format!(
             "no combination is left to run: {}; change n, k or the instance",
             skipped.reasons()

@@ -16,8 +16,6 @@ pub struct Presentation {
     pub description: Option<String>,
     pub style: Style,
     pub figures: Vec<FigureSpec>,
-    /// The label and the kind of each series, in order.
-    pub series: Vec<(String, &'static str)>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

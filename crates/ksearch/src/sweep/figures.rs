@@ -2,7 +2,6 @@
 
 use std::ops::RangeInclusive;
 
-use super::expand::Declared;
 use super::figure_spec::{
     AxisSpec, Condition, Curve, CurveKind, FigureKind, FigureSpec, Presentation, Scale,
 };
@@ -37,18 +36,23 @@ pub fn keys() -> Vec<&'static str> {
 
 /// What the blocks may name.
 struct Names<'n> {
-    labels: Vec<&'n str>,
+    labels: Option<Vec<&'n str>>,
     constants: Vec<&'n str>,
     variables: Vec<&'n str>,
 }
 
-pub fn presentation(top: &Table, blocks: &[Block], declared: &[Declared]) -> Result<Presentation> {
+/// Figures may name the series in `labels`, or any if that is `None`.
+pub fn presentation(
+    top: &Table,
+    blocks: &[Block],
+    labels: Option<Vec<&str>>,
+) -> Result<Presentation> {
     let mut names = Names {
-        labels: declared.iter().map(|it| it.label.as_str()).collect(),
+        labels,
         constants: constant_names(),
         variables: variables(),
     };
-    for parameter in blocks.iter().flat_map(Block::constant_names) {
+    for parameter in blocks.iter().flat_map(|it| it.parameters.names()) {
         if !names.constants.contains(&parameter) {
             names.constants.push(parameter);
             names.variables.push(parameter);
@@ -67,10 +71,6 @@ pub fn presentation(top: &Table, blocks: &[Block], declared: &[Declared]) -> Res
             .iter()
             .map(|block| names.figure(block, &style))
             .collect::<Result<_>>()?,
-        series: declared
-            .iter()
-            .map(|it| (it.label.clone(), it.kind))
-            .collect(),
         style,
     })
 }
@@ -170,14 +170,13 @@ impl Names<'_> {
     }
 
     fn known_label(&self, name: String, field: &Field) -> Result<String> {
-        if self
-            .labels
-            .iter()
-            .any(|label| FigureSpec::selects(&name, label))
-        {
+        let Some(labels) = &self.labels else {
+            return Ok(name);
+        };
+        if labels.iter().any(|label| FigureSpec::selects(&name, label)) {
             return Ok(name);
         }
-        let remedy = text::remedy(&name, &self.labels[..self.labels.len().min(20)]);
+        let remedy = text::remedy(&name, &labels[..labels.len().min(20)]);
         Err(field.error(format!("no solver has the label \"{name}\"; {remedy}")))
     }
 

@@ -23,7 +23,11 @@ impl<'f, 'a> Choice<'f, 'a> {
 
     /// Every family that needs nothing but its name.
     pub fn named(defined: &'f [UserFamily<'a>]) -> Vec<Self> {
-        let built_in = Family::random().into_iter().map(Self::built_in);
+        let is_free = |it: &Family| defined.iter().all(|own| own.name != it.name());
+        let built_in = Family::random()
+            .into_iter()
+            .filter(is_free)
+            .map(Self::built_in);
         built_in.chain(defined.iter().map(Self::Defined)).collect()
     }
 

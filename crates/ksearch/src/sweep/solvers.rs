@@ -4,14 +4,12 @@ use std::time::Duration;
 
 use ksearch_core::{Problem, Solver};
 
+use super::parameters::{self, Parameters};
 use super::source::{Field, Table};
-use super::values::{Values, evaluation_order};
-use crate::cell::{Axis, FAMILY_PRIOR, Guarantee, Method, Program, Series, constant_names};
+use crate::cell::{CustomSolver, FAMILY_PRIOR, Guarantee, Method, Program, Series, constant_names};
 use crate::error::Result;
-use crate::expr::{self, Number};
-use crate::summary::{columns, variables};
-use crate::text::number::exact;
 
+const FUNCTION_KEYS: [&str; 4] = ["function", "revision", "parameters", "max_rounds"];
 const PROGRAM_KEYS: [&str; 5] = ["command", "parameters", "depends", "timeout", "max_rounds"];
 const DEFAULT_TIMEOUT: Duration = Duration::from_secs(60);
 
@@ -19,25 +17,19 @@ pub fn keys() -> Vec<&'static str> {
     [
         &["kind", "label"][..],
         &constant_names(),
-        &["constants", "prior"],
+        &["constants", "prior", "function", "revision"],
         &PROGRAM_KEYS,
     ]
     .concat()
-}
-
-/// A constant of a built-in solver, or a parameter of an external one.
-struct Constant<'a> {
-    name: String,
-    values: Values<'a>,
 }
 
 pub struct Block<'a> {
     pub field: Field<'a>,
     label: Option<String>,
     method: Method,
-    constants: Vec<Constant<'a>>,
-    /// The places of the constants, each after those that it follows.
-    order: Vec<usize>,
+    pub parameters: Parameters<'a>,
+    /// Their names as they were written, which a function takes them by.
+    spellings: Vec<(String, &'a str)>,
 }
 
 impl<'a> Block<'a> {
@@ -46,144 +38,56 @@ impl<'a> Block<'a> {
         let table = field.table(&keys())?;
         let method = method(&table)?;
         refuse_stray_keys(&table, &method)?;
-        let (fields, mut names): (Vec<Field>, Vec<&str>) = match &method {
+        let (fields, defaults): (Vec<Field>, _) = match &method {
             Method::BuiltIn(solver) => {
-                let names: Vec<&str> = solver.constants().iter().map(|(name, _)| *name).collect();
-                (
-                    names
-                        .iter()
-                        .filter_map(|name| table.get(name).cloned())
-                        .collect(),
-                    names,
-                )
+                let defaults = solver.constants();
+                let given = defaults.iter().filter_map(|it| table.get(it.0).cloned());
+                (given.collect(), defaults)
             }
-            Method::External(program) => (parameters(&table, program)?, Vec::new()),
-            _ => Default::default(),
+            Method::Tuned(_) => Default::default(),
+            Method::External(_) | Method::Custom(_) => (parameters::fields(&table)?, Vec::new()),
         };
-        names.extend(
-            fields
-                .iter()
-                .map(|field| field.key.as_str())
-                .filter(|_| matches!(method, Method::External(_))),
-        );
-        for axis in Axis::of_problem() {
-            names.push(axis.name());
+        if let Method::External(program) = &method {
+            refuse_unused(&fields, program)?;
         }
-        let constant = |field: &Field<'a>| {
-            Ok(Constant {
-                name: field.key.clone(),
-                values: Values::parse(field, &names)?,
-            })
-        };
-        let constants: Vec<Constant> = fields.iter().map(constant).collect::<Result<_>>()?;
+        let parameters = Parameters::parse(&fields, defaults)?;
         let label = table.read("label", |field| match field.text()? {
             label if label.is_empty() => {
                 Err(field.error("the label is empty; write one or remove the key"))
             }
             label => Ok(label),
         })?;
-        let named: Vec<_> = constants
-            .iter()
-            .map(|it| (it.name.as_str(), &it.values))
-            .collect();
         Ok(Self {
             field: field.clone(),
             label,
             method,
-            order: evaluation_order(&named)?,
-            constants,
+            parameters,
+            spellings: fields
+                .iter()
+                .map(|it| (it.key.clone(), it.written_key()))
+                .collect(),
         })
-    }
-
-    pub fn size(&self) -> f64 {
-        self.constants
-            .iter()
-            .map(|it| it.values.len() as f64)
-            .product()
-    }
-
-    pub fn kind(&self) -> &'static str {
-        self.method.kind()
-    }
-
-    pub fn constant_names(&self) -> impl Iterator<Item = &str> {
-        self.constants.iter().map(|it| it.name.as_str())
-    }
-
-    /// Whether its constants differ from point to point.
-    pub fn follows_axes(&self) -> bool {
-        self.constants
-            .iter()
-            .any(|it| Axis::of_problem().any(|axis| it.values.follows(axis.name())))
-    }
-
-    /// Which of its values the constant at `place` takes in series `index`. The last changes fastest.
-    fn value_index(&self, place: usize, index: usize) -> usize {
-        let stride: usize = self.constants[place + 1..]
-            .iter()
-            .map(|it| it.values.len())
-            .product();
-        index / stride % self.constants[place].values.len()
-    }
-
-    fn default_of(&self, name: &str) -> Option<f64> {
-        let Method::BuiltIn(solver) = &self.method else {
-            return None;
-        };
-        solver
-            .constants()
-            .into_iter()
-            .find(|(known, _)| *known == name)
-            .map(|(_, value)| value)
     }
 
     /// The label of series `index`, which is the same at every point.
     pub fn label(&self, index: usize) -> Result<String> {
-        let mut label = match (&self.label, &self.method) {
+        let label = match (&self.label, &self.method) {
             (Some(label), _) => label.clone(),
             (None, Method::Tuned(guarantee)) => format!("walk {}", guarantee.name()),
             (None, Method::BuiltIn(solver)) if solver.takes_family() => {
                 format!("{} {FAMILY_PRIOR}", solver.kind())
             }
+            (None, Method::Custom(solver)) => solver.name.clone(),
             (None, other) => other.kind().to_owned(),
         };
-        for (place, Constant { name, values }) in self.constants.iter().enumerate() {
-            let index = self.value_index(place, index);
-            let (shown, is_default) = match values.rule(index) {
-                Some(rule) => (rule.compact_text(), false),
-                None => {
-                    let value = values.entry(index, &|_| None)?.number.real();
-                    (exact(value), Some(value) == self.default_of(name))
-                }
-            };
-            // A label of the user's gains only what tells its series apart.
-            let is_named = if self.label.is_some() {
-                values.len() > 1
-            } else {
-                !is_default
-            };
-            if is_named {
-                label += &format!(" {name}={shown}");
-            }
-        }
-        Ok(label)
+        // A label of the user's gains only what tells its series apart.
+        Ok(label + &self.parameters.label(index, self.label.is_some())?)
     }
 
     /// Series `index`, with its constants as they are for `problem`.
     pub fn series(&self, index: usize, problem: &Problem) -> Result<Series> {
         let mut method = self.method.clone();
-        let mut known: Vec<(&str, Number)> = Vec::new();
-        for &place in &self.order {
-            let Constant { name, values } = &self.constants[place];
-            let value_of = |name: &str| match Axis::named(name) {
-                Some(axis) => axis.value(problem, None),
-                None => known
-                    .iter()
-                    .find(|it| it.0 == name)
-                    .map(|it| it.1)
-                    .or(self.default_of(name).map(Number::Real)),
-            };
-            let entry = values.entry(self.value_index(place, index), &value_of)?;
+        for (name, entry) in self.parameters.at(index, problem)? {
             match &mut method {
                 Method::BuiltIn(solver) => {
                     *solver = solver
@@ -191,9 +95,12 @@ impl<'a> Block<'a> {
                         .map_err(|error| entry.error(problem, error))?;
                 }
                 Method::External(program) => program.set(name, entry.number),
-                Method::Tuned(_) | Method::Custom(_) => {}
+                Method::Custom(solver) => {
+                    let written = self.spellings.iter().find(|it| it.0 == name);
+                    solver.set(name, written.map_or(name, |it| it.1), entry.number);
+                }
+                Method::Tuned(_) => {}
             }
-            known.push((name, entry.number));
         }
         Ok(Series {
             label: self.label(index)?,
@@ -203,6 +110,16 @@ impl<'a> Block<'a> {
 }
 
 fn method(table: &Table) -> Result<Method> {
+    if let Some(name) = table.get("function") {
+        table.read("kind", |kind| kind.choice(&["custom"]))?;
+        return Ok(Method::Custom(CustomSolver {
+            name: name.text()?,
+            revision: revision(table)?,
+            is_declared: true,
+            max_rounds: max_rounds(table)?,
+            ..CustomSolver::default()
+        }));
+    }
     let kinds: Vec<&str> = Solver::all()
         .iter()
         .map(Solver::kind)
@@ -221,6 +138,21 @@ fn method(table: &Table) -> Result<Method> {
         }
         (Some(solver), _) => Method::BuiltIn(solver),
     })
+}
+
+/// What stands for the code of a block's `function` in the keys of its trials.
+pub fn revision(block: &Table) -> Result<String> {
+    let field = block.require(
+        "revision",
+        "`revision = 1`, and raise it whenever the function changes",
+    )?;
+    field
+        .text()
+        .or_else(|_| Ok(field.count(0..=u64::MAX)?.to_string()))
+}
+
+fn max_rounds(block: &Table) -> Result<Option<u64>> {
+    block.read("max_rounds", |field| field.count(1..=u64::MAX))
 }
 
 fn as_parameter(key: &str) -> String {
@@ -248,7 +180,8 @@ fn refuse_stray_keys(table: &Table, method: &Method) -> Result<()> {
     let mut own: Vec<&str> = match method {
         Method::BuiltIn(solver) => solver.constants().iter().map(|(name, _)| *name).collect(),
         Method::Tuned(_) => vec!["constants"],
-        Method::External(_) | Method::Custom(_) => PROGRAM_KEYS.to_vec(),
+        Method::External(_) => PROGRAM_KEYS.to_vec(),
+        Method::Custom(_) => FUNCTION_KEYS.to_vec(),
     };
     own.extend(matches!(method, Method::BuiltIn(Solver::Bayes(_))).then_some("prior"));
     own.extend(["kind", "label"]);
@@ -266,6 +199,9 @@ fn refuse_stray_keys(table: &Table, method: &Method) -> Result<()> {
             "`constants` chooses the constants for each cell; remove one of the two keys".to_owned()
         }
         Method::External(_) if is_constant || key == "prior" => as_parameter(key),
+        Method::Custom(_) if is_constant => {
+            format!("write it under `parameters`, as in {{ {key} = … }}")
+        }
         _ => format!(
             "remove it, since this `{kind}` solver takes only {}",
             own.join(", ")
@@ -292,22 +228,13 @@ fn program(table: &Table) -> Result<Program> {
         parameters: Vec::new(),
         depends: table.read("depends", words)?.unwrap_or_default(),
         timeout: timeout.unwrap_or(DEFAULT_TIMEOUT),
-        max_rounds: table.read("max_rounds", |field| field.count(1..=u64::MAX))?,
+        max_rounds: max_rounds(table)?,
     })
 }
 
-/// Each becomes a column and a variable, so its name must be free. It may share a constant's.
-fn parameters<'a>(table: &Table<'a>, program: &Program) -> Result<Vec<Field<'a>>> {
-    let fields = table
-        .read("parameters", Field::entries)?
-        .unwrap_or_default();
-    for field in &fields {
+fn refuse_unused(parameters: &[Field], program: &Program) -> Result<()> {
+    for field in parameters {
         let name = field.key.as_str();
-        let is_taken =
-            variables().contains(&name) || columns::all().iter().any(|it| it.name == name);
-        if !expr::can_name_a_variable(name) || (is_taken && !constant_names().contains(&name)) {
-            return Err(field.error("this name is taken, or is not one word of letters, digits and _; choose another, such as `my_rate`"));
-        }
         let is_followed = |other: &Field| {
             other.key != name
                 && other
@@ -315,9 +242,9 @@ fn parameters<'a>(table: &Table<'a>, program: &Program) -> Result<Vec<Field<'a>>
                     .iter()
                     .any(|it| it.verbatim().is_ok_and(|text| text.contains(name)))
         };
-        if !program.takes(name) && !fields.iter().any(is_followed) {
+        if !program.takes(name) && !parameters.iter().any(is_followed) {
             return Err(field.error(format!("the command has no {{{name}}}; add a word such as \"--{name}={{{name}}}\" to it, or remove the parameter")));
         }
     }
-    Ok(fields)
+    Ok(())
 }

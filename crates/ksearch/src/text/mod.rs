@@ -1,6 +1,7 @@
 //! Reading and writing text for people.
 
 pub mod decode;
+pub mod latex;
 pub mod number;
 pub mod table;
 

@@ -1,8 +1,30 @@
-//! A table of text, for a terminal, Markdown or HTML.
+//! A table of text, for a terminal, Markdown, HTML or LaTeX.
 
 use comfy_table::{CellAlignment, presets};
 use html_escape::encode_text;
 
+use super::latex;
+
+/// The language that a table is written in.
+///
+/// ```no_run
+/// println!("{}", ksearch::Results::open("results/demo")?.table(ksearch::Markup::Markdown));
+/// # Ok::<(), ksearch::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Markup {
+    /// For a terminal.
+    Plain,
+    /// GitHub's Markdown.
+    Markdown,
+    /// A fragment of a page.
+    Html,
+    /// For a paper's own float. It needs no package.
+    Latex,
+}
+
+#[derive(Debug)]
 pub struct Table {
     header: Vec<String>,
     rows: Vec<Vec<String>>,
@@ -36,7 +58,9 @@ impl Table {
     fn is_numeric(&self, column: usize) -> bool {
         let is_number = |cell: &str| {
             cell.is_empty()
-                || cell.starts_with(|first: char| first.is_ascii_digit() || first == '<')
+                || cell.starts_with(|first: char| {
+                    first.is_ascii_digit() || first == '<' || first == '>'
+                })
         };
         self.rows.iter().all(|row| is_number(&row[column]))
     }
@@ -77,21 +101,81 @@ impl Table {
         )
     }
 
-    /// A `tabular` that needs no package.
-    pub fn latex(&self) -> String {
-        let line = |cells: &[String]| {
-            let cells: Vec<String> = cells.iter().map(|cell| latex_text(cell)).collect();
-            format!("{} \\\\\n", cells.join(" & "))
+    /// Numbers are aligned at their decimal points.
+    pub fn latex(&self, notes: &[String]) -> String {
+        // A label may start with a digit too.
+        let is_plain = |cell: &str| {
+            cell.trim_end_matches(|it: char| !it.is_ascii_digit())
+                .chars()
+                .all(|it| "0123456789.,e-^<[] ".contains(it))
         };
-        let alignment = |column| if self.is_numeric(column) { 'r' } else { 'l' };
-        let columns: String = (0..self.header.len()).map(alignment).collect();
-        let (header, body) = (
-            line(&self.header),
-            self.rows.iter().map(|row| line(row)).collect::<String>(),
+        let is_split = |column: usize| {
+            column != self.label_column()
+                && self.is_numeric(column)
+                && self
+                    .rows
+                    .iter()
+                    .all(|row| is_plain(&row[column]) && !row[column].contains('δ'))
+        };
+        let is_split: Vec<bool> = (0..self.header.len()).map(is_split).collect();
+        let line = |cells: &[String], set: &dyn Fn(&str) -> String| {
+            let each = cells.iter().zip(&is_split).map(|(cell, &is_split)| {
+                if is_split {
+                    set(cell)
+                } else {
+                    latex::text(cell)
+                }
+            });
+            format!("{} \\\\\n", each.collect::<Vec<_>>().join(" & "))
+        };
+        let header = line(&self.header, &|cell| {
+            format!("\\multicolumn{{2}}{{c}}{{{}}}", latex::text(cell))
+        });
+        let halves = |cell: &str| <[String; 2]>::from(latex::number(cell)).join("&");
+        let body: String = self.rows.iter().map(|row| line(row, &halves)).collect();
+        let columns: String = is_split
+            .iter()
+            .map(|&it| if it { "r@{}l" } else { "l" })
+            .collect();
+        let tabular = format!(
+            "\\begin{{tabular}}{{{columns}}}\n\\hline\n{header}\\hline\n{body}\\hline\n\\end{{tabular}}"
         );
-        format!(
-            "\\begin{{tabular}}{{{columns}}}\n\\hline\n{header}\\hline\n{body}\\hline\n\\end{{tabular}}\n"
-        )
+        latex::fitted(&tabular, notes)
+    }
+
+    fn label_column(&self) -> usize {
+        self.header
+            .iter()
+            .position(|it| it == "solver")
+            .unwrap_or(usize::MAX)
+    }
+
+    /// The table between the lines `above` and the sentences `below`. In LaTeX both are comments.
+    pub fn page(&self, markup: Markup, above: &[String], below: &[String]) -> String {
+        let each = |lines: &[String], set: &dyn Fn(&str) -> String| {
+            lines.iter().map(|it| set(it)).collect::<String>()
+        };
+        match markup {
+            Markup::Plain => format!(
+                "{}\n\n{}\n\n{}",
+                above.join("\n"),
+                self.terminal(),
+                below.join("\n")
+            ),
+            Markup::Markdown => {
+                let above = each(above, &|line| format!("{}\n\n", markdown_text(line)));
+                format!(
+                    "{above}{}\n{}",
+                    self.markdown(),
+                    each(below, &|line| format!("- {}\n", markdown_text(line)))
+                )
+            }
+            Markup::Html => {
+                let paragraph = |line: &str| format!("<p>{}</p>\n", encode_text(line));
+                each(above, &paragraph) + &self.html() + &each(below, &paragraph)
+            }
+            Markup::Latex => latex::comments(&[above, below].concat()) + &self.latex(&[]),
+        }
     }
 
     pub fn html(&self) -> String {
@@ -117,28 +201,4 @@ pub fn markdown_text(text: &str) -> String {
             .chain([character])
     };
     text.chars().flat_map(escape).collect()
-}
-
-/// One line of text that LaTeX sets as it is.
-pub fn latex_text(text: &str) -> String {
-    let mut latex = String::new();
-    for character in text.chars() {
-        match character {
-            '&' | '%' | '$' | '#' | '_' | '{' | '}' => latex.extend(['\\', character]),
-            // After the \\ that ends a row, these would be taken for its arguments.
-            '[' | ']' | '*' => latex.extend(['{', character, '}']),
-            '<' | '>' | '|' => latex.extend(['$', character, '$']),
-            '\\' => latex += r"\textbackslash{}",
-            '^' => latex += r"\textasciicircum{}",
-            '~' => latex += r"\textasciitilde{}",
-            'δ' => latex += r"$\delta$",
-            'γ' => latex += r"$\gamma$",
-            '×' => latex += r"$\times$",
-            '÷' => latex += r"$\div$",
-            '±' => latex += r"$\pm$",
-            '…' => latex += r"\ldots{}",
-            other => latex.push(other),
-        }
-    }
-    latex
 }

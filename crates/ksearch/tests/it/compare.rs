@@ -36,7 +36,7 @@ fn a_cheap_series_that_misses_delta_is_marked_and_never_wins() {
     assert!(
         scratch
             .read("out/figures/compare.svg")
-            .contains("Ringed: error above δ")
+            .contains("error above δ")
     );
     assert!(
         !scratch

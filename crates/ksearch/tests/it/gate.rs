@@ -1,28 +1,37 @@
 //! The false alarms and the power of `compare --fail-on-regression`.
 
-use ksearch::internal::{Comparison, Pairing};
-use ksearch::{Row, Run, Sweep};
+use ksearch::{Compare, Results, Run, Sweep};
 
 use crate::common::Scratch;
+use crate::zoo::{Bisection, Quirk, Test};
 
-/// The figure is one that no row has values for, since drawing would take most of the time.
-fn results(seed: usize, sweep: &str) -> Vec<Row> {
-    let sweep = Sweep::parse(&format!(
-        "seed = {seed}\nfigure = [{{ x = 'budget' }}]\n{sweep}"
-    ))
-    .unwrap();
-    Run::new(&sweep, Scratch::new().path("out"))
-        .execute(|_| {})
-        .unwrap()
-        .rows()
-        .to_vec()
+fn results(seed: usize, sweep: &str) -> Results {
+    let text = format!("seed = {seed}\n{sweep}");
+    let mut sweep = Sweep::parse(&text).unwrap();
+    if text.contains("function") {
+        let bisect = |mut it: ksearch::Attempt| {
+            let (problem, seed) = (*it.problem(), it.seed());
+            let test = Test::sequential(1, 0.3, it.parameter("nats").unwrap(), 4.0);
+            let quirk = it
+                .parameter("gives_up")
+                .map_or(Quirk::None, |it| Quirk::GivesUp(it as u32));
+            Ok(Some(Bisection(test, quirk).solve(&problem, &mut it, seed)?))
+        };
+        sweep = sweep.with_function("mine", bisect).unwrap();
+    }
+    Run::in_memory(&sweep).execute(|_| {}).unwrap()
 }
 
 /// In how many of `pairs` pairs of seeds the gate fails.
 fn alarms(old: &str, new: &str, pairs: usize) -> usize {
     let fails = |&pair: &usize| {
-        let pairing = Pairing::between(results(2 * pair, old), results(2 * pair + 1, new), None);
-        Comparison::new(pairing.unwrap(), Some(0.01)).regressions() > 0
+        let (old, new) = (results(2 * pair, old), results(2 * pair + 1, new));
+        Compare::new(&new)
+            .against(&old)
+            .execute()
+            .unwrap()
+            .regressions()
+            > 0
     };
     (0..pairs).filter(fails).count()
 }
@@ -39,6 +48,14 @@ fn bayes(trials: u32, n: &str, batch: f64) -> String {
     )
 }
 
+/// A user's bisection, whose error is measured by tilted trials.
+fn mine(trials: u32, parameters: &str) -> String {
+    format!(
+        "trials = {trials}\ngrid = {{ n = [64, 100, 300], k = 1, gamma = 0.3, delta = 1e-6 }}\n\
+         solver = [{{ function = 'mine', label = 'm', revision = 1, parameters = {{ {parameters} }} }}]"
+    )
+}
+
 #[test]
 fn an_unchanged_solver_passes() {
     let sweeps = [
@@ -47,17 +64,27 @@ fn an_unchanged_solver_passes() {
         // Few trials and many cells.
         bayes(3, "{ from = 2, to = 201, step = 1 }", 0.02),
         bayes(25, "{ from = 2, to = 41, step = 1 }", 0.02),
+        // Above δ on both sides, by estimate and by a few counted failures.
+        mine(20, "nats = [6, 10, 14]"),
+        mine(200, "nats = 16, gives_up = 100"),
     ];
-    // At the promised 5%, more than 15 alarms in 90 pairs happen once in 100,000.
+    // At the promised 5%, more than 21 alarms in 150 pairs happen once in 100,000.
     let alarms: usize = sweeps.iter().map(|sweep| alarms(sweep, sweep, 30)).sum();
-    println!("{alarms} false alarms in 90 pairs");
-    assert!(alarms <= 15);
+    println!("{alarms} false alarms in 150 pairs");
+    assert!(alarms <= 21);
 }
 
 #[test]
 fn real_regressions_fail() {
     // A walk that is a third shorter fails ten times as often, at about 2δ.
     assert_eq!(alarms(&walks("4"), &walks("2.6"), 10), 10);
+    // The old error is an estimate. The new one is a count, and then an estimate 20 times as high.
+    let careful = mine(200, "nats = 16");
+    assert_eq!(
+        alarms(&careful, &mine(200, "nats = 16, gives_up = 40"), 10),
+        10
+    );
+    assert_eq!(alarms(&careful, &mine(200, "nats = 12"), 10), 10);
     // Batches of a whole nat cost 70% more.
     assert_eq!(
         alarms(&bayes(200, "1000", 0.02), &bayes(200, "1000", 1.0), 10),

@@ -26,3 +26,5 @@ mod snapshots;
 mod sweeps;
 mod unknown_rates;
 mod upgrades;
+mod verdicts;
+mod zoo;

@@ -23,7 +23,7 @@ use self::review::Provisional;
 use self::stage::Stage;
 use self::stake::Stakes;
 use super::ledger::Ledger;
-use super::{Algorithm, Cost, SolveError, Source};
+use super::{Algorithm, Cost, Proof, SolveError};
 use crate::math::ln;
 use crate::position::batch_size;
 use crate::{Error, Family, MAX_BATCH, Oracle, OracleError, Problem};
@@ -107,7 +107,7 @@ impl Bayes {
 impl Algorithm for Bayes {
     const KIND: &'static str = "bayes";
     const REVISION: u32 = 2;
-    const SOURCE: Source = Source::ThisProject;
+    const PROOF: Proof = Proof::WithAnyConstants;
 
     fn constants_mut(&mut self) -> Vec<(&'static str, &mut f64)> {
         vec![("batch", &mut self.batch)]

@@ -13,7 +13,7 @@ mod search;
 
 pub use self::rate::Rate;
 use self::search::{Search, Settings};
-use super::{Algorithm, Bayes, Cost, SolveError, Source};
+use super::{Algorithm, Bayes, Cost, Proof, SolveError};
 use crate::math::{ln, square};
 use crate::{Error, Oracle, OracleError, Problem, Secret};
 
@@ -159,7 +159,7 @@ pub(super) fn steps_of(secret: &Secret) -> Vec<u64> {
 impl Algorithm for Staircase {
     const KIND: &'static str = "staircase";
     const REVISION: u32 = 2;
-    const SOURCE: Source = Source::ThisProject;
+    const PROOF: Proof = Proof::WithAnyConstants;
 
     fn constants_mut(&mut self) -> Vec<(&'static str, &mut f64)> {
         vec![("batch", &mut self.batch), ("min_step", &mut self.min_step)]

@@ -6,7 +6,6 @@ use std::sync::atomic::AtomicBool;
 
 use anyhow::{Context, Result};
 use ksearch::Cancel;
-use ksearch::internal::flag_of;
 use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGXFSZ};
 use signal_hook::flag::register;
 
@@ -15,7 +14,7 @@ pub fn listen() -> Result<Cancel> {
     let cancel = Cancel::new();
     let hang_up = (!ignores_hang_up()).then_some(SIGHUP);
     for signal in [SIGINT, SIGQUIT, SIGTERM].into_iter().chain(hang_up) {
-        register(signal, flag_of(&cancel)).context("cannot listen for signals")?;
+        register(signal, cancel.flag()).context("cannot listen for signals")?;
     }
     // A file-size quota then shows as a failed write, like a full disk.
     register(SIGXFSZ, Arc::default()).context("cannot listen for signals")?;

@@ -4,8 +4,6 @@ use std::io::{self, Write};
 
 use anyhow::{Context, Result};
 use ksearch::Results;
-use ksearch::internal::text::counted;
-use ksearch::internal::{Overview, terminal_table};
 
 /// Writes a line to standard error, if anyone is still reading it.
 macro_rules! note {
@@ -18,6 +16,14 @@ macro_rules! note {
 /// Passes on a note of the library's.
 pub fn note(line: String) {
     note!("{line}");
+}
+
+pub fn notes(lines: &[String]) {
+    lines.iter().cloned().for_each(note);
+}
+
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
 pub fn print(text: &str) -> Result<()> {
@@ -42,16 +48,17 @@ pub fn print_as(value: &(impl serde::Serialize + std::fmt::Display), as_json: bo
 
 /// The table of a result that has just been written.
 pub fn print_results(results: &Results, as_json: bool) -> Result<()> {
-    let overview = Overview::of(results);
-    if as_json {
-        print_json(&overview)?;
-    } else if !results.rows().is_empty() {
-        print(&terminal_table(results))?;
+    if as_json || !results.rows().is_empty() {
+        print_as(results, as_json)?;
     }
+    let (summary, figures) = (
+        results.summary_path().unwrap_or_default(),
+        results.figure_paths().len(),
+    );
     note!(
         "wrote {} and {}",
-        overview.summary,
-        counted(overview.figures.len(), "figure")
+        summary.display(),
+        counted(figures, "figure")
     );
     Ok(())
 }

@@ -5,7 +5,7 @@ use ksearch_core::math::{exp, ln};
 use super::grouping::joined;
 use super::reading::value;
 use super::trace::Trace;
-use crate::estimate::{Estimate, common_slope};
+use crate::estimate::{Estimate, PowerLaw};
 use crate::expr::Expr;
 use crate::figure::model::{DataPoint, ReferenceLine};
 use crate::figure::notation::{constant, typeset};
@@ -239,21 +239,17 @@ fn power(
     scale: Scale,
     panel: Option<&str>,
 ) -> Option<Draft> {
-    let logs = measured(trace, curve).map(|(_, point)| (ln(point.x), ln(point.y.value)));
-    let logs: Points = logs
-        .filter(|(x, y)| x.is_finite() && y.is_finite())
-        .collect();
-    let Estimate { value, low, high } = common_slope(std::slice::from_ref(&logs))?;
-    let intercept = logs.iter().map(|(x, y)| y - value * x).sum::<f64>() / logs.len() as f64;
+    let law = PowerLaw::through(measured(trace, curve).map(|(_, point)| (point.x, point.y.value)))?;
+    let Estimate { value, low, high } = law.exponent;
     let base = match typeset(x.text()) {
         name if is_word(x.text()) => name,
         formula => format!("({formula})"),
     };
-    let name = format!("{}·{base}ᵃ", constant(exp(intercept)));
+    let name = format!("{}·{base}ᵃ", constant(law.factor));
     let owner = joined([trace.label(), panel.unwrap_or_default().to_owned()]);
     let values = trace
         .points()
-        .map(|it| (it.x, exp(intercept + value * ln(it.x))));
+        .map(|it| (it.x, law.factor * exp(value * ln(it.x))));
     Some(Draft {
         finding: Some(format!(
             "fitted to {owner}: a = {value:.2} [{low:.2}, {high:.2}]"

@@ -16,17 +16,20 @@ mod reading;
 mod search;
 mod solver_styles;
 mod trace;
+mod trial_picture;
 
 use std::collections::HashSet;
 
 use self::builder::Builder;
 use self::reading::Reading;
 pub use self::search::SearchPicture;
-use super::model::{COMPARISON, Figure};
+pub use self::trial_picture::{Answers, TrialPicture};
+use super::model::{COMPARISON, DataPoint, Figure};
 use crate::error::Notes;
 use crate::estimate::Estimate;
+use crate::expr::Expr;
 use crate::summary::Row;
-use crate::sweep::figure_spec::{FigureKind, FigureSpec, Presentation};
+use crate::sweep::figure_spec::{AxisSpec, FigureKind, FigureSpec, Presentation};
 use crate::sweep::style::Style;
 
 /// The figures that the sweep file asks for, or else sensible ones.
@@ -110,4 +113,33 @@ pub fn ratios(
         Builder::new(&spec, &rows, &title, notes),
         readings.collect(),
     )
+}
+
+/// A solver, what sets these points apart from its others, and the points.
+type Line = (String, String, Vec<(f64, f64)>);
+
+/// The measured points of each line that a figure of `y` against `x` would have.
+pub fn series_along(rows: &[Row], x: Expr, y: Expr) -> Vec<Line> {
+    let spec = FigureSpec::new(
+        FigureKind::Lines,
+        AxisSpec::new(x),
+        AxisSpec::new(y),
+        Style::default(),
+    );
+    let grouping = grouping::Grouping::new(&spec, &[&spec.x], &rows.iter().collect::<Vec<_>>());
+    let point = |row| {
+        let y = Reading::of(&spec.y.expr, row).filter(|it| !it.is_limit)?;
+        Some((
+            row,
+            DataPoint::at(reading::value(&spec.x.expr, row)?, y.estimate.value),
+        ))
+    };
+    let line = |it: trace::Trace| {
+        let points = it.points().map(|point| (point.x, point.y.value)).collect();
+        (it.solver, it.group, points)
+    };
+    trace::traces(rows.iter().filter_map(point), &grouping)
+        .into_iter()
+        .map(line)
+        .collect()
 }

@@ -91,7 +91,7 @@ impl SearchPicture<'_> {
     }
 
     /// A query at y cuts between y and y + 1.
-    fn distance(&self, y: u64) -> u64 {
+    pub(super) fn distance(&self, y: u64) -> u64 {
         let above = self.values.partition_point(|&value| value <= y);
         let before = above.checked_sub(1).map(|it| y - self.values[it] + 1);
         let after = self.values.get(above).map(|value| value - y);

@@ -85,6 +85,25 @@ impl Destination {
     }
 }
 
+impl Figure {
+    /// Writes it as a PDF if `path` ends in .pdf, and otherwise as an SVG with a PNG beside it.
+    /// `on_note` hears which files were written, and any warnings.
+    ///
+    /// # Errors
+    /// If a file that ksearch did not write is in the way, or it cannot be written.
+    pub fn save(&self, path: impl AsRef<Path>, on_note: impl Fn(String)) -> Result<()> {
+        Destination::new(path.as_ref())?.save(self, &on_note)
+    }
+
+    /// Gives the refusal that [`Figure::save`] would, before any work is done.
+    ///
+    /// # Errors
+    /// As that does.
+    pub fn check_path(path: impl AsRef<Path>) -> Result<()> {
+        Destination::new(path.as_ref()).map(drop)
+    }
+}
+
 /// Deletes the figure that an earlier `compare` wrote at its usual place in `folder`, and the
 /// numbered ones that format 1 had beside it.
 pub fn remove_comparison(folder: &Path) -> Result<()> {

@@ -94,7 +94,8 @@ impl Legend {
             entries.push(Entry {
                 lines: lines(&same[0].label),
                 stroke: is_joined.then(|| (pen.bold(colour(style.colour)), style.dashes)),
-                symbol: (figure.arrangement != Arrangement::Path).then_some(Symbol::Marker(style)),
+                symbol: (figure.arrangement != Arrangement::Path || !is_joined)
+                    .then_some(Symbol::Marker(style)),
             });
         }
         for same in grouped_by(figure.lines(), |line| line.label.as_str()) {

@@ -81,7 +81,7 @@ impl Painter<'_> {
     fn marked_points<'s>(&self, dataset: &'s Dataset) -> &'s [DataPoint] {
         let middle = dataset.points.len() / 2;
         match self.figure.arrangement {
-            Arrangement::Path => &[],
+            Arrangement::Path if !dataset.is_predicted => &[],
             Arrangement::Distribution => dataset.points.get(middle..=middle).unwrap_or_default(),
             _ => &dataset.points,
         }

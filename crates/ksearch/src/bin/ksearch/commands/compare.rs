@@ -2,11 +2,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
 use clap::{Args, ValueEnum};
-use ksearch::Row;
-use ksearch::internal::text::counted;
-use ksearch::internal::{
-    Comparison, Destination, Markup, Pairing, is_complete, read_rows, style_of,
-};
+use ksearch::{Figure, Markup, Results};
 
 use super::{Outcome, arguments};
 use crate::output;
@@ -45,6 +41,14 @@ pub struct Compare {
     /// The same as --format json
     #[arg(long, conflicts_with = "format")]
     json: bool,
+    /// The table's columns, as in solver,k,queries,error: also ratio, times_floor, floor_kind, method, count_limit, verdict, and those of summary.csv
+    #[arg(
+        long,
+        value_name = "NAMES",
+        value_delimiter = ',',
+        conflicts_with = "json"
+    )]
+    columns: Vec<String>,
     /// Where to write the figure, as .pdf, or as .svg and .png [default: figures/compare.svg in the last DIR]
     #[arg(long, value_name = "FILE")]
     figure: Option<PathBuf>,
@@ -61,43 +65,44 @@ pub struct Compare {
 
 impl Compare {
     pub fn execute(self) -> Result<Outcome> {
-        let destination = self.figure.as_deref().map(Destination::new).transpose()?;
-        let tolerance = self.tolerance.unwrap_or(0.01);
-        ensure!(
-            tolerance >= 0.0,
-            "--tolerance is negative; use a share such as 0.01"
-        );
-        let (rows, baseline) = (self.rows(&self.first)?, self.baseline.as_deref());
-        let pairing = match &self.second {
-            Some(second) => Pairing::between(rows, self.rows(second)?, baseline)?,
-            None => Pairing::within(rows, baseline)?,
+        self.figure.iter().try_for_each(Figure::check_path)?;
+        let first = self.open(&self.first)?;
+        let second = self.second.as_deref().map(|it| self.open(it)).transpose()?;
+        let mut compare = match &second {
+            Some(second) => ksearch::Compare::new(second).against(&first),
+            None => ksearch::Compare::new(&first),
         };
+        if let Some(label) = &self.baseline {
+            compare = compare.baseline(label);
+        }
         // Within one result, a dearer solver is a rival and not a step back.
-        let seeks_regressions = self.second.is_some() || self.fail_on_regression;
-        if self.tolerance.is_some() && !seeks_regressions {
+        if second.is_some() || self.fail_on_regression || self.tolerance.is_some_and(|it| it < 0.0)
+        {
+            compare = compare.tolerance(self.tolerance.unwrap_or(0.01));
+        } else if self.tolerance.is_some() {
             note!(
                 "note: --tolerance is for regressions, which are sought only between two results or with --fail-on-regression"
             );
         }
-        let comparison = Comparison::new(pairing, seeks_regressions.then_some(tolerance));
+        let comparison = compare.execute()?;
         if self.json || self.format == Format::Json {
-            output::print_json(&comparison.json())?;
+            output::print_json(&comparison)?;
         } else {
-            output::print(&comparison.text(self.markup()))?;
+            let columns: Vec<&str> = self.columns.iter().map(String::as_str).collect();
+            output::print(&comparison.table(self.markup(), &columns)?)?;
         }
-        let folder = self.second.as_ref().unwrap_or(&self.first);
-        let style = style_of(folder);
-        if let Some(destination) = &destination {
-            comparison.draw_to(destination, &style, &output::note)?;
-        } else {
+        if let Some(path) = &self.figure {
+            let figure = comparison.figure(output::note);
+            figure.map_or(Ok(()), |it| it.save(path, output::note))?;
+        } else if let Err(error) =
+            comparison.draw_into(self.second.as_ref().unwrap_or(&self.first), output::note)
+        {
             // A result may be someone else's and read-only.
-            if let Err(error) = comparison.draw_into(folder, &style, &output::note) {
-                note!("note: no figure: {error:#}; name another place with --figure");
-            }
+            note!("note: no figure: {error:#}; name another place with --figure");
         }
-        let lacks_rows = self.second.is_some() && !self.allow_missing && comparison.missing() > 0;
+        let lacks_rows = second.is_some() && !self.allow_missing && comparison.missing() > 0;
         if self.fail_on_regression && lacks_rows {
-            let rows = counted(comparison.missing(), "row");
+            let rows = output::counted(comparison.missing(), "row");
             note!("the new result lacks {rows} of the old one; run them, or add --allow-missing");
         }
         let has_failed = self.fail_on_regression && (lacks_rows || comparison.regressions() > 0);
@@ -118,13 +123,14 @@ impl Compare {
         }
     }
 
-    fn rows(&self, folder: &Path) -> Result<Vec<Row>> {
-        let rows = read_rows(folder, &output::note)?;
+    fn open(&self, folder: &Path) -> Result<Results> {
+        let results = Results::open_rows(folder)?;
+        output::notes(results.notes());
         ensure!(
-            !self.fail_on_regression || rows.iter().all(is_complete),
+            !self.fail_on_regression || results.is_complete(),
             "{} is partial, so it may hide a regression; finish its run first",
             folder.display()
         );
-        Ok(rows)
+        Ok(results)
     }
 }

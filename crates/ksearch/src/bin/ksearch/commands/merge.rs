@@ -2,10 +2,10 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::Args;
-use ksearch::internal::merge;
+use ksearch::merge;
 
 use super::Outcome;
-use crate::output;
+use crate::{output, progress};
 
 /// Join the shards of a sweep into the result that one run would have given
 #[derive(Args)]
@@ -24,7 +24,10 @@ pub struct Merge {
 
 impl Merge {
     pub fn execute(self) -> Result<Outcome> {
-        output::print_results(&merge(&self.shards, &self.out, &output::note)?, self.json)?;
+        output::print_results(
+            &merge(&self.shards, &self.out, progress::show_events())?,
+            self.json,
+        )?;
         Ok(Outcome::Done)
     }
 }

@@ -1,11 +1,11 @@
 //! The command line: one file for each command.
 
 mod arguments;
-mod bounds;
+mod case;
 mod check;
 mod compare;
 mod completions;
-mod exact;
+mod fit;
 mod merge;
 mod new;
 mod plot;
@@ -13,7 +13,6 @@ mod replay;
 mod report;
 mod run;
 mod solve;
-mod tune;
 
 use anyhow::Result;
 use clap::{Parser, Subcommand};
@@ -46,9 +45,10 @@ pub enum Command {
     Replay(replay::Replay),
     Merge(merge::Merge),
     Compare(compare::Compare),
-    Bounds(bounds::Bounds),
-    Exact(exact::Exact),
-    Tune(tune::Tune),
+    Fit(fit::Fit),
+    Bounds(case::Bounds),
+    Exact(case::Exact),
+    Tune(case::Tune),
     Solve(Box<solve::Solve>),
     Check(check::Check),
     Report(report::Report),
@@ -64,6 +64,7 @@ impl Command {
             Self::Replay(command) => command.execute(),
             Self::Merge(command) => command.execute(),
             Self::Compare(command) => command.execute(),
+            Self::Fit(command) => command.execute(),
             Self::Bounds(command) => command.execute(),
             Self::Exact(command) => command.execute(),
             Self::Tune(command) => command.execute(),

@@ -2,7 +2,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::Args;
-use ksearch::internal::{Overview, redraw};
+use ksearch::Results;
 
 use super::Outcome;
 use crate::output;
@@ -21,12 +21,18 @@ pub struct Plot {
 
 impl Plot {
     pub fn execute(self) -> Result<Outcome> {
-        let results = redraw(&self.folder, &output::note)?;
-        let overview = Overview::of(&results);
+        let mut results = Results::open(&self.folder)?;
+        output::notes(results.notes());
+        results.redraw(output::note)?;
         if self.json {
-            output::print_json(&overview)?;
+            output::print_json(&results)?;
         } else {
-            output::print(&overview.figures.join("\n"))?;
+            let paths: Vec<_> = results
+                .figure_paths()
+                .iter()
+                .map(|it| it.display().to_string())
+                .collect();
+            output::print(&paths.join("\n"))?;
         }
         Ok(Outcome::Done)
     }

@@ -2,8 +2,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::Args;
-use ksearch::internal::text::number::grouped;
-use ksearch::internal::{Destination, ReplayRequest, replay, values_text};
+use ksearch::{Figure, Results};
 
 use super::{Outcome, arguments};
 use crate::{interrupt, output};
@@ -11,18 +10,24 @@ use crate::{interrupt, output};
 /// Run one stored trial again, with the same secret and answers
 #[derive(Args)]
 #[command(
-    after_help = "Example:\n  ksearch replay results/demo --row 3 --trial 0 --figure search.pdf"
+    after_help = "Example:\n  ksearch replay results/demo --row 3 --failed --transcript batches.csv --figure search.pdf"
 )]
 pub struct Replay {
     /// The result folder
     #[arg(value_name = "DIR")]
     folder: PathBuf,
-    /// The row of summary.csv, counted from 1 under the header
+    /// The row, as the table of `run` numbers it
     #[arg(long, value_name = "R", value_parser = arguments::whole::<usize>)]
     row: usize,
     /// The trial, counted from 0
     #[arg(long, value_name = "T", default_value = "0", value_parser = arguments::whole::<u64>)]
     trial: u64,
+    /// Take the first trial that failed, from --trial on
+    #[arg(long)]
+    failed: bool,
+    /// Write each batch's point, queries, count and true level, as CSV
+    #[arg(long, value_name = "FILE")]
+    transcript: Option<PathBuf>,
     /// Draw the search, as .pdf, or as .svg and .png
     #[arg(long, value_name = "FILE")]
     figure: Option<PathBuf>,
@@ -36,47 +41,30 @@ pub struct Replay {
 
 impl Replay {
     pub fn execute(self) -> Result<Outcome> {
-        let destination = self.figure.as_deref().map(Destination::new).transpose()?;
+        self.figure.iter().try_for_each(Figure::check_path)?;
         // Only an external solver needs to be ended in an orderly way.
         let cancel = if self.allow_external {
             interrupt::listen()?
         } else {
             Default::default()
         };
-        let request = ReplayRequest {
-            folder: &self.folder,
-            row: self.row,
-            trial: self.trial,
-            allows_external: self.allow_external,
-            cancel,
-        };
-        let replayed = match replay(&request, &output::note) {
-            Err(_) if request.cancel.is_cancelled() => return Ok(Outcome::Interrupted),
+        let results = Results::open(&self.folder)?;
+        output::notes(results.notes());
+        let mut replay = ksearch::Replay::new(&results, self.row)
+            .trial(self.trial)
+            .failed(self.failed)
+            .allow_external(self.allow_external)
+            .cancel_on(&cancel);
+        if let Some(path) = &self.transcript {
+            replay = replay.transcript(path);
+        }
+        let replayed = match replay.execute(output::note) {
+            Err(_) if cancel.is_cancelled() => return Ok(Outcome::Interrupted),
             replayed => replayed?,
         };
-        if self.json {
-            output::print_json(&replayed)?;
-        } else {
-            let lines = [
-                format!(
-                    "trial {} of {}: {}",
-                    self.trial, replayed.place, replayed.outcome
-                ),
-                format!("secret:  {}", values_text(&replayed.secret)),
-                format!(
-                    "values:  {}",
-                    replayed
-                        .values
-                        .as_deref()
-                        .map_or("none".to_owned(), values_text)
-                ),
-                format!("queries: {}", grouped(replayed.queries)),
-                format!("rounds:  {}", grouped(replayed.rounds.into())),
-            ];
-            output::print(&lines.join("\n"))?;
-        }
-        if let Some(destination) = destination {
-            destination.save(&replayed.figure, &output::note)?;
+        output::print_as(&replayed, self.json)?;
+        if let Some(path) = &self.figure {
+            replayed.figure.save(path, output::note)?;
         }
         Ok(Outcome::Done)
     }

@@ -2,8 +2,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
 use clap::Args;
-use ksearch::internal::{Forecast, MAX_THREADS, Shard, every_core, has_all_its_trials, with_shard};
-use ksearch::{Error, Results, Sweep};
+use ksearch::{Error, Results, Shard, Sweep};
 
 use super::Outcome;
 use crate::{interrupt, output, progress};
@@ -40,23 +39,25 @@ pub struct Run {
 impl Run {
     pub fn execute(self) -> Result<Outcome> {
         let sweep = Sweep::read(&self.sweep)?;
-        sweep.notes().iter().cloned().for_each(output::note);
-        let threads = self.threads.map_or_else(default_threads, usize::from);
+        output::notes(sweep.notes());
+        let mut run = ksearch::Run::new(&sweep, self.folder()).shard(self.shard);
+        if let Some(threads) = self.threads.or_else(granted_threads) {
+            run = run.threads(threads.into());
+        }
         if self.dry_run {
             if self.fresh || self.out.is_some() {
                 note!(
                     "note: --dry-run looks at no folder, so its estimate is for a run from scratch"
                 );
             }
-            output::print_as(&Forecast::new(&sweep, self.shard, threads), self.json)?;
+            output::print_as(&run.forecast()?, self.json)?;
             return Ok(Outcome::Done);
         }
-        let run = ksearch::Run::new(&sweep, self.folder())
-            .threads(threads)
+        let run = run
             .fresh(self.fresh)
             .allow_external(self.allow_external)
             .cancel_on(&interrupt::listen()?);
-        let results = match with_shard(run, self.shard).execute(progress::show_events()) {
+        let results = match run.execute(progress::show_events()) {
             Err(Error::Breakdown(cause)) => {
                 if let Ok(partial) = Results::open(self.folder()) {
                     output::print_results(&partial, self.json)?;
@@ -66,7 +67,7 @@ impl Run {
             outcome => outcome?,
         };
         output::print_results(&results, self.json)?;
-        if has_all_its_trials(&results) {
+        if results.is_finished() {
             return Ok(Outcome::Done);
         }
         note!(
@@ -86,8 +87,8 @@ impl Run {
         let usual = Path::new("results").join(stem);
         match (&self.out, self.shard) {
             (Some(out), _) => out.clone(),
-            (None, Some(Shard { index, count })) => {
-                usual.join(format!("shards/{index}-of-{count}"))
+            (None, Some(shard)) => {
+                usual.join(format!("shards/{}-of-{}", shard.index(), shard.count()))
             }
             (None, None) => usual,
         }
@@ -95,10 +96,7 @@ impl Run {
 }
 
 /// Slurm does not always pin a task to the cores that it was given.
-fn default_threads() -> usize {
-    let granted = std::env::var("SLURM_CPUS_PER_TASK")
-        .ok()
-        .and_then(|count| count.parse().ok())
-        .filter(|count| (1..=MAX_THREADS).contains(count));
-    granted.unwrap_or_else(every_core)
+fn granted_threads() -> Option<u16> {
+    let granted = std::env::var("SLURM_CPUS_PER_TASK").ok()?.parse().ok();
+    granted.filter(|count| (1..=1024).contains(count))
 }

@@ -1,52 +1,41 @@
+//! The walk's cheapest constants, and a simulation that confirms them.
+
 use std::fmt;
 
-use anyhow::Result;
-use clap::Args;
-use ksearch::internal::text::counted;
-use ksearch::internal::text::number::short;
-use ksearch::internal::{Instance, describe_problem, hash};
 use ksearch_core::stats::Interval;
 use ksearch_core::tune::{self, Tuned};
 use ksearch_core::{Family, Problem, Seed, Simulated, Solver, Walk};
 use serde::Serialize;
 
-use super::Outcome;
-use super::arguments::{CellArguments, FamilyArguments};
-use crate::output;
-use crate::progress::Progress;
+use super::{Case, Resolved};
+use crate::cell::{Instance, describe_problem, hash};
+use crate::error::Result;
+use crate::text::counted;
+use crate::text::number::short;
 
 /// The simulation that confirms the family's constants makes about this many rounds.
 const CONFIRMING_ROUNDS: f64 = 1e8;
 const MOST_CONFIRMING_TRIALS: f64 = 100_000.0;
 
-/// Find the cheapest walk constants whose error is at most delta
-#[derive(Args)]
-#[command(after_help = "Example:\n  ksearch tune --n 2^20 --k 16 --instance clusters")]
-pub struct Tune {
-    #[command(flatten)]
-    cell: CellArguments,
-    #[command(flatten)]
-    family: FamilyArguments,
-    /// Print JSON, with the answers under `proven` and `family`
-    #[arg(long)]
-    json: bool,
-}
-
-impl Tune {
-    pub fn execute(self) -> Result<Outcome> {
-        let (problem, secret) = self.cell.resolve()?;
-        let asked = self.family.resolve(&problem, secret)?;
-        let asks_family = asked.is_some();
-        let Instance { name, family, .. } = asked.unwrap_or(Instance::built_in(Family::Uniform));
-        let mut progress = Progress::new("tuning");
-        let proven = tune::proven(&problem, |share| progress.update(0.05 * share, String::new))?;
-        let fitted = tune::for_family(&problem, &family, |share| {
-            progress.update(0.05 + 0.65 * share, String::new)
-        })?;
+impl Case {
+    /// The cheapest walk for every secret, and for the family, which is by default `uniform`.
+    /// `progress` hears the share of the work that is done.
+    ///
+    /// # Errors
+    /// As [`Case::bounds`], or if no constants reach δ.
+    pub fn tune(&self, mut progress: impl FnMut(f64)) -> Result<Tuning> {
+        let Resolved {
+            problem,
+            instance,
+            notes,
+        } = self.resolve()?;
+        let asks_family = instance.is_some();
+        let Instance { name, family, .. } = instance.unwrap_or(Instance::built_in(Family::Uniform));
+        let proven = tune::proven(&problem, |share| progress(0.05 * share))?;
+        let fitted = tune::for_family(&problem, &family, |share| progress(0.05 + 0.65 * share))?;
         let (failures, trials) = simulate(&problem, &family, fitted.walk, |share| {
-            progress.update(0.7 + 0.3 * share, || "confirming".to_owned())
+            progress(0.7 + 0.3 * share)
         })?;
-        drop(progress);
         let interval = Interval::clopper_pearson(failures, trials);
         let confirmation = Confirmation {
             secrets: fitted.secrets,
@@ -58,21 +47,14 @@ impl Tune {
         let proven = Answer::new(proven, "every secret", None);
         let family = Answer::new(fitted, &name, Some(confirmation));
         let paper = Solver::Walk(Walk::default()).expected_cost(&problem);
-        let answers = Answers {
+        Ok(Tuning {
             problem,
-            chosen: if asks_family { family } else { proven },
+            chosen: if asks_family { &family } else { &proven }.clone(),
             proven,
             family,
             paper_queries: paper.ok().map(|cost| cost.queries),
-        };
-        output::print_as(&answers, self.json)?;
-        if interval.low > problem.delta() {
-            note!(
-                "the simulated error of the family's constants is above delta; use the proven ones"
-            );
-            return Ok(Outcome::CameOutBadly);
-        }
-        Ok(Outcome::Done)
+            notes,
+        })
     }
 }
 
@@ -105,19 +87,51 @@ fn simulate(
     Ok((failures, trials))
 }
 
-#[derive(Serialize)]
-struct Answers<'a> {
+/// The walk's cheapest constants. It prints as `ksearch tune` does, and serialises as its JSON.
+///
+/// ```
+/// let mut case = ksearch::Case::new(4);
+/// case.k = Some(1);
+/// let tuning = case.tune(|_share| {})?;
+/// assert!(tuning.for_family().queries <= tuning.proven().queries);
+/// # Ok::<(), ksearch::Error>(())
+/// ```
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Tuning {
     #[serde(skip)]
     problem: Problem,
     #[serde(flatten)]
-    chosen: Answer<'a>,
-    proven: Answer<'a>,
-    family: Answer<'a>,
+    chosen: Answer,
+    proven: Answer,
+    family: Answer,
     paper_queries: Option<f64>,
+    /// Remarks on the family's definition.
+    #[serde(skip)]
+    pub notes: Vec<String>,
 }
 
-#[derive(Clone, Copy, Serialize)]
-struct Answer<'a> {
+impl Tuning {
+    /// The constants that keep to δ on every secret.
+    pub fn proven(&self) -> Tuned {
+        self.proven.tuned
+    }
+
+    /// Those that keep to it on average over the family.
+    pub fn for_family(&self) -> Tuned {
+        self.family.tuned
+    }
+
+    /// Whether a simulation on fresh seeds put the error of those above δ.
+    pub fn is_refuted(&self) -> bool {
+        self.family
+            .confirmation
+            .is_some_and(|it| it.error_low > self.problem.delta())
+    }
+}
+
+#[derive(Clone, Debug, Serialize)]
+struct Answer {
     #[serde(skip)]
     tuned: Tuned,
     check: f64,
@@ -125,12 +139,12 @@ struct Answer<'a> {
     steps: f64,
     queries: f64,
     log10_failure: Option<f64>,
-    holds_for: &'a str,
+    holds_for: String,
     #[serde(skip_serializing_if = "Option::is_none")]
     confirmation: Option<Confirmation>,
 }
 
-#[derive(Clone, Copy, Serialize)]
+#[derive(Clone, Copy, Debug, Serialize)]
 struct Confirmation {
     secrets: u64,
     trials: u64,
@@ -139,8 +153,8 @@ struct Confirmation {
     error_high: f64,
 }
 
-impl<'a> Answer<'a> {
-    fn new(tuned: Tuned, holds_for: &'a str, confirmation: Option<Confirmation>) -> Self {
+impl Answer {
+    fn new(tuned: Tuned, holds_for: &str, confirmation: Option<Confirmation>) -> Self {
         Self {
             tuned,
             check: tuned.walk.check(),
@@ -148,7 +162,7 @@ impl<'a> Answer<'a> {
             steps: tuned.walk.steps(),
             queries: tuned.queries,
             log10_failure: tuned.error.log10(),
-            holds_for,
+            holds_for: holds_for.to_owned(),
             confirmation,
         }
     }
@@ -174,7 +188,7 @@ impl<'a> Answer<'a> {
     }
 }
 
-impl fmt::Display for Answers<'_> {
+impl fmt::Display for Tuning {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self { proven, family, .. } = self;
         writeln!(out, "# {}\n", describe_problem(&self.problem))?;

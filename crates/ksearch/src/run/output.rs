@@ -1,0 +1,129 @@
+//! The files that a run writes into its locked result folder.
+
+use std::collections::BTreeSet;
+use std::os::unix::ffi::OsStrExt;
+use std::path::Path;
+
+use rayon::ThreadPool;
+
+use super::plan::Plan;
+use super::trial_log;
+use crate::error::{Notes, Result};
+use crate::figure;
+use crate::results::Results;
+use crate::store::coverage::Coverage;
+use crate::store::folder::{Folder, HOME, OUTDATED, SUMMARY, SWEEP, TRIALS};
+use crate::store::journal::Journal;
+use crate::store::manifest::Status;
+use crate::summary::read;
+use crate::sweep::{STORED_FOLDER, Sweep};
+
+pub struct Output(Folder);
+
+impl Output {
+    /// Locks the folder, marks it as running, and stores the sweep file in it.
+    pub fn begin(
+        path: &Path,
+        sweep: &Sweep,
+        plan: &Plan,
+        is_fresh: bool,
+        notes: Notes,
+    ) -> Result<Self> {
+        let mut folder = Folder::open(path, notes)?;
+        if !is_fresh && folder.manifest.revisions != plan.revisions {
+            keep_outdated_table(&mut folder, notes)?;
+        }
+        folder.manifest.begin();
+        folder.manifest.revisions.clone_from(&plan.revisions);
+        folder.manifest.sweep = plan.fingerprint();
+        folder.manifest.shard = plan.shard;
+        folder.manifest.programs.clone_from(&plan.programs);
+        let mut names = vec![SUMMARY.to_owned()];
+        names.extend(plan.settings.log_trials.then(|| TRIALS.to_owned()));
+        names.extend(sweep.attachments.iter().map(|it| it.name.clone()));
+        // The user's own file may be the very one that the folder would keep.
+        let given = sweep.recipe.path.as_ref();
+        let is_in_place = given.is_some_and(|given| is_same_file(given, &path.join(SWEEP)));
+        names.extend((!is_in_place).then(|| SWEEP.to_owned()));
+        folder.claim(&names)?;
+        for attachment in &sweep.attachments {
+            folder.write(&attachment.name, |file| {
+                file.write_all(attachment.text.as_bytes())
+            })?;
+        }
+        if !is_in_place {
+            folder.write(SWEEP, |file| file.write_all(sweep.stored_text().as_bytes()))?;
+        }
+        if !plan.programs.is_empty() {
+            folder.write(HOME, |file| {
+                file.write_all(plan.home.as_os_str().as_bytes())
+            })?;
+        }
+        folder.remove(|name| {
+            name.starts_with(STORED_FOLDER) && !names.iter().any(|kept| kept == name)
+        })?;
+        Ok(Self(folder))
+    }
+
+    pub fn path(&self) -> &Path {
+        self.0.path()
+    }
+
+    pub fn finish(
+        self,
+        table: &str,
+        (plan, coverages, journal): (&Plan, &[Coverage], &Journal),
+        results: &mut Results,
+        pool: &ThreadPool,
+        notes: Notes,
+    ) -> Result<()> {
+        let Self(mut folder) = self;
+        // A comparison of the earlier table would pass for one of this.
+        figure::remove_comparison(folder.path())?;
+        folder.write(SUMMARY, |file| file.write_all(table.as_bytes()))?;
+        // trials.csv may be huge, and someone who interrupts does not want to wait for it.
+        let has_trials = plan.settings.log_trials && results.is_finished;
+        if has_trials {
+            folder.write(TRIALS, |file| {
+                trial_log::write(plan, coverages, journal, file)
+            })?;
+        }
+        folder.manifest.status = if results.is_finished {
+            Status::Complete
+        } else {
+            Status::Partial
+        };
+        folder.remove(|name| name == TRIALS && !has_trials)?;
+        let figures = if results.is_finished && plan.shard.is_none() {
+            results.figures_with_notes(notes)
+        } else {
+            Vec::new()
+        };
+        results.figure_files = figure::save(&mut folder, &figures, pool, notes)?;
+        Ok(())
+    }
+}
+
+/// Says so if rows of the stored table are about to be replaced by those of another revision.
+fn keep_outdated_table(folder: &mut Folder, notes: Notes) -> Result<()> {
+    let path = folder.path().join(SUMMARY);
+    let rows = read::summary(&path, &|_| {}).unwrap_or_default();
+    let changed = rows
+        .iter()
+        .flat_map(|row| row.outdated_parts(&folder.manifest.revisions));
+    let changed = Vec::from_iter(changed.collect::<BTreeSet<_>>()).join(", ");
+    if let (Ok(table), false) = (std::fs::read(&path), changed.is_empty()) {
+        folder.claim(&[OUTDATED.to_owned()])?;
+        folder.write(OUTDATED, |file| file.write_all(&table))?;
+        notes(format!(
+            "note: {} holds trials of another revision (of {changed}). They stay in the journal, and are \
+             never mixed with new ones, so the cells that this outdates are computed again. Their table is kept as {OUTDATED}",
+            folder.path().display()
+        ));
+    }
+    Ok(())
+}
+
+pub fn is_same_file(a: &Path, b: &Path) -> bool {
+    matches!((a.canonicalize(), b.canonicalize()), (Ok(a), Ok(b)) if a == b)
+}

@@ -1,0 +1,103 @@
+//! What one trial will cost, for `--dry-run` and for the ETA.
+
+use std::collections::HashMap;
+use std::time::Instant;
+
+use ksearch_core::{Cost, Family, Metered, Problem, Sampling, Seed, Simulated, Solver, Walk};
+
+use super::plan::Job;
+use crate::cell::Method;
+use crate::summary::columns::running_solver;
+
+/// About what tuning finds for most cells.
+const TYPICAL_TUNED: [f64; 3] = [3.0, 3.0, 2.0];
+const PILOT_SECONDS: f64 = 0.03;
+/// Drawing a secret, its floor and the tally cost about this many rounds for each element.
+const ROUNDS_PER_ELEMENT: f64 = 2.0;
+
+/// The solver, or a stand-in for one that is not tuned yet. Nothing is known of an external one.
+fn solver_of(job: &Job) -> Option<Solver> {
+    let [check, split, steps] = TYPICAL_TUNED;
+    match (job.solver, &job.cell.series.method) {
+        (Some(solver), _) => Some(running_solver(solver, &job.cell.point.problem)),
+        (None, Method::Tuned(_)) => Walk::new(check, split, steps).ok().map(Solver::Walk),
+        (None, _) => None,
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct TrialCost {
+    pub queries: f64,
+    pub seconds: f64,
+}
+
+/// Times a small search for each kind of solver, and scales that by rounds or by queries.
+pub struct Forecaster {
+    sampling: Sampling,
+    seconds_per_unit: HashMap<&'static str, f64>,
+}
+
+impl Forecaster {
+    pub fn new(sampling: Sampling) -> Self {
+        Self {
+            sampling,
+            seconds_per_unit: HashMap::new(),
+        }
+    }
+
+    pub fn trial(&mut self, job: &Job) -> Option<TrialCost> {
+        let (solver, point, sampling) = (solver_of(job)?, &job.cell.point, self.sampling);
+        let Cost {
+            queries, rounds, ..
+        } = solver.expected_cost(&point.problem).ok()?;
+        let allowed = point
+            .budget
+            .map_or(1.0, |budget| (budget as f64 / queries).min(1.0));
+        let pace = *self
+            .seconds_per_unit
+            .entry(solver.kind())
+            .or_insert_with(|| pilot(solver.kind(), sampling).unwrap_or(0.0));
+        let units = units(
+            sampling,
+            allowed * queries,
+            allowed * rounds,
+            point.problem.k(),
+        );
+        Some(TrialCost {
+            queries: allowed * queries,
+            seconds: pace * units,
+        })
+    }
+}
+
+fn units(sampling: Sampling, queries: f64, rounds: f64, k: u64) -> f64 {
+    let draws = if sampling == Sampling::Literal {
+        queries
+    } else {
+        rounds
+    };
+    draws + ROUNDS_PER_ELEMENT * (k as f64 + 4.0)
+}
+
+fn pilot(kind: &str, sampling: Sampling) -> Option<f64> {
+    let (problem, solver) = (
+        Problem::new(1024, 8, 0.01, 0.5).ok()?,
+        Solver::of_kind(kind)?,
+    );
+    let secret = Family::Uniform.draw(&problem, Seed::new(0)).ok()?;
+    let mut oracle = Simulated::new(&problem, secret, Seed::new(1))
+        .ok()?
+        .with_sampling(sampling);
+    let (began, mut done) = (Instant::now(), 0.0);
+    while began.elapsed().as_secs_f64() < PILOT_SECONDS {
+        let mut metered = Metered::new(&mut oracle);
+        let _ = solver.solve(&problem, &mut metered);
+        done += units(
+            sampling,
+            metered.queries() as f64,
+            metered.rounds() as f64,
+            problem.k(),
+        );
+    }
+    Some(began.elapsed().as_secs_f64() / done)
+}

@@ -1,0 +1,196 @@
+//! What a row shows about its solver's error, and on what grounds.
+
+use ksearch_core::Solver;
+use ksearch_core::math::{ln, log10, pow};
+use ksearch_core::stats::{Coin, student_quantile};
+use serde::Serialize;
+use strum::IntoStaticStr;
+
+use super::error_rate::ErrorMethod;
+use super::row::Row;
+use crate::estimate::Estimate;
+use crate::text::number;
+
+pub const UNSETTLED: &str = "Where an error is unsettled, the estimate could not see it whole. Its lower end holds, and its upper end is that of the count or of a proof.";
+
+/// What shows that an error is at most δ, from the strongest down.
+///
+/// ```
+/// assert!(ksearch::Basis::Proof < ksearch::Basis::Estimate);
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, IntoStaticStr)]
+#[serde(rename_all = "lowercase")]
+#[strum(serialize_all = "lowercase")]
+#[non_exhaustive]
+pub enum Basis {
+    /// A proof, for every secret.
+    Proof,
+    /// The computed error on this row's secrets.
+    Exact,
+    /// The counted failures, whatever caused them.
+    Count,
+    /// An estimate, which sees unlucky answers and not rare bugs.
+    Estimate,
+}
+
+/// A logarithm is null where the error is exactly 0.
+#[derive(Serialize)]
+pub struct ErrorJson {
+    method: &'static str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    caveat: Option<&'static str>,
+    #[serde(flatten)]
+    estimate: Estimate,
+    log10: Estimate,
+}
+
+impl Row {
+    /// The best measurement of the probability of failure.
+    pub fn error(&self) -> Estimate {
+        match (self.error_method, self.caveat) {
+            (ErrorMethod::Counted, None) => self.counted,
+            _ => self.log10_error.map(|log10| pow(10.0, log10)),
+        }
+    }
+
+    /// What shows the error to be at most δ, if anything does.
+    pub fn basis(&self) -> Option<Basis> {
+        let delta = self.problem.delta();
+        let is_within = self.log10_error.high <= log10(delta);
+        let is_exact = self.is_within_delta("log10_error_exact")
+            || (is_within && self.error_method == ErrorMethod::Exact);
+        [
+            (Basis::Proof, self.keeps_to_delta_everywhere()),
+            (Basis::Exact, is_exact),
+            (Basis::Count, self.counted.high <= delta),
+            (Basis::Estimate, is_within),
+        ]
+        .into_iter()
+        .find_map(|(basis, holds)| holds.then_some(basis))
+    }
+
+    /// Logarithms that the error lies under or over with probability `false_alarm` each: the
+    /// better of the count's and the estimate's, which share that chance.
+    pub(crate) fn log10_error_range(&self, false_alarm: f64) -> (f64, f64) {
+        let each = false_alarm / 2.0;
+        let is_possible = |log10: f64, ln_tail: &dyn Fn(Coin) -> f64| {
+            Coin::new(pow(10.0, log10)).is_some_and(|coin| ln_tail(coin) >= ln(each))
+        };
+        let (trials, failures) = (self.trials, self.failures);
+        let least = match failures {
+            0 => f64::NEG_INFINITY,
+            _ => crossing(|it| !is_possible(it, &|coin| coin.ln_at_least(trials, failures))),
+        };
+        let most = crossing(|it| is_possible(it, &|coin| coin.ln_below(trials, failures + 1)));
+        let (low, high) = self.estimated_range(each);
+        let proven = if self.is_proven() {
+            log10(self.problem.delta())
+        } else {
+            0.0
+        };
+        (least.max(low), most.min(high).min(proven))
+    }
+
+    /// The 95% interval is widened as Student's is on few degrees of freedom, since an exact error
+    /// may be the mean of six secrets, and weights are skewed.
+    fn estimated_range(&self, false_alarm: f64) -> (f64, f64) {
+        let Estimate { value, low, high } = self.log10_error;
+        let freedom = match (self.error_method, self.caveat) {
+            (ErrorMethod::Counted, None) => return (f64::NEG_INFINITY, 0.0),
+            // The lower end is Markov's, or better, and a method's own upper end is a bound.
+            (ErrorMethod::Counted, _) => return (low + log10(false_alarm / 0.025), 0.0),
+            (_, Some(_)) => return (low + log10(false_alarm / 0.025), high),
+            (ErrorMethod::Exact, _) => 5.0,
+            _ => 10.0,
+        };
+        let widening = student_quantile(false_alarm, freedom) / student_quantile(0.025, freedom);
+        let widened = |end: f64| {
+            if end.is_finite() && value.is_finite() {
+                value + widening * (end - value)
+            } else {
+                end
+            }
+        };
+        (widened(low), widened(high))
+    }
+
+    /// Whether the count or the estimate puts the error above δ, with this chance of a false alarm.
+    pub(crate) fn exceeds_delta(&self, false_alarm: f64) -> bool {
+        let delta = self.problem.delta();
+        self.error().low.max(self.counted.low) > delta
+            && self.log10_error_range(false_alarm).0 > log10(delta)
+    }
+
+    /// Whether the error is above δ, unless that is within chance and the error is proven.
+    pub(crate) fn seems_above_delta(&self) -> bool {
+        let Estimate { value, low, .. } = self.error();
+        let error = if self.is_proven() { low } else { value };
+        error > self.problem.delta()
+    }
+
+    /// Whether only an upper limit of the error is known.
+    pub(crate) fn has_only_a_limit(&self) -> bool {
+        self.log10_error.low == f64::NEG_INFINITY && self.log10_error.high.is_finite()
+    }
+
+    /// Whether a proof or the exact analysis puts the error at or under δ. A budget voids both.
+    pub(crate) fn is_proven(&self) -> bool {
+        self.keeps_to_delta_everywhere() || self.is_within_delta("log10_error_exact")
+    }
+
+    /// Whether that holds on every secret, and not only on this row's.
+    pub(crate) fn keeps_to_delta_everywhere(&self) -> bool {
+        let has_proof = Solver::of_kind(&self.kind).is_some_and(|solver| {
+            let is_default = self.origin == "default" && self.number("walk_steps").is_none();
+            solver.is_proven() || (is_default && solver.is_proven_by_default())
+        });
+        (has_proof && self.budget.is_none()) || self.is_within_delta("log10_error_bound")
+    }
+
+    fn is_within_delta(&self, column: &str) -> bool {
+        let is_within = |log: f64| log <= log10(self.problem.delta());
+        self.budget.is_none() && self.number(column).is_some_and(is_within)
+    }
+
+    pub(crate) fn error_json(&self) -> ErrorJson {
+        ErrorJson {
+            method: self.error_method.into(),
+            caveat: self.caveat.map(Into::into),
+            estimate: self.error(),
+            log10: self.log10_error,
+        }
+    }
+
+    /// "0.004 [0.002, 0.007]", "< 0.0037" for an upper limit, or one number if it is exact.
+    pub(crate) fn error_text(&self) -> String {
+        let Estimate { value, low, high } = self.log10_error;
+        match [value, low, high].map(number::power_of_ten) {
+            [_, _, high] if self.has_only_a_limit() => format!("< {high}"),
+            [value, low, high] if low == high => value,
+            [value, low, high] => format!("{value} [{low}, {high}]"),
+        }
+    }
+
+    /// "tilted", or "counted, unsettled".
+    pub(crate) fn method_text(&self) -> String {
+        let words = [
+            Some(self.error_method.into()),
+            self.caveat.map(<&str>::from),
+        ];
+        words.into_iter().flatten().collect::<Vec<_>>().join(", ")
+    }
+}
+
+/// The logarithm of the probability at which `is_below` turns false.
+fn crossing(is_below: impl Fn(f64) -> bool) -> f64 {
+    let (mut low, mut high) = (-40.0_f64, 0.0);
+    for _ in 0..20 {
+        let middle = low.midpoint(high);
+        (low, high) = if is_below(middle) {
+            (middle, high)
+        } else {
+            (low, middle)
+        };
+    }
+    low.midpoint(high)
+}

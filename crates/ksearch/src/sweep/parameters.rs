@@ -1,0 +1,127 @@
+//! Named numbers that a block sweeps: a solver's constants, or parameters of the user's own.
+
+use ksearch_core::Problem;
+
+use super::source::{Field, Table};
+use super::values::{Entry, Values, evaluation_order};
+use crate::cell::{Axis, constant_names};
+use crate::error::Result;
+use crate::expr::{self, Number};
+use crate::summary::{columns, variables};
+use crate::text::number::exact;
+
+/// Each is a value, a list, a range or a formula. The lists make one combination of each choice.
+pub struct Parameters<'a> {
+    values: Vec<(String, Values<'a>)>,
+    /// Their places, each after those that it follows.
+    order: Vec<usize>,
+    /// The values of those that are not given.
+    defaults: Vec<(&'static str, f64)>,
+}
+
+/// The entries of a block's `parameters`. Each becomes a column and a variable, so its name must be
+/// free. It may share a constant's.
+pub fn fields<'a>(block: &Table<'a>) -> Result<Vec<Field<'a>>> {
+    let fields = block
+        .read("parameters", Field::entries)?
+        .unwrap_or_default();
+    for field in &fields {
+        let name = field.key.as_str();
+        let is_taken =
+            variables().contains(&name) || columns::all().iter().any(|it| it.name == name);
+        if !expr::can_name_a_variable(name) || (is_taken && !constant_names().contains(&name)) {
+            return Err(field.error("this name is taken, or is not one word of letters, digits and _; choose another, such as `my_rate`"));
+        }
+    }
+    Ok(fields)
+}
+
+impl<'a> Parameters<'a> {
+    /// Formulas may use the axes of the problem, each other and the `defaults`.
+    pub fn parse(fields: &[Field<'a>], defaults: Vec<(&'static str, f64)>) -> Result<Self> {
+        let mut names: Vec<&str> = defaults.iter().map(|it| it.0).collect();
+        if names.is_empty() {
+            names.extend(fields.iter().map(|field| field.key.as_str()));
+        }
+        for axis in Axis::of_problem() {
+            names.push(axis.name());
+        }
+        let read = |field: &Field<'a>| Ok((field.key.clone(), Values::parse(field, &names)?));
+        let values: Vec<_> = fields.iter().map(read).collect::<Result<_>>()?;
+        let named: Vec<_> = values.iter().map(|it| (it.0.as_str(), &it.1)).collect();
+        Ok(Self {
+            order: evaluation_order(&named)?,
+            values,
+            defaults,
+        })
+    }
+
+    /// The number of combinations.
+    pub fn size(&self) -> f64 {
+        self.values.iter().map(|it| it.1.len() as f64).product()
+    }
+
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.values.iter().map(|it| it.0.as_str())
+    }
+
+    /// Whether they differ from point to point.
+    pub fn follow_axes(&self) -> bool {
+        let follows = |values: &Values| Axis::of_problem().any(|axis| values.follows(axis.name()));
+        self.values.iter().any(|it| follows(&it.1))
+    }
+
+    /// Which of its values the one at `place` takes in combination `index`. The last changes fastest.
+    fn value_index(&self, place: usize, index: usize) -> usize {
+        let stride: usize = self.values[place + 1..]
+            .iter()
+            .map(|it| it.1.len())
+            .product();
+        index / stride % self.values[place].1.len()
+    }
+
+    fn default_of(&self, name: &str) -> Option<f64> {
+        self.defaults.iter().find(|it| it.0 == name).map(|it| it.1)
+    }
+
+    /// " steps=2 check=k" for combination `index`, which is the same at every point. It has those
+    /// that are not at their default or, if `only_swept`, those that tell the combinations apart.
+    pub fn label(&self, index: usize, only_swept: bool) -> Result<String> {
+        let mut label = String::new();
+        for (place, (name, values)) in self.values.iter().enumerate() {
+            let index = self.value_index(place, index);
+            let (shown, is_default) = match values.rule(index) {
+                Some(rule) => (rule.compact_text(), false),
+                None => {
+                    let value = values.entry(index, &|_| None)?.number.real();
+                    (exact(value), Some(value) == self.default_of(name))
+                }
+            };
+            if if only_swept {
+                values.len() > 1
+            } else {
+                !is_default
+            } {
+                label += &format!(" {name}={shown}");
+            }
+        }
+        Ok(label)
+    }
+
+    /// Combination `index` as it is for `problem`, each after those that it follows.
+    pub fn at(&self, index: usize, problem: &Problem) -> Result<Vec<(&str, Entry<'_, 'a>)>> {
+        let mut known: Vec<(&str, Entry)> = Vec::new();
+        for &place in &self.order {
+            let (name, values) = &self.values[place];
+            let value_of = |name: &str| match Axis::named(name) {
+                Some(axis) => axis.value(problem, None),
+                None => (known.iter().find(|it| it.0 == name))
+                    .map(|it| it.1.number)
+                    .or(self.default_of(name).map(Number::Real)),
+            };
+            let entry = values.entry(self.value_index(place, index), &value_of)?;
+            known.push((name, entry));
+        }
+        Ok(known)
+    }
+}
