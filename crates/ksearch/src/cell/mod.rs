@@ -51,7 +51,10 @@ impl Settings {
 /// A family of secrets, as a sweep knows it.
 #[derive(Clone, Debug)]
 pub struct Instance {
+    /// Any parameters follow the family's own name, as in "pairs w=4".
     pub name: String,
+    /// Their values at this point.
+    pub parameters: Vec<(String, f64)>,
     pub family: Family,
     /// What tells it from other families of this name: a fixed secret, or a user's definition.
     pub definition: String,
@@ -65,6 +68,7 @@ impl Instance {
         };
         Self {
             name: family.name().to_owned(),
+            parameters: Vec::new(),
             family,
             definition,
         }
@@ -129,7 +133,9 @@ impl Point {
         let Instance {
             name,
             definition,
+            // The definition is what these come to.
             family: _,
+            parameters: _,
         } = instance.as_ref();
         let mut content = format!("{name} [{definition}]");
         for axis in Axis::ALL {
@@ -143,6 +149,15 @@ impl Point {
             };
         }
         content
+    }
+}
+
+/// A family's name in the form in which it is stored, and any parameters after it as they stand.
+pub fn instance_label(text: &str) -> String {
+    let name = bare_label(text);
+    match text.strip_prefix(&name) {
+        Some(parameters) => normal_name(&name) + parameters,
+        None => normal_name(text),
     }
 }
 

@@ -13,6 +13,7 @@ use super::row::{Layout, tell_apart};
 use super::write::unguarded;
 use super::{Caveat, ErrorMethod, Row};
 use crate::cell::{Axis, Scoring};
+use crate::cell::{bare_label, instance_label};
 use crate::error::{Error, Notes, Result};
 use crate::estimate::Estimate;
 use crate::expr::Expr;
@@ -313,8 +314,8 @@ impl Sheet {
             .then(|| self.whole(record, "budget"))
             .transpose()?;
         let name = |column: &str| normal_name(&self.text(record, column));
-        let instance = name("instance");
-        if !text::is_word(&instance) {
+        let instance = instance_label(&self.text(record, "instance"));
+        if !text::is_word(&bare_label(&instance)) {
             return Err(format!(
                 "`instance` is {:?}, which is no family's name",
                 text::shortened(self.field(record, "instance"), 40)

@@ -112,7 +112,7 @@ impl Row {
         &self.solver
     }
 
-    /// The name of the family of secrets.
+    /// The name of the family of secrets, followed by any parameters, as in "pairs w=4".
     pub fn instance(&self) -> &str {
         &self.instance
     }
@@ -184,7 +184,16 @@ impl Row {
 
     /// The constants and parameters that the label lists, which tell it from its block's others.
     pub(crate) fn listed_constants(&self) -> impl Iterator<Item = &str> {
-        let words = self.solver.split(' ').skip(1);
+        self.listed_in(&self.solver)
+    }
+
+    /// The parameters of its family.
+    pub(crate) fn family_parameters(&self) -> impl Iterator<Item = &str> {
+        self.listed_in(&self.instance)
+    }
+
+    fn listed_in<'r>(&'r self, label: &'r str) -> impl Iterator<Item = &'r str> {
+        let words = label.split(' ').skip(1);
         let names = words.filter_map(|word| Some(word.split_once('=')?.0));
         names.filter(|name| Axis::named(name).is_none() && self.number(name).is_some())
     }

@@ -61,13 +61,18 @@ fn write(
             .chain(parameters.iter().copied()),
     )?;
     for some in cells.chunks(ROWS_AT_ONCE) {
-        let row = |measured| {
+        let row = |measured: &Measured| {
             let cell = Analysed::new(measured);
             let mut fields = fields(&columns, &cell);
+            let of_family = |name: &str| {
+                let mut parameters = measured.cell.point.instance.parameters.iter();
+                parameters.find(|it| it.0 == name).map(|it| it.1)
+            };
+            let value = |name: &&str| cell.constant(name).or_else(|| of_family(name));
             fields.extend(
                 parameters
                     .iter()
-                    .map(|name| cell.constant(name).map(exact).unwrap_or_default()),
+                    .map(|name| value(name).map(exact).unwrap_or_default()),
             );
             (fields, cell.error_rate().warnings.clone())
         };
@@ -80,15 +85,15 @@ fn write(
     csv.flush()
 }
 
-/// The parameters of users' solvers that need a column of their own.
+/// The parameters of users' solvers and families that need a column of their own.
 fn parameter_names<'c>(cells: &'c [Measured], columns: &[Column]) -> Vec<&'c str> {
     let mut names = Vec::new();
-    for (name, _) in cells
-        .iter()
-        .flat_map(|it| it.cell.series.method.parameters())
-    {
-        if !names.contains(&name.as_str()) && columns.iter().all(|it| it.name != name) {
-            names.push(name.as_str());
+    for Measured { cell, .. } in cells {
+        let of_solver = cell.series.method.parameters().iter().map(|it| &it.0);
+        for name in of_solver.chain(cell.point.instance.parameters.iter().map(|it| &it.0)) {
+            if !names.contains(&name.as_str()) && columns.iter().all(|it| it.name != name) {
+                names.push(name.as_str());
+            }
         }
     }
     names

@@ -9,13 +9,15 @@ use std::sync::Arc;
 use ksearch_core::{Family, Intervals, Problem};
 
 use super::listed::{Attachment, Listed};
+use super::parameters::{self, Parameters};
 use super::source::{Field, Table};
-use crate::cell::{Instance, hash, values_text};
+use super::values::Values;
+use crate::cell::{Axis, Instance, constant_names, hash, values_text};
 use crate::error::{Notes, Result};
 use crate::expr::{Expr, Number};
 use crate::text::number;
 
-pub const KEYS: [&str; 5] = ["name", "low", "high", "secrets", "file"];
+pub const KEYS: [&str; 6] = ["name", "parameters", "low", "high", "secrets", "file"];
 /// The most intervals that one family may come to, over all of a sweep's sizes.
 const MAX_INTERVALS: usize = 1 << 24;
 /// The same for listed secrets, which count only at an n that leaves some out.
@@ -29,12 +31,36 @@ enum Definition<'a> {
     Listed(Listed<'a>),
 }
 
+/// A family at one problem, with one combination of its parameters.
+struct Setting<'s> {
+    problem: &'s Problem,
+    label: String,
+    parameters: Vec<(&'s str, Number)>,
+}
+
+impl Setting<'_> {
+    /// Its definition is a hash of what it comes to here, so an edit outdates just the cells that
+    /// it changes.
+    fn instance(&self, family: Family, content: &str) -> Arc<Instance> {
+        let parameters = self.parameters.iter();
+        Arc::new(Instance {
+            name: self.label.clone(),
+            parameters: parameters
+                .map(|&(name, value)| (name.to_owned(), value.real()))
+                .collect(),
+            family,
+            definition: format!("{:x}", hash(content)),
+        })
+    }
+}
+
 pub struct UserFamily<'a> {
     pub name: String,
+    pub parameters: Parameters<'a>,
     field: Field<'a>,
     definition: Definition<'a>,
-    /// By n and k.
-    resolved: RefCell<HashMap<(u64, u64), Resolved>>,
+    /// By n, k and the parameters.
+    resolved: RefCell<HashMap<(u64, u64, String), Resolved>>,
     /// By k, for every n that all listed secrets of that size fit.
     whole_lists: RefCell<HashMap<u64, Arc<Instance>>>,
     made: Cell<usize>,
@@ -56,11 +82,45 @@ pub fn parse_all<'a>(top: &Table<'a>, home: &Path, notes: Notes) -> Result<Vec<U
     Ok(families)
 }
 
+/// The entries of every family's `parameters`, which needs none of their files.
+pub fn parameter_fields<'a>(top: &Table<'a>) -> Result<Vec<Field<'a>>> {
+    let mut fields = Vec::new();
+    for block in top.get("family").map(Field::any_items).unwrap_or_default() {
+        fields.extend(parameters::fields(&block.table(&KEYS)?)?);
+    }
+    Ok(fields)
+}
+
+/// Refuses a parameter that would give the same secrets for each of its values, or whose name means
+/// something else in a formula.
+fn check_parameters(fields: &[Field], definition: &Definition) -> Result<()> {
+    let mut names: Vec<&str> = fields.iter().map(|field| field.key.as_str()).collect();
+    names.extend(Axis::of_problem().map(|axis| -> &str { axis.name() }));
+    for field in fields {
+        let name = field.key.as_str();
+        if name == "i" || constant_names().contains(&name) {
+            return Err(field.error("this name is taken; choose another, such as `width`"));
+        }
+        let follows = |other| Values::parse(other, &names).is_ok_and(|it| it.follows(name));
+        let is_used = match definition {
+            Definition::Intervals { low, high } => low.uses(name) || high.uses(name),
+            Definition::Listed(_) => false,
+        };
+        if !is_used && !fields.iter().any(follows) {
+            return Err(field.error("no `low` or `high` of this family uses this parameter; put it in one, or remove it"));
+        }
+    }
+    Ok(())
+}
+
 impl<'a> UserFamily<'a> {
     fn parse(table: &Table<'a>, name: String, home: &Path, notes: Notes) -> Result<Self> {
+        let fields = parameters::fields(table)?;
         let (field, definition) = match ["low", "secrets", "file"].map(|key| table.get(key)) {
             [Some(field), None, None] => {
-                let formula = |field: &Field| field.expression(&["i", "n", "k"]);
+                let mut names = vec!["i", "n", "k"];
+                names.extend(fields.iter().map(|field| field.key.as_str()));
+                let formula = |field: &Field| field.expression(&names);
                 let low = formula(field)?;
                 let high = table.read("high", formula)?.unwrap_or_else(|| low.clone());
                 (field, Definition::Intervals { low, high })
@@ -72,8 +132,11 @@ impl<'a> UserFamily<'a> {
         if let (Some(high), None) = (table.get("high"), table.get("low")) {
             return Err(high.error("this goes with `low`, and not with listed secrets; remove it"));
         }
+        let parameters = Parameters::parse(&fields, Vec::new())?;
+        check_parameters(&fields, &definition)?;
         Ok(Self {
             name,
+            parameters,
             field: field.clone(),
             definition,
             resolved: RefCell::default(),
@@ -98,17 +161,30 @@ impl<'a> UserFamily<'a> {
         self.listed().into_iter().flat_map(Listed::sizes)
     }
 
-    /// The family at the problem's n and k.
-    pub fn at(&self, problem: &Problem) -> Result<Resolved> {
-        let size = (problem.n(), problem.k());
-        if let Some(known) = self.resolved.borrow().get(&size) {
+    /// It lists every parameter, so that a cell keeps its name and its trials when a list grows.
+    pub fn label(&self, combination: usize) -> Result<String> {
+        Ok(self.name.clone() + &self.parameters.label(combination, false)?)
+    }
+
+    /// The family at the problem's n and k, with this combination of its parameters.
+    pub fn at(&self, combination: usize, problem: &Problem) -> Result<Resolved> {
+        let entries = self.parameters.at(combination, problem)?.into_iter();
+        let setting = Setting {
+            problem,
+            label: self.label(combination)?,
+            parameters: entries.map(|(name, entry)| (name, entry.number)).collect(),
+        };
+        // One label may have several values, since a parameter can follow δ or γ.
+        let parameters = format!("{} {:?}", setting.label, setting.parameters);
+        let key = (problem.n(), problem.k(), parameters);
+        if let Some(known) = self.resolved.borrow().get(&key) {
             return Ok(known.clone());
         }
         let resolved = match &self.definition {
-            Definition::Intervals { low, high } => Ok(self.with_intervals(problem, low, high)?),
-            Definition::Listed(listed) => self.with_secrets(problem, listed)?,
+            Definition::Intervals { low, high } => Ok(self.with_intervals(&setting, low, high)?),
+            Definition::Listed(listed) => self.with_secrets(&setting, listed)?,
         };
-        self.resolved.borrow_mut().insert(size, resolved.clone());
+        self.resolved.borrow_mut().insert(key, resolved.clone());
         Ok(resolved)
     }
 
@@ -116,26 +192,17 @@ impl<'a> UserFamily<'a> {
     fn count_made(&self, more: usize, limit: usize, what: &str) -> Result<()> {
         self.made.set(self.made.get() + more);
         if self.made.get() > limit {
-            return Err(self.field.error(format!("over all sizes of the grid this family has more than 2^{} {what}, which is the limit; use fewer or smaller sizes", limit.ilog2())));
+            return Err(self.field.error(format!("over all its sizes and parameters this family has more than 2^{} {what}, which is the limit; use fewer or smaller ones", limit.ilog2())));
         }
         Ok(())
     }
 
-    /// Its definition is a hash of what it comes to here, so an edit outdates just the cells that
-    /// it changes.
-    fn instance(&self, family: Family, content: &str) -> Arc<Instance> {
-        Arc::new(Instance {
-            name: self.name.clone(),
-            family,
-            definition: format!("{:x}", hash(content)),
-        })
-    }
-
-    fn with_intervals(&self, problem: &Problem, low: &Expr, high: &Expr) -> Result<Arc<Instance>> {
+    fn with_intervals(&self, setting: &Setting, low: &Expr, high: &Expr) -> Result<Arc<Instance>> {
+        let problem = setting.problem;
         self.count_made(problem.k() as usize, MAX_INTERVALS, "elements")?;
         let intervals = (1..=problem.k()).map(|element| {
-            interval(problem, element, low, high).map_err(|cause| {
-                let (name, place) = (&self.name, size_text(problem));
+            interval(setting, element, low, high).map_err(|cause| {
+                let (name, place) = (&setting.label, size_text(problem));
                 self.field.error(format!("element {element} of \"{name}\" at {place} {cause}; change `low`, `high` or the grid"))
             })
         });
@@ -145,10 +212,11 @@ impl<'a> UserFamily<'a> {
             .flat_map(|it| [*it.start(), *it.end()])
             .collect();
         let family = Family::Intervals(Intervals::new(problem, intervals)?);
-        Ok(self.instance(family, &format!("intervals {}", values_text(&ends))))
+        Ok(setting.instance(family, &format!("intervals {}", values_text(&ends))))
     }
 
-    fn with_secrets(&self, problem: &Problem, listed: &Listed) -> Result<Resolved> {
+    fn with_secrets(&self, setting: &Setting, listed: &Listed) -> Result<Resolved> {
+        let problem = setting.problem;
         let has_all = problem.n() >= listed.largest(problem.k());
         if let Some(whole) = self
             .whole_lists
@@ -165,7 +233,7 @@ impl<'a> UserFamily<'a> {
                 size_text(problem)
             )));
         };
-        let instance = self.instance(Family::Listed(fitting.list), &fitting.text);
+        let instance = setting.instance(Family::Listed(fitting.list), &fitting.text);
         if has_all {
             self.whole_lists
                 .borrow_mut()
@@ -178,7 +246,12 @@ impl<'a> UserFamily<'a> {
 
     /// Once the grids are expanded: refuses or tells of what goes unused.
     pub fn account_for_all(&self, notes: Notes) -> Result<()> {
-        let sizes: Vec<(u64, u64)> = self.resolved.borrow().keys().copied().collect();
+        let sizes: Vec<(u64, u64)> = self
+            .resolved
+            .borrow()
+            .keys()
+            .map(|&(n, k, _)| (n, k))
+            .collect();
         let name = &self.name;
         if sizes.is_empty() {
             notes(format!(
@@ -197,17 +270,20 @@ fn size_text(problem: &Problem) -> String {
 
 /// The whole numbers from `low` to `high`.
 fn interval(
-    problem: &Problem,
+    Setting {
+        problem,
+        parameters,
+        ..
+    }: &Setting,
     element: u64,
     low_formula: &Expr,
     high_formula: &Expr,
 ) -> Result<RangeInclusive<u64>, String> {
-    let value_of = |name: &str| {
-        Some(Number::from(match name {
-            "i" => element,
-            "n" => problem.n(),
-            _ => problem.k(),
-        }))
+    let value_of = |name: &str| match name {
+        "i" => Some(element.into()),
+        "n" => Some(problem.n().into()),
+        "k" => Some(problem.k().into()),
+        _ => parameters.iter().find(|it| it.0 == name).map(|it| it.1),
     };
     let end =
         |formula: &Expr, round: fn(f64) -> f64| formula.evaluate(&value_of)?.rounded(round).whole();

@@ -2,13 +2,14 @@
 
 use std::ops::RangeInclusive;
 
+use super::families;
 use super::figure_spec::{
     AxisSpec, Condition, Curve, CurveKind, FigureKind, FigureSpec, Presentation, Scale,
 };
 use super::solvers::Block;
 use super::source::{Field, Table};
 use super::style::{self, Style};
-use crate::cell::{Dimension, constant_names};
+use crate::cell::{Dimension, constant_names, instance_label};
 use crate::error::Result;
 use crate::expr::Expr;
 use crate::summary::variables;
@@ -47,12 +48,24 @@ pub fn presentation(
     blocks: &[Block],
     labels: Option<Vec<&str>>,
 ) -> Result<Presentation> {
+    let of_solvers: Vec<&str> = blocks.iter().flat_map(|it| it.parameters.names()).collect();
+    let of_families = families::parameter_fields(top)?;
+    if let Some(shared) = of_families
+        .iter()
+        .find(|it| of_solvers.contains(&it.key.as_str()))
+    {
+        return Err(shared.error("a solver has a parameter of this name too, and the two would share a column; rename one"));
+    }
     let mut names = Names {
         labels,
         constants: constant_names(),
         variables: variables(),
     };
-    for parameter in blocks.iter().flat_map(|it| it.parameters.names()) {
+    for parameter in of_families
+        .iter()
+        .map(|it| it.key.as_str())
+        .chain(of_solvers)
+    {
         if !names.constants.contains(&parameter) {
             names.constants.push(parameter);
             names.variables.push(parameter);
@@ -214,7 +227,7 @@ impl Names<'_> {
         let known = [&["instance"][..], &self.variables].concat();
         let condition = |entry: &Field| match entry.key.as_str() {
             "instance" => Ok(Condition::Instance(
-                entry.each(|item| Ok(normal_name(&item.text()?)))?,
+                entry.each(|item| Ok(instance_label(&item.text()?)))?,
             )),
             variable => Ok(Condition::Within {
                 variable: variable.to_owned(),

@@ -96,20 +96,20 @@ impl<'f, 'a> Grid<'f, 'a> {
 
     /// The number of combinations, as a float because it may be astronomical.
     pub fn size(&self) -> f64 {
-        let lengths = self
-            .axes
+        let instances: f64 = self.instances.iter().map(Choice::combinations).sum();
+        self.axes
             .values()
-            .map(Values::len)
-            .chain([self.instances.len()]);
-        lengths.map(|length| length as f64).product()
+            .map(|it| it.len() as f64)
+            .product::<f64>()
+            * instances
     }
 
     /// Visits every combination in order: a point, or the reason why its family rules it out.
     pub fn visit(&self, mut visit: impl FnMut(Result<Point, String>) -> Result<()>) -> Result<()> {
         for combination in 0..Axis::of_problem().map(|axis| self.length(axis)).product() {
             let shape = self.shape(combination)?;
-            for choice in &self.instances {
-                let instance = choice.at(&shape.problem)?;
+            for (choice, setting) in self.each_instance() {
+                let instance = choice.at(setting, &shape.problem)?;
                 let floors = match &instance {
                     Ok(instance) => self.floors(&shape.problem, &instance.family)?,
                     Err(_) => Vec::new(),
@@ -123,6 +123,12 @@ impl<'f, 'a> Grid<'f, 'a> {
             }
         }
         Ok(())
+    }
+
+    /// Each family, with the number of each combination of its parameters.
+    fn each_instance(&self) -> impl Iterator<Item = (&Choice<'f, 'a>, usize)> {
+        let choices = self.instances.iter();
+        choices.flat_map(|choice| (0..choice.combinations() as usize).map(move |it| (choice, it)))
     }
 
     /// Which of its values `axis` takes in a combination. The last axis changes fastest.

@@ -6,8 +6,10 @@ use ksearch_core::{Family, Problem, Secret};
 
 use super::families::{Resolved, UserFamily};
 use super::source::{Field, Table};
+use super::values::MAX_CELLS;
 use crate::cell::Instance;
-use crate::error::Result;
+use crate::error::{Error, Result};
+use crate::text::{normal_name, remedy};
 
 /// A family, before n and k are known.
 #[derive(Clone)]
@@ -22,7 +24,7 @@ impl<'f, 'a> Choice<'f, 'a> {
     }
 
     /// Every family that needs nothing but its name.
-    pub fn named(defined: &'f [UserFamily<'a>]) -> Vec<Self> {
+    fn named(defined: &'f [UserFamily<'a>]) -> Vec<Self> {
         let is_free = |it: &Family| defined.iter().all(|own| own.name != it.name());
         let built_in = Family::random()
             .into_iter()
@@ -49,16 +51,57 @@ impl<'f, 'a> Choice<'f, 'a> {
         }
     }
 
-    pub fn at(&self, problem: &Problem) -> Result<Resolved> {
+    /// How many instances its parameters make, as a float because that may be astronomical.
+    pub fn combinations(&self) -> f64 {
+        match self {
+            Self::Ready(_) => 1.0,
+            Self::Defined(family) => family.parameters.size(),
+        }
+    }
+
+    pub fn at(&self, combination: usize, problem: &Problem) -> Result<Resolved> {
         match self {
             Self::Ready(instance) => Ok(instance
                 .family
                 .validate(problem)
                 .map(|()| Arc::clone(instance))
                 .map_err(|it| it.to_string())),
-            Self::Defined(family) => family.at(problem),
+            Self::Defined(family) => family.at(combination, problem),
         }
     }
+}
+
+/// The family and the combination of its parameters that `--instance` names. `hint` is for a name
+/// that is not known.
+pub fn find<'f, 'a>(
+    name: &str,
+    defined: &'f [UserFamily<'a>],
+    hint: &str,
+) -> Result<(Choice<'f, 'a>, usize)> {
+    let mut known = Vec::new();
+    for choice in Choice::named(defined) {
+        let count = (choice.combinations() as usize).min(MAX_CELLS);
+        for combination in 0..count {
+            let label = match choice {
+                Choice::Defined(family) => family.label(combination)?,
+                Choice::Ready(_) => choice.name().to_owned(),
+            };
+            if normal_name(&label) == name || (choice.name() == name && count == 1) {
+                return Ok((choice, combination));
+            }
+            if choice.name() == name {
+                return Err(Error::Input(format!(
+                    "`{name}` has several values of its parameters; name one, as in --instance '{label}'"
+                )));
+            }
+            known.extend((combination < 8).then_some(label));
+        }
+    }
+    let known: Vec<&str> = known.iter().map(String::as_str).collect();
+    Err(Error::Input(format!(
+        "--instance {name} is not known{hint}; {}",
+        remedy(name, &known)
+    )))
 }
 
 pub fn fixed_secrets(field: &Field) -> Result<Vec<Secret>> {

@@ -27,7 +27,6 @@ use ksearch_core::{CustomFamily, Family, Oracle, Problem, SolveError};
 
 use self::figure_spec::Presentation;
 use self::grid::Grid;
-use self::instances::Choice;
 use self::listed::Attachment;
 pub use self::listed::STORED_FOLDER;
 pub use self::recipe::{Recipe, STORED_NAME};
@@ -181,7 +180,7 @@ impl Sweep {
         let taken = self
             .cells
             .iter()
-            .map(|cell| cell.point.instance.name.as_str())
+            .filter_map(|cell| cell.point.instance.name.split(' ').next())
             .chain(
                 self.recipe
                     .added_instances
@@ -190,6 +189,7 @@ impl Sweep {
             );
         let instance = Instance {
             name: Instance::own_name(name, taken).map_err(Error::Input)?,
+            parameters: Vec::new(),
             family: Family::Custom(CustomFamily::new(draw)),
             definition: format!("revision {revision}"),
         };
@@ -292,21 +292,13 @@ pub fn instance_named(
     let recipe = sweep.map(Recipe::read).transpose()?.unwrap_or_default();
     recipe.with_top(|top| {
         let families = families::parse_all(top, &recipe.home(), notes)?;
-        let choices = Choice::named(&families);
-        let Some(choice) = choices.iter().find(|it| it.name() == name) else {
-            let known: Vec<&str> = choices.iter().map(Choice::name).collect();
-            let own = if sweep.is_none() {
-                " (a family of your own needs --sweep FILE)"
-            } else {
-                ""
-            };
-            return Err(Error::Input(format!(
-                "--instance {name} is not known{own}; {}",
-                text::remedy(name, &known)
-            )));
+        let hint = if sweep.is_none() {
+            " (a family of your own needs --sweep FILE)"
+        } else {
+            ""
         };
-        Ok(Arc::unwrap_or_clone(
-            choice.at(problem)?.map_err(Error::Input)?,
-        ))
+        let (choice, combination) = instances::find(name, &families, hint)?;
+        let instance = choice.at(combination, problem)?.map_err(Error::Input)?;
+        Ok(Arc::unwrap_or_clone(instance))
     })
 }

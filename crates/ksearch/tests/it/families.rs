@@ -1,6 +1,7 @@
 //! Families of the user's own, several grids, and constants that follow formulas.
 
 mod listed;
+mod parameters;
 
 use crate::common::{Scratch, number, repository, rows};
 
@@ -171,7 +172,7 @@ fn grids_are_joined_and_constants_follow_their_formulas() {
 #[test]
 fn every_recipe_in_the_docs_runs_without_a_note() {
     let scratch = Scratch::new();
-    let pages = ["sweeps.md", "figures.md"]
+    let pages = ["sweeps.md", "figures.md", "families.md"]
         .map(|name| std::fs::read_to_string(repository().join("docs").join(name)).unwrap());
     let recipes: Vec<&str> = pages
         .iter()

@@ -13,7 +13,7 @@ use crate::text::grouped_by;
 
 const MOST_FIGURES: usize = 6;
 
-/// The axes and constants that vary on their own, those with the most values first.
+/// The axes, constants and parameters that vary on their own, those with the most values first.
 pub fn varying<'r>(rows: &[&'r Row]) -> Vec<&'r str> {
     let (dimensions, _) = split_dimensions(rows);
     let has_one_rule = |axis| {
@@ -25,19 +25,13 @@ pub fn varying<'r>(rows: &[&'r Row]) -> Vec<&'r str> {
         .filter(|&axis| !has_one_rule(axis))
         .map(Axis::name)
         .collect();
-    for constant in grouped_by(rows.iter().flat_map(|row| row.listed_constants()), |name| {
-        *name
-    }) {
-        let alike = grouped_by(rows, |row| {
-            without_constants(&row.solver, |name| name == constant[0])
-        });
-        if alike
-            .iter()
-            .any(|rows| rows.iter().any(|row| row.solver != rows[0].solver))
-        {
-            names.push(constant[0]);
-        }
-    }
+    let constants = rows.iter().flat_map(|row| row.listed_constants());
+    names.extend(swept(constants, rows.iter().map(|row| row.solver.as_str())));
+    let parameters = rows.iter().flat_map(|row| row.family_parameters());
+    names.extend(swept(
+        parameters,
+        rows.iter().map(|row| row.instance.as_str()),
+    ));
     let values = |name: &str| {
         rows.iter()
             .filter_map(|row| Some(row.variable(name)?.value.to_bits()))
@@ -46,6 +40,22 @@ pub fn varying<'r>(rows: &[&'r Row]) -> Vec<&'r str> {
     };
     names.sort_by_cached_key(|name| Reverse(values(name)));
     names
+}
+
+/// The `names` in which two of the `labels` differ that are otherwise the same.
+fn swept<'r>(
+    names: impl Iterator<Item = &'r str>,
+    labels: impl Iterator<Item = &'r str>,
+) -> Vec<&'r str> {
+    let labels: HashSet<&str> = labels.collect();
+    let is_swept = |name: &&str| {
+        let rest = labels
+            .iter()
+            .map(|label| without_constants(label, |it| it == *name));
+        rest.collect::<HashSet<_>>().len() < labels.len()
+    };
+    let names = grouped_by(names, |name| *name).into_iter();
+    names.map(|same| same[0]).filter(is_swept).collect()
 }
 
 pub fn specs(rows: &[&Row], style: &Style) -> Vec<FigureSpec> {
@@ -110,7 +120,9 @@ fn queries(x: Option<&str>, rows: &[&Row], style: &Style) -> Option<FigureSpec> 
     } else {
         "floor"
     };
-    let is_constant = x.is_some_and(|name| Axis::named(name).is_none());
+    let is_constant = rows
+        .iter()
+        .any(|row| row.listed_constants().any(|name| Some(name) == x));
     let curves: Vec<&str> = growth
         .into_iter()
         .chain((!is_constant).then_some(floor))
@@ -118,7 +130,7 @@ fn queries(x: Option<&str>, rows: &[&Row], style: &Style) -> Option<FigureSpec> 
     lines(x_of(x, rows), "queries", &curves, style)
 }
 
-/// `text` may also be the name of an external solver's parameter.
+/// `text` may also be the name of a parameter.
 fn expr(text: &str) -> Option<Expr> {
     Expr::parse(text, &[variables(), vec![text]].concat()).ok()
 }

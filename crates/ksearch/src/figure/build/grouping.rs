@@ -16,6 +16,8 @@ pub struct Grouping<'s> {
     spec: &'s FigureSpec,
     /// The constants that the axes or the panels show, so that labels need not.
     shown_constants: Vec<String>,
+    /// The same for the parameters of families.
+    shown_parameters: Vec<String>,
     /// The dimensions that differ between rows.
     varying: Vec<Dimension>,
     /// What tells panels apart.
@@ -50,16 +52,24 @@ impl<'s> Grouping<'s> {
         let is_measured = ["queries", "rounds", "error", "error_rate", "success"]
             .into_iter()
             .any(uses);
-        let is_shown = |name: &&str| {
-            let is_along = is_measured || uses(name) || (*name == "steps" && uses("walk_steps"));
-            is_along || spec.panels.iter().any(|panel| panel == name)
-        };
+        let is_shown = |name: &str| uses(name) || spec.panels.iter().any(|panel| panel == name);
+        let is_shown_constant =
+            |name: &&str| is_measured || is_shown(name) || (*name == "steps" && uses("walk_steps"));
+        let parameters: HashSet<&str> = rows
+            .iter()
+            .flat_map(|row| row.family_parameters())
+            .collect();
         let listed: HashSet<&str> = rows.iter().flat_map(|row| row.listed_constants()).collect();
         let mut grouping = Self {
             spec,
             shown_constants: listed
                 .into_iter()
-                .filter(is_shown)
+                .filter(is_shown_constant)
+                .map(str::to_owned)
+                .collect(),
+            shown_parameters: parameters
+                .into_iter()
+                .filter(|name| is_shown(name))
                 .map(str::to_owned)
                 .collect(),
             varying: split_dimensions(rows).0,
@@ -146,7 +156,15 @@ impl<'s> Grouping<'s> {
 
     fn setting(&self, row: &Row, dimension: Dimension) -> Option<String> {
         let rule = self.rule(row, dimension).map(str::to_owned);
-        dimension.setting(&rule.unwrap_or_else(|| row.dimension(dimension)))
+        dimension.setting(&rule.unwrap_or_else(|| self.value(row, dimension)))
+    }
+
+    fn value(&self, row: &Row, dimension: Dimension) -> String {
+        let is_shown = |name: &str| self.shown_parameters.iter().any(|it| it == name);
+        match dimension {
+            Dimension::Instance => without_constants(&row.instance, is_shown),
+            _ => row.dimension(dimension),
+        }
     }
 
     fn settings(&self, row: &Row, dimensions: &[Dimension]) -> String {
@@ -187,7 +205,7 @@ impl<'s> Grouping<'s> {
             Some(dimension) => {
                 // An axis with one rule has a panel for each value, and otherwise one for each rule.
                 let setting = if self.single_ruled.contains(&dimension) {
-                    dimension.setting(&row.dimension(dimension))
+                    dimension.setting(&self.value(row, dimension))
                 } else {
                     self.setting(row, dimension)
                 };

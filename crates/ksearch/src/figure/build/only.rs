@@ -18,7 +18,11 @@ fn tell_of_unmet_conditions(spec: &FigureSpec, chosen: &[&Row], notes: Notes) {
     for condition in &spec.only {
         let (key, is_all_met) = match condition {
             Condition::Instance(names) => {
-                let is_met = |name: &String| chosen.iter().any(|row| row.instance == *name);
+                let is_met = |name: &String| {
+                    chosen
+                        .iter()
+                        .any(|row| FigureSpec::selects(name, &row.instance))
+                };
                 ("instance", names.iter().all(is_met))
             }
             Condition::Within { variable, ranges } => {
@@ -44,7 +48,9 @@ fn is_wanted(spec: &FigureSpec, row: &Row) -> bool {
 
 fn meets(condition: &Condition, row: &Row) -> bool {
     match condition {
-        Condition::Instance(names) => names.contains(&row.instance),
+        Condition::Instance(names) => names
+            .iter()
+            .any(|name| FigureSpec::selects(name, &row.instance)),
         Condition::Within { variable, ranges } => {
             ranges.iter().any(|range| is_within(row, variable, range))
         }
