@@ -157,7 +157,12 @@ fn a_table_that_a_spreadsheet_saved_reads_the_same() {
             clean[..clean.len() - 250].to_owned(),
             "summary.csv:9: the row has",
         ),
-        (clean[..clean.len() - 60].to_owned(), "cut short"),
+        (
+            edited(&clean, b',', |row| {
+                row.get_mut("queries_percentiles").unwrap().truncate(20)
+            }),
+            "cut short",
+        ),
     ];
     for (form, message) in broken {
         scratch.write("out/summary.csv", form);

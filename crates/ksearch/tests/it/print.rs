@@ -111,15 +111,10 @@ fn a_solver_has_one_colour_whatever_it_is_drawn_with() {
 }
 
 #[test]
-fn a_series_that_is_renamed_in_the_folder_is_drawn_under_its_new_name() {
+fn series_names_in_the_folder_rename_a_stored_series() {
     let (scratch, _) = with_figure("x = \"k\"\nsolvers = [\"bayes\"]");
-    let sweep = scratch
-        .read("out/sweep.toml")
-        .replace("[\"bayes\"]", "[\"ours\"]");
-    scratch.write(
-        "out/sweep.toml",
-        sweep.replace("kind = \"bayes\"", "kind = \"bayes\"\nlabel = \"ours\""),
-    );
+    let sweep = scratch.read("out/sweep.toml") + "\nseries_names = { bayes = \"ours\" }";
+    scratch.write("out/sweep.toml", sweep);
     scratch.ok("plot out");
     let svg = scratch.read("out/figures/it.svg");
     assert!(svg.contains("ours") && !svg.contains("bayes"));

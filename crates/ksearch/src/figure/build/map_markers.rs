@@ -6,6 +6,7 @@ use super::grouping::Grouping;
 use super::omissions::{Omissions, quoted};
 use super::reading::Reading;
 use super::trace::{Trace, traces};
+use crate::cell::hash;
 use crate::figure::model::{DataPoint, Dataset, PlotAxis};
 use crate::figure::notation::{constant, typeset};
 use crate::figure::span::span;
@@ -23,28 +24,36 @@ pub type Placed<'r> = (&'r Row, [f64; 2]);
 /// Parts the rows into tiles and markers. A marker is a row that no other of its solver and its
 /// point of the grid lies level with or straight above or below. If all are such, all are tiles.
 pub fn part<'r>(rows: Vec<Placed<'r>>, grouping: &Grouping) -> (Vec<Placed<'r>>, Vec<Placed<'r>>) {
-    let lines_through = |(row, place): &Placed| {
-        [0, 1].map(|axis| {
-            (
-                grouping.solver(row),
-                row.point(),
-                axis,
-                place[axis].to_bits(),
-            )
-        })
+    // A hash stands for the solver and the point, since there may be a million of them.
+    let with_owner = |placed: Placed<'r>| {
+        let owner = (grouping.solver(placed.0), placed.0.point());
+        (hash(format!("{owner:?}")), placed)
     };
+    let rows: Vec<_> = rows.into_iter().map(with_owner).collect();
+    let lines_through =
+        |owner, place: [f64; 2]| [0, 1].map(|axis| (owner, axis, place[axis].to_bits()));
     // For each line of a map: the first place on it, and whether it has another.
     let mut lines = HashMap::new();
-    for placed in &rows {
-        for line in lines_through(placed) {
-            let (first, has_another) = lines.entry(line).or_insert((placed.1, false));
-            *has_another |= *first != placed.1;
+    for &(owner, (_, place)) in &rows {
+        for line in lines_through(owner, place) {
+            let (first, has_another) = lines.entry(line).or_insert((place, false));
+            *has_another |= *first != place;
         }
     }
     let has_map = lines.values().any(|(_, has_another)| *has_another);
-    let is_tile =
-        |placed: &Placed| !has_map || lines_through(placed).iter().any(|line| lines[line].1);
-    rows.into_iter().partition(is_tile)
+    let (mut tiles, mut markers) = (Vec::new(), Vec::new());
+    for (owner, placed) in rows {
+        if !has_map
+            || lines_through(owner, placed.1)
+                .iter()
+                .any(|line| lines[line].1)
+        {
+            tiles.push(placed);
+        } else {
+            markers.push(placed);
+        }
+    }
+    (tiles, markers)
 }
 
 /// Widens the axes to take in the markers near the map, and returns those.

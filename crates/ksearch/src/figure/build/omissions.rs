@@ -1,5 +1,7 @@
 //! What a figure leaves out, so that nothing goes missing in silence.
 
+use std::collections::BTreeMap;
+
 use crate::expr::Expr;
 use crate::summary::Row;
 use crate::text::{counted, grouped_by, shortened};
@@ -10,8 +12,8 @@ const MOST_NAMED: usize = 8;
 pub struct Omissions {
     /// Sentences for the footnote.
     remarks: Vec<String>,
-    /// Each cause with its remedy, and one thing that it leaves out.
-    named: Vec<(String, String)>,
+    /// Each cause with its remedy, and what it leaves out.
+    named: BTreeMap<String, Vec<String>>,
 }
 
 impl Omissions {
@@ -22,7 +24,7 @@ impl Omissions {
     }
 
     pub fn add(&mut self, name: String, cause: &str) {
-        self.named.push((cause.to_owned(), name));
+        self.named.entry(cause.to_owned()).or_default().push(name);
     }
 
     /// Names the solvers of the rows that `expr` has no value in. Each row comes with whether it has one.
@@ -79,22 +81,20 @@ impl Omissions {
 
     /// The sentences for the footnote, and for each cause what it leaves out.
     pub fn into_words(self) -> (Vec<String>, Vec<String>) {
-        let message = |same: Vec<&(String, String)>| {
-            let names = grouped_by(&same, |(_, name)| name);
+        let message = |(cause, names): (&String, &Vec<String>)| {
+            let names = grouped_by(names, |name| *name);
             let first: Vec<&str> = names
                 .iter()
                 .take(MOST_NAMED)
-                .map(|it| it[0].1.as_str())
+                .map(|same| same[0].as_str())
                 .collect();
             let more = match names.len() - first.len() {
                 0 => String::new(),
                 more => format!(" and {more} more"),
             };
-            format!("{}{more}, since {}", first.join(", "), same[0].0)
+            format!("{}{more}, since {cause}", first.join(", "))
         };
-        let causes = grouped_by(&self.named, |(cause, _)| cause);
-        let messages = causes.into_iter().map(message).collect();
-        (self.remarks, messages)
+        (self.remarks, self.named.iter().map(message).collect())
     }
 }
 
