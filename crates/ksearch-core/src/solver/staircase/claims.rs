@@ -82,6 +82,12 @@ impl Claims {
         });
     }
 
+    /// The score that an open claim still lacks.
+    pub fn shortfall(&self, claim: Claim) -> f64 {
+        let account = self.accounts.iter().find(|it| it.claim == claim);
+        account.map_or(0.0, |it| self.ledger.goal(&it.stake) - it.score)
+    }
+
     /// Enters the score of a bet on fresh answers, and says whether it certifies the claim.
     pub fn record(&mut self, claim: Claim, score: f64) -> bool {
         let account = self.accounts.iter_mut().find(|it| it.claim == claim);

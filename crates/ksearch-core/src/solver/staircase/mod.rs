@@ -44,6 +44,7 @@ const PRICE: f64 = 2.0;
 pub struct Staircase {
     batch: f64,
     min_step: f64,
+    switch_cost: f64,
 }
 
 impl Default for Staircase {
@@ -51,6 +52,7 @@ impl Default for Staircase {
         Self {
             batch: 0.1,
             min_step: 0.0,
+            switch_cost: 0.0,
         }
     }
 }
@@ -97,6 +99,22 @@ impl Staircase {
         }
     }
 
+    /// The same solver, for an oracle at which each move to another point costs as much as this
+    /// many `queries`. It then makes fewer moves and more queries, with the same guarantee.
+    ///
+    /// # Errors
+    /// Unless the cost is finite and at least 0.
+    pub fn with_switch_cost(self, queries: f64) -> Result<Self, Error> {
+        if queries.is_finite() && queries >= 0.0 {
+            Ok(Self {
+                switch_cost: queries,
+                ..self
+            })
+        } else {
+            Err(Error::Constant(queries))
+        }
+    }
+
     /// The least rise that a search for this number of `steps` must find.
     ///
     /// # Errors
@@ -129,6 +147,7 @@ impl Staircase {
             batch: self.batch,
             min_step: self.min_step(steps)?,
             most_steps: steps,
+            switch_cost: self.switch_cost,
         };
         Ok(Search::new(settings, delta, oracle).run(n)?)
     }
@@ -139,7 +158,8 @@ impl Staircase {
     /// As [`Staircase::min_step`].
     pub fn queries_without_step(&self, steps: Option<u64>, delta: f64) -> Result<f64, Error> {
         let nats = 10.0 + ln(steps.unwrap_or(1) as f64 / delta) + 10.0 * self.batch;
-        Ok(8.0 * nats / square(self.min_step(steps)?))
+        let queries = 8.0 * nats / square(self.min_step(steps)?);
+        Ok(queries + 10.0 * (self.switch_cost * queries).sqrt())
     }
 
     /// The number of steps that it is told in a sweep.

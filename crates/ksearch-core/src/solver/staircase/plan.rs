@@ -4,6 +4,7 @@ use super::bet::Bet;
 use super::claims::{Claim, Kind};
 use super::posterior::{Asked, Cut, Posterior};
 use super::rate;
+use crate::math::square;
 
 /// A step is claimed once the posterior gives its point this probability.
 const OPENING_MASS: f64 = 0.5;
@@ -13,6 +14,8 @@ const SUSPECT_FALL: f64 = 2.5;
 /// while there are only `FEW_ANSWERS`.
 const REFIT_GROWTH: f64 = 0.1;
 const FEW_ANSWERS: f64 = 30.0;
+/// The moves that a nat is taken to need, in weighing a move against staying.
+const STAYING: f64 = 3.0;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Move {
@@ -91,6 +94,22 @@ impl Plan {
             self.next = for_step(posterior, self.next);
         }
         true
+    }
+
+    /// The next move of a search that is at `here`, and pays `switch_cost` queries to leave. It
+    /// stays while an answer here tells about as much as one elsewhere, with its share of the move.
+    pub fn next_from(&self, here: u64, switch_cost: f64) -> Move {
+        match (self.next, &self.posterior) {
+            (Move::Locate { nats, .. }, Some(posterior))
+                if switch_cost > 0.0
+                    && posterior.nats_at(here)
+                        * square(1.0 + (STAYING * switch_cost * nats).sqrt())
+                        > nats =>
+            {
+                Move::Locate { point: here, nats }
+            }
+            (next, _) => next,
+        }
     }
 
     fn for_ends((first, before): Asked, (last, after): Asked, min_step: f64) -> Self {

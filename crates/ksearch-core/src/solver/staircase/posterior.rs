@@ -119,6 +119,17 @@ impl Posterior {
             .sum()
     }
 
+    /// How many nats an answer tells about the step's place, at a point that has been asked.
+    pub fn nats_at(&self, point: u64) -> f64 {
+        let (mut rate, mut entropy) = (0.0, 0.0);
+        for gap in &self.gaps {
+            let side = usize::from(gap.last <= point);
+            rate += gap.mass * gap.rates[side];
+            entropy += gap.mass * gap.entropies[side];
+        }
+        binary_entropy(rate.min(1.0 - 1e-12)) - entropy
+    }
+
     /// The point whose answer tells most about the step's place, and how many nats it tells.
     pub fn best_point(&self) -> (u64, f64) {
         // Both are means over the step's place, for a query left of all gaps still to come.

@@ -16,6 +16,8 @@ use crate::{MAX_BATCH, Oracle, OracleError};
 const EXPECTED_STEP: f64 = 3.0;
 /// How often a claim that a stretch is flat fails, beside one on a step.
 const FLAT_RISK: f64 = 0.2;
+/// The nats that a move to a point is made for. Whether to stay for more is decided there.
+const FIRST_LOOK: f64 = 0.25;
 
 /// The places `first + 1..=last`, where a step has been neither certified nor ruled out.
 struct Stretch {
@@ -27,6 +29,7 @@ struct Stretch {
 pub(super) struct Settings {
     pub batch: f64,
     pub min_step: f64,
+    pub switch_cost: f64,
     pub most_steps: Option<u64>,
 }
 
@@ -38,6 +41,8 @@ pub(super) struct Search<'a> {
     /// In ascending order.
     open: Vec<Stretch>,
     steps: Vec<u64>,
+    /// The last point asked, or 0.
+    here: u64,
 }
 
 impl<'a> Search<'a> {
@@ -49,6 +54,7 @@ impl<'a> Search<'a> {
             answers: BTreeMap::new(),
             open: Vec::new(),
             steps: Vec::new(),
+            here: 0,
         }
     }
 
@@ -103,10 +109,21 @@ impl<'a> Search<'a> {
     /// Makes one move in the stretch at `place`.
     fn advance(&mut self, place: usize) -> Result<(), OracleError> {
         let Stretch { first, last, .. } = self.open[place];
-        let Plan { next, support, .. } = self.open[place].plan;
+        let plan = &self.open[place].plan;
+        let next = if (first..=last).contains(&self.here) {
+            plan.next_from(self.here, self.settings.switch_cost)
+        } else {
+            plan.next
+        };
+        let support = plan.support;
         let answers: &[Asked] = match next {
-            Move::Locate { point, nats } => &[self.ask(point, self.batch_size(support, nats))?],
-            Move::Measure => &self.ask_both([first, last], self.batch_size(support, 0.0))?,
+            Move::Locate { point, nats } => {
+                let errand = if point == self.here { 0.0 } else { FIRST_LOOK };
+                &[self.ask(point, self.batch_size(support, nats, errand))?]
+            }
+            Move::Measure => {
+                &self.ask_both([first, last], self.batch_size(support, 0.0, FIRST_LOOK))?
+            }
             Move::Certify {
                 claim,
                 bet,
@@ -114,7 +131,8 @@ impl<'a> Search<'a> {
                 rise,
             } => {
                 self.claims.open(claim, self.later_work(claim.kind, rise));
-                let answers = self.ask_both(claim.points(), self.batch_size(support, nats))?;
+                let pairs = self.batch_size(support, nats, self.claims.shortfall(claim) / 2.0);
+                let answers = self.ask_both(claim.points(), pairs)?;
                 if self.claims.record(claim, bet.score(answers.map(|it| it.1))) {
                     return self.accept(place, claim);
                 }
@@ -193,18 +211,28 @@ impl<'a> Search<'a> {
 
     /// Enough queries of `nats` each to bring the wanted information. While the rates are little
     /// known so is `nats`, and a batch stays small beside the answers so far.
-    fn batch_size(&self, support: f64, nats: f64) -> u64 {
-        let size = self.settings.batch * (1.0 / nats.max(0.0)).min(20.0 + 2.0 * support);
+    ///
+    /// An `errand` of so many nats takes a move for each batch, and overshoots by part of the last.
+    /// The square root balances the two.
+    fn batch_size(&self, support: f64, nats: f64, errand: f64) -> u64 {
+        let per_nat = (1.0 / nats.max(0.0)).min(20.0 + 2.0 * support);
+        let balanced = (self.settings.switch_cost * errand * per_nat).sqrt();
+        let size = (self.settings.batch * per_nat).max(balanced);
         (size as u64).clamp(1, MAX_BATCH)
     }
 
     fn ask(&mut self, point: u64, queries: u64) -> Result<Asked, OracleError> {
         let sample = Sample::new(queries, checked_count(self.oracle, point, queries)?);
         *self.answers.entry(point).or_default() += sample;
+        self.here = point;
         Ok((point, sample))
     }
 
     fn ask_both(&mut self, points: [u64; 2], queries: u64) -> Result<[Asked; 2], OracleError> {
+        if self.settings.switch_cost > 0.0 && points[1] == self.here {
+            let second = self.ask(points[1], queries)?;
+            return Ok([self.ask(points[0], queries)?, second]);
+        }
         Ok([self.ask(points[0], queries)?, self.ask(points[1], queries)?])
     }
 
