@@ -17,25 +17,19 @@ const ONE_STEP: Task = Task {
     steps: Some(1),
     min_step: None,
     delta: 0.01,
+    switch_cost: 0.0,
 };
 
-fn one_step() {
+/// It makes `repeats` searches for each place of the step.
+fn one_step(n: u64, repeats: u64, rates: &[(f64, f64)]) {
     println!("| Rates | Queries | Wrong | Intervals that miss |\n|---|--:|--:|--:|");
-    // Four searches for each place of the step.
-    let trials = 4 * (ONE_STEP.n - 1);
-    for (low, high) in [
-        (0.0, 1.0),
-        (0.0, 0.3),
-        (0.1, 0.9),
-        (0.1, 0.5),
-        (0.25, 0.75),
-        (0.0, 0.1),
-        (0.7, 1.0),
-    ] {
+    let trials = repeats * (n - 1);
+    for &(low, high) in rates {
         let (mut total, mut wrong, mut misses) = (0.0, 0, 0);
         for trial in 0..trials {
-            let value = 2 + trial / 4;
-            let (survey, queries) = ONE_STEP.run(stairs(low, &[(value, high)]), trial);
+            let value = 2 + trial / repeats;
+            let (survey, queries, _) =
+                Task { n, ..ONE_STEP }.run(stairs(low, &[(value, high)]), trial);
             total += queries;
             match survey.as_ref().map(|it| it.steps.as_slice()) {
                 Ok([step]) if step.value == value => {
@@ -48,6 +42,35 @@ fn one_step() {
         }
         let (mean, intervals) = (total / trials as f64, 2 * (trials - wrong));
         println!("| {low}, {high} | {mean:.1} | {wrong} of {trials} | {misses} of {intervals} |");
+    }
+    println!();
+}
+
+fn dear_moves() {
+    println!("| Rates | Moves are free | A move costs 30 | Wrong |\n|---|--:|--:|--:|");
+    let trials = 10 * 299;
+    for (low, high) in [(0.02, 0.3), (0.0, 0.1), (0.0, 0.4)] {
+        let mut wrong = 0;
+        let [free, dear] = [0.0, 30.0].map(|switch_cost| {
+            let task = Task {
+                n: 300,
+                switch_cost,
+                ..ONE_STEP
+            };
+            let (mut queries, mut moves) = (0.0, 0.0);
+            for trial in 0..trials {
+                let value = 2 + trial / 10;
+                let search = task.run(stairs(low, &[(value, high)]), trial);
+                wrong += u32::from(!search.0.is_ok_and(|it| it.values() == [value]));
+                queries += search.1 / trials as f64;
+                moves += search.2 / trials as f64;
+            }
+            format!("{queries:.0} + {moves:.1}: {:.0}", queries + 30.0 * moves)
+        });
+        println!(
+            "| {low}, {high} | {free} | {dear} | {wrong} of {} |",
+            2 * trials
+        );
     }
 }
 
@@ -66,7 +89,7 @@ fn no_step() -> Outcome {
         for rate in [0.0, 0.1, 0.5] {
             let (mut total, mut most, mut wrong) = (0.0, 0.0_f64, 0);
             for trial in 0..trials {
-                let (survey, queries) = task.run(|_| rate, trial);
+                let (survey, queries, _) = task.run(|_| rate, trial);
                 (total, most) = (total + queries, most.max(queries));
                 wrong += u32::from(!survey.is_ok_and(|it| it.steps.is_empty()));
             }
@@ -91,7 +114,7 @@ fn many_steps() -> Outcome {
             Solver::Staircase(Staircase::default().with_min_step(0.06)?),
         ),
     ];
-    for (power, trials) in [(20, 100), (62, 10)] {
+    for (power, trials) in [(20, 400), (62, 50)] {
         let problem = Problem::new(1 << power, 16, 0.01, 0.5)?;
         let mut baseline = None;
         for (told, solver) in solvers {
@@ -119,7 +142,21 @@ fn many_steps() -> Outcome {
 }
 
 fn main() -> Outcome {
-    one_step();
+    let chosen_on = [
+        (0.0, 1.0),
+        (0.0, 0.3),
+        (0.1, 0.9),
+        (0.1, 0.5),
+        (0.25, 0.75),
+        (0.0, 0.1),
+    ];
+    one_step(1024, 4, &chosen_on);
+    one_step(
+        300,
+        14,
+        &[(0.0, 0.6), (0.05, 0.25), (0.3, 0.6), (0.4, 1.0), (0.6, 0.9)],
+    );
+    dear_moves();
     no_step()?;
     many_steps()
 }

@@ -2,6 +2,8 @@
 
 mod common;
 
+use std::collections::BTreeMap;
+
 use common::assert_rate_at_most;
 use common::stairs::{Task, stairs};
 use ksearch_core::audit::Cause;
@@ -34,17 +36,19 @@ fn task(steps: Option<u64>, min_step: Option<f64>, delta: f64) -> Task {
         steps,
         min_step,
         delta,
+        switch_cost: 0.0,
     }
 }
 
 #[test]
 fn the_error_is_within_delta_on_hard_cases() {
     // A large δ makes failures common enough to count.
-    for (delta, trials) in [(0.1, 150), (1e-9, 5)] {
+    for (delta, switch_cost, trials) in [(0.1, 0.0, 150), (0.1, 30.0, 150), (1e-9, 0.0, 5)] {
         for (base, steps, least) in HARD_CASES {
             let values: Vec<u64> = steps.iter().map(|step| step.0).collect();
             let counted = task(Some(values.len() as u64), None, delta);
-            let tasks = [task(None, Some(least), delta), counted];
+            let tasks =
+                [task(None, Some(least), delta), counted].map(|it| Task { switch_cost, ..it });
             for task in &tasks[..if steps.is_empty() { 1 } else { 2 }] {
                 let is_wrong = |&seed: &u64| {
                     !task
@@ -94,8 +98,12 @@ fn steps_too_small_to_want_do_not_hide_one_or_stall_the_search() {
 
 #[test]
 fn a_range_with_no_step_ends_within_the_stated_queries() {
-    for (steps, least) in [(Some(1), None), (None, Some(0.2)), (None, Some(1.0))] {
-        let task = task(steps, least, 0.01);
+    let cases = [(Some(1), None), (None, Some(0.2)), (None, Some(1.0))];
+    for ((steps, least), switch_cost) in cases.into_iter().flat_map(|it| [(it, 0.0), (it, 500.0)]) {
+        let task = Task {
+            switch_cost,
+            ..task(steps, least, 0.01)
+        };
         let stated = task
             .solver()
             .unwrap()
@@ -103,7 +111,7 @@ fn a_range_with_no_step_ends_within_the_stated_queries() {
             .unwrap();
         for rate in [0.0, 0.1, 0.5, 1.0] {
             let is_wrong = |&seed: &u64| {
-                let (survey, queries) = task.run(|_| rate, seed);
+                let (survey, queries, _) = task.run(|_| rate, seed);
                 queries > stated || !survey.is_ok_and(|it| it.missed_under == least.or(Some(0.05)))
             };
             assert_rate_at_most((0..50).filter(is_wrong).count() as u64, 50, 0.01);
@@ -153,6 +161,61 @@ fn one_step_costs_at_most_a_quarter_more_than_git_bayesect() {
         let mean = queries.sum::<f64>() / 1023.0;
         assert!(mean <= 1.25 * theirs, "{mean} queries at {low}, {high}");
     }
+}
+
+#[test]
+fn with_dear_moves_it_costs_under_a_third_of_git_bayesect() {
+    let task = Task {
+        n: 300,
+        switch_cost: 30.0,
+        ..task(Some(1), None, 0.01)
+    };
+    for (low, high, most) in [(0.02, 0.3, 780.0), (0.0, 0.1, 1150.0), (0.0, 0.4, 600.0)] {
+        // The limit is over six standard errors above each mean.
+        let searches = (2..=300).map(|value| task.run(stairs(low, &[(value, high)]), value));
+        let mean = searches
+            .map(|(_, queries, moves)| queries + 30.0 * moves)
+            .sum::<f64>()
+            / 299.0;
+        assert!(mean <= most, "{mean} at {low}, {high}");
+    }
+    for cost in [-1.0, f64::INFINITY, f64::NAN] {
+        assert!(Staircase::default().with_switch_cost(cost).is_err());
+    }
+}
+
+#[test]
+fn the_likeliest_range_covers_each_rise_that_is_not_settled() {
+    let answers = |counts: [u64; 5]| -> BTreeMap<_, _> {
+        (1..)
+            .zip(counts)
+            .map(|(place, count)| (10 * place, (100, count)))
+            .collect()
+    };
+    let likeliest = |counts, settled: &[u64]| {
+        let found = Staircase::likeliest(N, &answers(counts), settled).unwrap();
+        (found.places, found.rises, found.sides)
+    };
+    assert_eq!(
+        likeliest([5, 5, 50, 50, 50], &[]),
+        ([21, 30], 1, [(200, 10), (300, 150)])
+    );
+    assert_eq!(
+        likeliest([0, 0, 50, 50, 100], &[]),
+        ([21, 50], 2, [(200, 0), (100, 100)])
+    );
+    assert_eq!(
+        likeliest([0, 0, 50, 50, 100], &[50]),
+        ([21, 30], 1, [(200, 0), (200, 100)])
+    );
+    assert_eq!(likeliest([40; 5], &[]).1, 0);
+    assert_eq!(
+        Staircase::likeliest(N, &BTreeMap::new(), &[])
+            .unwrap()
+            .places,
+        [2, N]
+    );
+    assert_eq!(Staircase::likeliest(1, &BTreeMap::new(), &[]), None);
 }
 
 #[test]

@@ -8,10 +8,13 @@
 
 mod cause;
 mod evidence;
+mod likeliest;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Bound::{Excluded, Unbounded};
 
+#[doc(hidden)]
+pub use self::likeliest::Likeliest;
 use crate::math::{ln, pow, square};
 use crate::misfit::Symptom;
 pub use crate::misfit::{Cause, Misfit};
@@ -44,6 +47,8 @@ pub struct Audited<O> {
     problem: Problem,
     points: BTreeMap<u64, Point>,
     checks: Option<u64>,
+    /// The last point asked, or 0.
+    here: u64,
 }
 
 impl<O: Oracle> Audited<O> {
@@ -54,11 +59,13 @@ impl<O: Oracle> Audited<O> {
             problem: *problem,
             points: BTreeMap::new(),
             checks: None,
+            here: 0,
         }
     }
 
     /// Has [`Audited::probe`] make at least this many queries at each of its points. With 0 it
-    /// checks only a value of n, which a solver infers without asking there.
+    /// checks only a value of n, which a solver infers without asking there, and values that are
+    /// all 1, which answers in reverse would give.
     #[must_use]
     pub fn with_checks(self, checks: u64) -> Self {
         Self {
@@ -70,7 +77,8 @@ impl<O: Oracle> Audited<O> {
     /// Makes fresh queries at both ends of each stretch between the `found` values, until they
     /// speak for the expected level and against rates half a level away. Earlier answers cannot
     /// show this, because the solver stops asking where chance has favoured its claim.
-    /// At k = 1 it asks at 1 and at n only after [`Audited::with_checks`].
+    /// At k = 1 it asks at 1 and at n only after [`Audited::with_checks`], or if the value is one
+    /// of them. It visits each point once, and starts where the solver stopped if it can.
     ///
     /// # Errors
     /// Passes on the oracle's, and any misfit.
@@ -79,12 +87,15 @@ impl<O: Oracle> Audited<O> {
         let (n, k) = (self.problem.n(), self.problem.k());
         let ends = found.values().iter().flat_map(|&value| [value - 1, value]);
         let points: BTreeSet<u64> = match self.checks {
+            _ if found.position(1) == k => [1, n].into(),
             Some(0) => ends.filter(|&y| y == n).collect(),
             None if k == 1 => ends.filter(|&y| y > 0).collect(),
             _ => ends.chain([1, n]).filter(|&y| y > 0).collect(),
         };
         let alarm = ln(points.len() as f64 / FALSE_ALARM);
         let (queries, enough) = probe_plan(&self.problem);
+        let mut points = Vec::from_iter(points);
+        points.sort_by_key(|&y| y != self.here);
         for y in points {
             let level = found.position(y);
             let least = match self.checks {
@@ -97,8 +108,9 @@ impl<O: Oracle> Audited<O> {
             {
                 sample += Sample::new(queries, self.count(y, queries)?);
                 if evidence::against_level(&self.problem, level, sample) >= alarm {
-                    // The far end tells inverted answers from a wrong level.
+                    // The ends tell inverted answers from a wrong level.
                     self.count(n, queries)?;
+                    self.count(1, queries)?;
                     let expected = self.problem.answer_rate(level);
                     return Err(self
                         .misfit(Symptom::WrongLevel((y, sample), expected))
@@ -185,6 +197,7 @@ impl<O: Oracle> Oracle for Audited<O> {
     fn count(&mut self, y: u64, queries: u64) -> Result<u64, OracleError> {
         let count = checked_count(&mut self.inner, y, queries)?;
         if queries > 0 {
+            self.here = y;
             self.watch(y, Sample::new(queries, count))?;
         }
         Ok(count)

@@ -8,12 +8,18 @@ use rand_pcg::Pcg64;
 /// Ends a search that would hang.
 const BUDGET: u128 = 1 << 34;
 
-struct Rates<F>(F, Pcg64);
+struct Rates<F> {
+    rate: F,
+    chance: Pcg64,
+    here: u64,
+    moves: u64,
+}
 
 impl<F: Fn(u64) -> f64> Oracle for Rates<F> {
     fn count(&mut self, y: u64, queries: u64) -> Result<u64, OracleError> {
-        let law = Binomial::new(queries, self.0(y)).map_err(OracleError::other)?;
-        Ok(law.sample(&mut self.1))
+        self.moves += u64::from(std::mem::replace(&mut self.here, y) != y);
+        let law = Binomial::new(queries, (self.rate)(y)).map_err(OracleError::other)?;
+        Ok(law.sample(&mut self.chance))
     }
 }
 
@@ -33,20 +39,35 @@ pub struct Task {
     pub steps: Option<u64>,
     pub min_step: Option<f64>,
     pub delta: f64,
+    pub switch_cost: f64,
 }
 
 impl Task {
     pub fn solver(&self) -> Result<Staircase, SolveError> {
-        let solver = Staircase::default();
+        let solver = Staircase::default().with_switch_cost(self.switch_cost)?;
         Ok(self
             .min_step
             .map_or(Ok(solver), |least| solver.with_min_step(least))?)
     }
 
-    /// One search, and its queries.
-    pub fn run(&self, rate: impl Fn(u64) -> f64, seed: u64) -> (Result<Survey, SolveError>, f64) {
-        let mut oracle = Metered::new(Rates(rate, Pcg64::seed_from_u64(seed))).with_budget(BUDGET);
+    /// One search, its queries and its moves.
+    pub fn run(
+        &self,
+        rate: impl Fn(u64) -> f64,
+        seed: u64,
+    ) -> (Result<Survey, SolveError>, f64, f64) {
+        let mut rates = Rates {
+            rate,
+            chance: Pcg64::seed_from_u64(seed),
+            here: 0,
+            moves: 0,
+        };
+        let mut oracle = Metered::new(&mut rates).with_budget(BUDGET);
         let search = |solver: Staircase| solver.survey(self.n, self.steps, self.delta, &mut oracle);
-        (self.solver().and_then(search), oracle.queries() as f64)
+        (
+            self.solver().and_then(search),
+            oracle.queries() as f64,
+            rates.moves as f64,
+        )
     }
 }

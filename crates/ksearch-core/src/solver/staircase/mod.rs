@@ -6,15 +6,20 @@
 
 mod bet;
 mod claims;
+mod likeliest;
 mod plan;
 mod posterior;
 mod rate;
 mod search;
 
+use std::collections::BTreeMap;
+
 pub use self::rate::Rate;
 use self::search::{Search, Settings};
 use super::{Algorithm, Bayes, Cost, Proof, SolveError};
+use crate::audit::Likeliest;
 use crate::math::{ln, square};
+use crate::stats::Sample;
 use crate::{Error, Oracle, OracleError, Problem, Secret};
 
 const LEAST_MIN_STEP: f64 = 1e-5;
@@ -160,6 +165,30 @@ impl Staircase {
         let nats = 10.0 + ln(steps.unwrap_or(1) as f64 / delta) + 10.0 * self.batch;
         let queries = 8.0 * nats / square(self.min_step(steps)?);
         Ok(queries + 10.0 * (self.switch_cost * queries).sqrt())
+    }
+
+    /// Where a step of `1..=n` seems to lie, other than those that are `settled`. `answers` has
+    /// the number of answers at each point that was asked, and how many of them were "≤".
+    #[doc(hidden)]
+    pub fn likeliest(
+        n: u64,
+        answers: &BTreeMap<u64, (u64, u64)>,
+        settled: &[u64],
+    ) -> Option<Likeliest> {
+        let mut all = answers.clone();
+        for end in settled
+            .iter()
+            .flat_map(|&value| [value.saturating_sub(1).max(1), value])
+            .chain([1, n])
+        {
+            all.entry(end).or_default();
+        }
+        let asked: Vec<_> = all
+            .into_iter()
+            .map(|(y, it)| (y, Sample::new(it.0, it.1)))
+            .collect();
+        let stretches = asked.chunk_by(|_, next| !settled.contains(&next.0));
+        likeliest::among(stretches.filter(|it| it.len() > 1))
     }
 
     /// The number of steps that it is told in a sweep.

@@ -112,6 +112,15 @@ impl Posterior {
         self.gaps[index_of_largest(self.gaps.iter().map(|gap| gap.mass))]
     }
 
+    /// The gap in which the mass from the left passes `share`.
+    pub fn quantile(&self, mut share: f64) -> Gap {
+        let place = self.gaps.iter().position(|gap| {
+            share -= gap.mass;
+            share < 0.0
+        });
+        self.gaps[place.unwrap_or(self.gaps.len() - 1)]
+    }
+
     pub fn expected_rise(&self) -> f64 {
         self.gaps
             .iter()
@@ -182,6 +191,19 @@ pub(super) fn point_between_steps(
         .map(|place| &left[place..])
         .or_else(|| clearest(&cuts(right), least).map(|place| &right[..place]))?;
     Some(between[index_of_largest(between.iter().map(|it| it.1.queries))].0)
+}
+
+/// For each rise that is clear, in ascending order, how many points come before it.
+pub(super) fn clear_rises(asked: &[Asked]) -> Vec<usize> {
+    let (mut rises, mut parts) = (Vec::new(), vec![(0, asked.len())]);
+    while let Some((start, end)) = parts.pop() {
+        if let Some(place) = clearest(&cuts(&asked[start..end]), CLEAR_RISE) {
+            rises.push(start + place);
+            parts.extend([(start, start + place), (start + place, end)]);
+        }
+    }
+    rises.sort_unstable();
+    rises
 }
 
 /// How many points come before the clearest rise, if it has the `least` evidence.
