@@ -11,6 +11,7 @@ use std::time::{Duration, Instant};
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::process::{Pid, Signal, kill_process_group, test_kill_process_group};
 
+use super::stopwatch::Stopwatch;
 use super::terminal::{Loan, is_stopped};
 use crate::cancel::Cancel;
 use crate::error::{Error, IoContext, Result};
@@ -136,7 +137,7 @@ impl Child {
     }
 
     /// As [`Child::wait_a_little`], but a wait past the timeout is a fault.
-    fn wait_for_output(&mut self, since: Instant, hanging: &str) -> Result<bool> {
+    fn wait_for_output(&mut self, since: &mut Stopwatch, hanging: &str) -> Result<bool> {
         if since.elapsed() > self.timeout {
             let seconds = self.timeout.as_secs_f64();
             return Err(self.fault(format!(
@@ -147,7 +148,7 @@ impl Child {
     }
 
     /// Waits a little for output, and reads it. Says whether any came.
-    fn wait_a_little(&mut self, since: Instant) -> Result<bool> {
+    fn wait_a_little(&mut self, since: &mut Stopwatch) -> Result<bool> {
         self.loan.take_if(Loan::is_interrupted);
         if self.cancel.is_cancelled() {
             return Err(Error::Program("it was stopped".to_owned()));
@@ -200,7 +201,7 @@ impl Child {
     }
 
     pub fn send(&mut self, line: &str) -> Result<()> {
-        let (line, since) = (format!("{line}\n"), Instant::now());
+        let (line, since) = (format!("{line}\n"), &mut Stopwatch::start());
         let mut unsent = line.as_bytes();
         loop {
             match self.stdin.as_mut().map(|stdin| stdin.write(unsent)) {
@@ -230,7 +231,7 @@ impl Child {
 
     /// The next line of standard output that is not blank, of at most `longest` bytes.
     pub fn receive(&mut self, longest: usize) -> Result<String> {
-        let (since, mut searched) = (Instant::now(), 0);
+        let (since, mut searched) = (&mut Stopwatch::start(), 0);
         loop {
             if let Some(end) = self.unread[searched..]
                 .iter()
@@ -264,7 +265,7 @@ impl Child {
     /// Ends its input, and waits for its exit status. `None` means that it timed out.
     pub fn finish(&mut self) -> Result<Option<ExitStatus>> {
         self.stdin = None;
-        let since = Instant::now();
+        let since = &mut Stopwatch::start();
         loop {
             self.wait_a_little(since)?;
             self.unread.clear();

@@ -4,6 +4,7 @@
 mod child;
 mod external;
 pub mod protocol;
+mod stopwatch;
 mod terminal;
 
 pub use self::child::{Child, shell};

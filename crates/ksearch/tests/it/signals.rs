@@ -4,14 +4,20 @@ use std::time::Duration;
 
 use rustix::process::{Pid, Signal, kill_process};
 
-use crate::common::{Ran, Scratch, signal};
+use crate::common::{Ran, Scratch, signal, wait_until};
 use crate::oracles::scratch;
 
 const HANGS: &str = "sleep 600 & echo $! $$ >> pids; wait # {}";
 
 #[test]
 fn no_signal_leaves_a_child() {
-    for sent in [Signal::INT, Signal::QUIT, Signal::TERM] {
+    for sent in [
+        Signal::INT,
+        Signal::QUIT,
+        Signal::TERM,
+        Signal::USR1,
+        Signal::USR2,
+    ] {
         for flag in ["--oracle", "--probe"] {
             let scratch = Scratch::new();
             let child = scratch.spawn(&format!("solve --n 100 --k 2 {flag} '{HANGS}'"));
@@ -71,6 +77,24 @@ fn a_signal_leaves_older_answers_in_the_log() {
         Ran::of(child).ends(130, &[]);
         assert!(scratch.read("log").lines().count() >= 2 + kept);
     }
+}
+
+#[test]
+fn suspended_time_does_not_count_towards_a_timeout() {
+    // The first run fills its pipe while nobody reads it. Every point is good.
+    let probe = "test -e ran && exit 0; echo > ran; kill -s STOP $PPID; seq 100000 # {}";
+    let scratch = Scratch::new();
+    let child = scratch.spawn(&format!(
+        "solve --n 9 --k 1 --timeout 3 --on-timeout bad --log log --probe '{probe}'"
+    ));
+    scratch.wait_for_lines("ran", 1);
+    std::thread::sleep(Duration::from_secs(4));
+    wait_until(|| {
+        signal(&child, Signal::CONT);
+        scratch.read("log").lines().count() > 2
+    });
+    Ran::of(child).ends(1, &["no step"]);
+    assert!(!scratch.read("log").contains(" 1 1\n"));
 }
 
 /// Runs `solve` in a terminal, where `keys` answer each prompt of `script`.

@@ -6,14 +6,20 @@ use std::sync::atomic::AtomicBool;
 
 use anyhow::{Context, Result};
 use ksearch::Cancel;
-use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGXFSZ};
+use signal_hook::consts::{
+    SIGALRM, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2, SIGXCPU, SIGXFSZ,
+};
 use signal_hook::flag::register;
 
 /// From here on, Ctrl-C and its kin cancel the token instead of ending the process.
 pub fn listen() -> Result<Cancel> {
     let cancel = Cancel::new();
     let hang_up = (!ignores_hang_up()).then_some(SIGHUP);
-    for signal in [SIGINT, SIGQUIT, SIGTERM].into_iter().chain(hang_up) {
+    // Schedulers warn of the end with the last four, which would kill us and leave our children.
+    for signal in [SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2, SIGALRM, SIGXCPU]
+        .into_iter()
+        .chain(hang_up)
+    {
         register(signal, cancel.flag()).context("cannot listen for signals")?;
     }
     // A file-size quota then shows as a failed write, like a full disk.
