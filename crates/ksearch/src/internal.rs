@@ -12,7 +12,7 @@ pub use crate::sweep::secrets_file;
 
 /// For `ksearch solve`.
 pub mod solve {
-    pub use crate::solve::command::probe::{Policy, Rules};
+    pub use crate::solve::command::script::{Policy, Rules};
     pub use crate::solve::points::Points;
     pub use crate::solve::{Approach, Failure, Real, Report, Search};
 }
@@ -20,9 +20,8 @@ pub mod solve {
 /// For the fuzz targets of the answer log, the list and the protocols.
 pub mod fuzz {
     pub use crate::process::protocol::{Request, count, request};
-    pub use crate::solve::command::template::command;
+    pub use crate::solve::command::template::Template;
     pub use crate::solve::log::Stored;
-    pub use crate::solve::points::Name;
 }
 
 pub mod text {

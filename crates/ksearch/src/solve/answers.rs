@@ -1,39 +1,40 @@
-//! A command that answers as an `Oracle`, with its log and its progress.
+//! The user's commands as an `Oracle`, with their log.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use ksearch_core::{Oracle, OracleError};
 
+use super::command::script::Script;
 use super::command::{Reply, Responder};
+use super::commentary::Commentary;
 use super::detour::Untestable;
-use super::log::AnswerLog;
-use super::points::Points;
+use super::log::{AnswerLog, Stored};
+use super::tally::Tally;
 use crate::cancel::Cancel;
 use crate::error::{Error, Result};
-use crate::run::Event;
-use crate::text::counted;
+use crate::text::number::round_to;
 
 /// How long after its last answer a failed search waits for a signal that would explain it.
 const LINGER: Duration = Duration::from_secs(1);
 
 pub struct Answers<'a> {
     pub responder: Box<dyn Responder + 'a>,
+    pub preparation: Option<Script<'a>>,
+    /// The point that the preparation has left ready.
+    pub ready: Option<u64>,
     pub log: Option<AnswerLog<'a>>,
-    pub points: &'a Points,
+    pub stored: Stored,
+    pub is_inverted: bool,
     pub cancel: &'a Cancel,
-    pub events: &'a dyn Fn(Event),
-    /// Infinite if it is not known.
-    pub expected_queries: f64,
-    /// What to add to the news of a value.
-    pub caveat: &'static str,
-    pub heard: Heard,
+    pub commentary: Commentary<'a>,
+    pub tally: Tally,
 }
 
-#[derive(Default)]
-pub struct Heard {
-    pub queries: u128,
-    pub at_most: u128,
-    elements: u64,
+fn go_on(cancel: &Cancel) -> Result<()> {
+    match cancel.is_cancelled() {
+        true => Err(Error::Program("the search was stopped".to_owned())),
+        false => Ok(()),
+    }
 }
 
 impl Answers<'_> {
@@ -45,59 +46,107 @@ impl Answers<'_> {
         }
     }
 
-    /// `None` if the point cannot be tested.
-    fn answer(&mut self, y: u64, queries: u64) -> Result<Option<u64>> {
-        let go_on = || match self.cancel.is_cancelled() {
-            true => Err(Error::Program("the search was stopped".to_owned())),
-            false => Ok(()),
-        };
-        go_on()?;
-        let (stored, mut count) = self
-            .log
-            .as_mut()
-            .map_or((0, 0), |log| log.stored.take(y, queries));
-        self.heard.queries += u128::from(stored);
-        let mut record = |asked: u64, at_most: u64| {
-            // The signal that stopped us may have reached the command too.
-            go_on()?;
-            count += at_most;
-            self.heard.queries += u128::from(asked);
-            let Heard {
-                queries, elements, ..
-            } = self.heard;
-            (self.events)(Event::Progress {
-                stage: "searching",
-                share: (queries as f64 / self.expected_queries).min(0.99),
-                detail: format!("{queries} so far, {} found", counted(elements, "element")),
-            });
-            self.log
-                .as_mut()
-                .map_or(Ok(()), |log| log.record(y, asked, at_most))
-        };
-        if stored < queries
-            && self.responder.ask(y, queries - stored, &mut record)? == Reply::Untestable
-        {
+    /// Times a move and a run at the first of `points` that can be tested, and returns the one
+    /// over the other. The run's answer is stored for the search.
+    pub fn time_a_move(&mut self, points: impl Iterator<Item = u64>) -> Result<Option<f64>> {
+        for y in points {
+            self.tally.arrive(y);
+            let start = Instant::now();
+            let (is_ready, moving) = (self.prepare(y)?, start.elapsed());
+            let (mut answer, has_answered) = (None, self.has_answered(y));
+            if is_ready {
+                self.responder.ask(y, 1, has_answered, &mut |_, bad| {
+                    answer = Some((bad, start.elapsed() - moving));
+                    Ok(())
+                })?;
+            }
+            let Some((bad, running)) = answer else {
+                self.record_skip(y)?;
+                self.stored.add_skip(y);
+                continue;
+            };
+            go_on(self.cancel)?;
+            let cost = round_to(
+                moving.div_duration_f64(running.max(Duration::from_micros(1))),
+                2,
+            );
+            if let Some(log) = &mut self.log {
+                log.record_switch_cost(cost)?;
+                log.record(y, 1, bad)?;
+            }
+            self.stored.add(y, (1, bad));
+            return Ok(Some(cost));
+        }
+        Ok(None)
+    }
+
+    /// The number of "≤" for the solver, or `None` if the point cannot be tested.
+    pub fn answer(&mut self, y: u64, queries: u64) -> Result<Option<u64>> {
+        go_on(self.cancel)?;
+        self.tally.arrive(y);
+        if !self.tally.by_point.contains_key(&y) && self.stored.take_skip(y) {
             return Ok(None);
         }
-        self.heard.at_most += u128::from(count);
-        Ok(Some(count))
+        let is_inverted = self.is_inverted;
+        let turned = |queries: u64, bad: u64| if is_inverted { queries - bad } else { bad };
+        let (stored, mut bad) = self.stored.take(y, queries);
+        if stored > 0 {
+            self.tally.add(y, stored, turned(stored, bad));
+        }
+        if stored < queries {
+            self.commentary.update(&self.tally);
+            let (has_answered, is_ready) = (self.has_answered(y), self.prepare(y)?);
+            let mut record = |asked: u64, count: u64| {
+                // The signal that stopped us may have reached the command too.
+                go_on(self.cancel)?;
+                bad += count;
+                self.tally.add(y, asked, turned(asked, count));
+                self.commentary.update(&self.tally);
+                self.log
+                    .as_mut()
+                    .map_or(Ok(()), |log| log.record(y, asked, count))
+            };
+            if !is_ready
+                || self
+                    .responder
+                    .ask(y, queries - stored, has_answered, &mut record)?
+                    == Reply::Untestable
+            {
+                self.record_skip(y)?;
+                return Ok(None);
+            }
+        }
+        Ok(Some(turned(queries, bad)))
+    }
+
+    fn has_answered(&self, y: u64) -> bool {
+        self.tally.by_point.contains_key(&y) || self.stored.knows(y)
+    }
+
+    /// Says whether `y` is ready to be tested.
+    fn prepare(&mut self, y: u64) -> Result<bool> {
+        let Some(script) = self.preparation.as_ref().filter(|_| self.ready != Some(y)) else {
+            return Ok(true);
+        };
+        self.ready = script.prepare(y, self.has_answered(y))?.then_some(y);
+        Ok(self.ready.is_some())
+    }
+
+    fn record_skip(&mut self, y: u64) -> Result<()> {
+        go_on(self.cancel)?;
+        self.log.as_mut().map_or(Ok(()), |log| log.record_skip(y))
     }
 }
 
 impl Oracle for Answers<'_> {
     fn count(&mut self, y: u64, queries: u64) -> Result<u64, OracleError> {
         let count = self.answer(y, queries).map_err(OracleError::other)?;
-        count.ok_or_else(|| OracleError::other(Untestable(self.points.name(y).to_string())))
+        let name = || self.commentary.points.name(y).to_string();
+        count.ok_or_else(|| OracleError::other(Untestable(name())))
     }
 
     fn found(&mut self, value: u64, copies: u64) {
-        self.heard.elements += copies;
-        let repeats = if copies > 1 {
-            format!(", {copies} times")
-        } else {
-            String::new()
-        };
-        let name = self.points.name(value);
-        (self.events)(Event::Note(format!("found {name}{repeats}{}", self.caveat)));
+        self.tally.found.push((value, copies));
+        self.commentary.found(value, copies);
     }
 }

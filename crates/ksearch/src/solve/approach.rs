@@ -40,6 +40,31 @@ impl Approach {
         }
     }
 
+    /// The number of elements to find, if it is given.
+    pub(super) fn wanted(&self) -> Option<u64> {
+        match *self {
+            Self::Known { problem, .. } => Some(problem.k()),
+            Self::Unknown { steps, .. } => steps,
+        }
+    }
+
+    /// The same, for an oracle at which a move costs as much as this many `queries`. The paper's
+    /// solvers stay as they are.
+    pub(super) fn with_switch_cost(mut self, queries: f64) -> Result<Self> {
+        match &mut self {
+            Self::Unknown { solver, .. } => *solver = solver.with_switch_cost(queries)?,
+            Self::Known {
+                problem,
+                solver: solver @ Solver::Bayes(_),
+                ..
+            } if queries > 0.0 => {
+                *solver = with_cheapest_batch(*solver, problem, queries);
+            }
+            Self::Known { .. } => {}
+        }
+        Ok(self)
+    }
+
     pub(super) fn default_budget(&self) -> Result<u128> {
         let queries = match *self {
             Self::Known {
@@ -66,8 +91,8 @@ impl Approach {
         Ok((queries + SPARE_QUERIES) as u128)
     }
 
-    /// The expected queries on a real oracle, infinite if unknown, and a line that tells of them.
-    pub(super) fn forecast(&self) -> Result<(f64, String)> {
+    /// The expected queries on a real oracle, if that is known, and a line that tells of them.
+    pub(super) fn forecast(&self) -> Result<(Option<f64>, String)> {
         match *self {
             Self::Known {
                 problem,
@@ -87,7 +112,7 @@ impl Approach {
                 if probes > 0.0 {
                     line += &format!(", and about {more} more to check the model");
                 }
-                Ok((cost.queries + probes, line))
+                Ok((Some(cost.queries + probes), line))
             }
             Self::Unknown {
                 steps,
@@ -100,7 +125,7 @@ impl Approach {
                     grouped(solver.queries_without_step(steps, delta)?.ceil() as u128),
                     short(solver.min_step(steps)?)
                 );
-                Ok((f64::INFINITY, line))
+                Ok((None, line))
             }
         }
     }
@@ -181,6 +206,21 @@ impl Approach {
             Err(failure) => Err(failure),
         }
     }
+}
+
+/// `bayes` moves in almost every round, so this raises its batch as far as its cost model gains.
+fn with_cheapest_batch(given: Solver, problem: &Problem, switch_cost: f64) -> Solver {
+    let batches = given.constants().into_iter().filter(|it| it.0 == "batch");
+    let larger = batches
+        .flat_map(|(_, least)| std::iter::successors(Some(least), |it| Some(1.25 * it)).take(60));
+    let priced = larger.filter_map(|batch| {
+        let solver = given.with_constant("batch", batch).ok()?;
+        let cost = solver.expected_cost(problem).ok()?;
+        Some((solver, cost.queries + switch_cost * cost.rounds))
+    });
+    priced
+        .min_by(|a, b| a.1.total_cmp(&b.1))
+        .map_or(given, |it| it.0)
 }
 
 fn audited(

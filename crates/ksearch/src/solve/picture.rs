@@ -2,7 +2,8 @@
 
 use ksearch_core::Secret;
 
-use super::{Approach, Report};
+use super::approach::Approach;
+use super::report::Report;
 use crate::cell::describe_problem;
 use crate::figure::{Figure, SearchPicture};
 use crate::sweep::style::Style;

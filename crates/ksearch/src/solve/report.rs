@@ -1,12 +1,14 @@
 //! How a search ended, as text.
 
 use std::fmt;
+use std::path::PathBuf;
 
-use ksearch_core::audit::{Cause, Misfit};
-use ksearch_core::{OracleError, SolveError, Step, Survey};
+use ksearch_core::audit::{Cause, Likeliest, Misfit};
+use ksearch_core::{OracleError, Rate, SolveError, Step, Survey};
 
 use super::detour::MOST_RETRIES;
 use super::points::Points;
+use super::tally::{Tally, describe};
 use crate::text::number::{grouped, short};
 
 /// What a search that ran to its end has learnt. The points are those of the solver, 1 to n.
@@ -107,13 +109,63 @@ pub struct Report<'a> {
     pub outcome: Result<Findings, Failure>,
     pub queries: u128,
     pub rounds: u64,
+    pub switches: u64,
+    pub switch_cost: Option<f64>,
     pub budget: u128,
     pub is_simulated: bool,
+    pub is_inverted: bool,
+    pub is_told_the_rates: bool,
+    /// The steps that `staircase` had certified, which stand even if the search failed.
+    pub certified: Vec<u64>,
+    /// Only if the search fell short.
+    pub likeliest: Option<Likeliest>,
+    /// The log, if it is there.
+    pub kept_in: Option<PathBuf>,
     /// Evenly spaced queries: the number of each, and its point.
     pub samples: Vec<(u128, u64)>,
 }
 
 impl Report<'_> {
+    /// Adds what the answers themselves show, in a search for `wanted` elements.
+    pub(super) fn add(&mut self, tally: &Tally, wanted: Option<u64>) {
+        self.switches = tally.switches;
+        self.likeliest = self
+            .complaint()
+            .and_then(|_| tally.likeliest(self.points.n(), wanted));
+    }
+
+    /// The likeliest range in words, unless the outcome says more.
+    pub fn guess(&self) -> Option<String> {
+        let likeliest = self.likeliest.as_ref()?;
+        let is_news = match &self.outcome {
+            Ok(findings) => findings.candidates.is_empty() && likeliest.rises > 0,
+            Err(Failure::Misfit(misfit)) => misfit.cause != Cause::Order && likeliest.rises > 0,
+            Err(_) => true,
+        };
+        is_news.then(|| describe(likeliest, self.points, self.is_inverted))
+    }
+
+    /// The rate of bad runs at a point, and its interval.
+    pub(super) fn as_run(&self, rate: Rate) -> [f64; 3] {
+        match self.is_inverted {
+            true => [rate.seen, rate.high, rate.low].map(|it| 1.0 - it),
+            false => [rate.seen, rate.low, rate.high],
+        }
+    }
+
+    /// What to do about a rate that moves the wrong way.
+    fn other_way(&self) -> String {
+        let flag = match self.is_inverted {
+            true => "To find where it rises, remove --invert",
+            false => "To find where it falls, as at a fix, add --invert",
+        };
+        let list = match self.points.is_list() {
+            true => ". Or else the list is reversed: put its oldest item first",
+            false => "",
+        };
+        format!("{flag}{list}")
+    }
+
     /// Whether a search that assumes nothing of the rates might do better.
     pub fn doubts_the_model(&self) -> bool {
         match &self.outcome {
@@ -129,15 +181,21 @@ impl Report<'_> {
         let budget = grouped(self.budget);
         Some(match &self.outcome {
             Ok(findings) => return shortfall(findings),
+            Err(Failure::Misfit(misfit)) if misfit.cause == Cause::Order => {
+                format!("{misfit}. {}", self.other_way())
+            }
             Err(Failure::Misfit(misfit)) => misfit.to_string(),
             Err(Failure::Contradiction) if self.is_simulated => {
                 format!("{}; use larger constants", SolveError::NoAnswer)
             }
             Err(Failure::Contradiction) => format!(
                 "{}, so the answers may not fit the model. Likely cause: k or gamma is wrong, \
-                 the answers are inverted, a value lies above n, or the constants are too small",
+                 the answers need --invert, a value lies above n, or the constants are too small",
                 SolveError::NoAnswer
             ),
+            Err(Failure::OverBudget) if !self.is_told_the_rates => {
+                format!("it needs more than {budget} queries; raise --max-queries or --min-step")
+            }
             Err(Failure::OverBudget) => {
                 format!(
                     "it needs more than {budget} queries; check --k and --gamma, or raise --max-queries"
@@ -191,10 +249,12 @@ impl fmt::Display for Report<'_> {
         }
         for step in findings.steps.iter().flatten() {
             let [before, after] = [step.before, step.after]
-                .map(|rate| format!("{:.3} [{:.3}, {:.3}]", rate.seen, rate.low, rate.high));
+                .map(|rate| self.as_run(rate))
+                .map(|[seen, low, high]| format!("{seen:.3} [{low:.3}, {high:.3}]"));
+            let moves = if self.is_inverted { "falls" } else { "rises" };
             writeln!(
                 out,
-                "step:    at {} the rate rises from {before} to {after}",
+                "step:    at {} the rate {moves} from {before} to {after}",
                 name(&step.value)
             )?;
         }
@@ -206,6 +266,10 @@ impl fmt::Display for Report<'_> {
             "queries: {}\nrounds:  {}",
             grouped(self.queries),
             grouped(self.rounds.into())
-        )
+        )?;
+        match self.switch_cost {
+            Some(_) => writeln!(out, "moves:   {}", grouped(self.switches.into())),
+            None => Ok(()),
+        }
     }
 }

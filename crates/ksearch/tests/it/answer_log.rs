@@ -1,5 +1,7 @@
 //! The log as a store of answers, which any later search of the same points may use.
 
+mod reuse;
+
 use serde_json::json;
 
 use crate::common::{Scratch, repository};
@@ -79,10 +81,12 @@ fn a_log_of_other_points_or_with_a_damaged_line_is_refused() {
     scratch.write("items", "1\n2\n3\n");
     solve("--list items").ends(0, &[]);
     solve("--n 3").ends(2, &["its points are list=3:"]);
-    scratch.write("items", "0\n1\n2\n");
-    solve("--list items").ends(2, &["its points are list=3:"]);
     for (text, message) in [
         ("# ksearch answers 2: n=3\n4 1 1\n", "log:2: expected"),
+        (
+            "# ksearch answers 2: list=3:0\n1 1 1\n",
+            "its points are list=3:",
+        ),
         ("# ksearch answers 2: n=3\n1 1 2\n", "log:2: expected"),
         ("# ksearch answers 3: n=3\n", "later format"),
         ("\n\n", "not a log"),

@@ -1,5 +1,7 @@
 //! `solve` on real processes.
 
+mod prepare;
+
 use crate::common::{Ran, Scratch, repository};
 use serde_json::json;
 
@@ -58,7 +60,8 @@ fn a_log_wastes_no_query_and_belongs_to_its_points() {
     );
     assert_eq!(solve("--n 1000 --k 2", 0).ends(0, &[]).json(), found);
     let log = scratch.read("log");
-    solve("--n 1001 --k 2", 99_999).ends(2, &["other parameters", "n=1000"]);
+    scratch.write("items", "1\n2\n");
+    solve("--list items --k 2", 99_999).ends(2, &["other parameters", "n=1000"]);
     assert_eq!(scratch.read("log"), log);
     scratch.write("log", "my notes");
     solve("--n 1000 --k 2", 99_999).ends(2, &["not a log"]);

@@ -157,34 +157,119 @@ fn a_hang_or_a_crash_counts_as_the_user_says() {
     }
 }
 
-#[test]
-fn the_recipe_for_a_git_history_finds_the_commit() {
+/// The first shell block of docs/oracles.md that holds `word`.
+fn recipe(word: &str) -> String {
     let page = fs::read_to_string(repository().join("docs/oracles.md")).unwrap();
     let mut blocks = page
         .split("```")
         .filter_map(|block| block.strip_prefix("sh\n"));
-    let recipe = blocks.find(|block| block.contains("git rev-list")).unwrap();
+    blocks
+        .find(|block| block.contains(word))
+        .unwrap()
+        .to_owned()
+}
+
+#[test]
+fn the_recipe_for_a_git_history_finds_the_commit() {
     let scratch = scratch();
     scratch.write(
+        "repo/Makefile",
+        "built: version\n\tgit clean -qfdx && cp version built\n.PHONY: built\n",
+    );
+    scratch.write(
         "repo/test.sh",
-        "#!/bin/sh\nread -r version < version\nexec sh ../flaky.sh $version 13 0 50\n",
+        "#!/bin/sh\nread -r version < built\nexec sh ../flaky.sh $version 2 0 50\n",
     );
     scratch.write(
         "repo/recipe",
-        recipe.replace("ksearch solve", "ksearch solve --delta 1e-4 --json"),
+        recipe("git rev-list").replace(
+            "ksearch solve",
+            "ksearch solve --delta 1e-6 --switch-cost 5 --json",
+        ),
     );
+    // The good tag is on a side branch, and the culprit is the first commit of main after it forks.
     let setup =
         "export HOME=$PWD GIT_CONFIG_NOSYSTEM=1 CHANCE=$PWD/chance && cd repo && chmod +x test.sh
         git init -q && git config user.name Tester && git config user.email tester@example.invalid
-        git checkout -q -b main && git add test.sh || exit 9
-        version=1
-        while test $version -le 20; do
-            echo $version > version && git add version && git commit -qm $version || exit 9
-            test $version = 1 && git tag v1.0
-            test $version = 13 && git rev-parse HEAD > ../culprit
-            version=$((version + 1))
-        done
+        commit() { echo $1 > version && git add version test.sh Makefile && git commit -qm $1 || exit 9; }
+        git checkout -q -b main && commit 1 && git checkout -q -b side
+        git commit -q --allow-empty -m release && git tag -a -m release v1.0 && git checkout -q main
+        commit 2 && git rev-parse HEAD > ../culprit && git merge -q --no-edit side > /dev/null
+        for version in $(seq 3 20); do commit $version; done
         sh recipe";
-    let found = Ran::of(scratch.start(setup)).ends(0, &[]).json();
-    assert_eq!(found["values"], json!([scratch.read("culprit").trim()]));
+    let ran = Ran::of(scratch.start(setup)).ends(0, &[]);
+    assert_eq!(
+        ran.json()["values"],
+        json!([scratch.read("culprit").trim()])
+    );
+    assert!(!ran.err.contains("warning"), "{}", ran.err);
+}
+
+#[test]
+fn the_recipe_for_a_slowdown_finds_the_build() {
+    let scratch = scratch();
+    scratch.write(
+        "bench.sh",
+        "#!/bin/sh\nsh flaky.sh $1 4172 10 70 && echo 1.9 || echo 2.15\n",
+    );
+    let line = format!(
+        "chmod +x bench.sh; {}",
+        recipe("bench.sh").replace("solve", "solve --delta 1e-6 --json")
+    );
+    assert_eq!(
+        Ran::of(scratch.start(&line)).ends(0, &[]).json()["values"],
+        json!([4172])
+    );
+}
+
+#[test]
+fn a_reversed_list_is_said_to_be_reversed() {
+    let scratch = Scratch::new();
+    let items: Vec<String> = (1..=200).rev().map(|it| it.to_string()).collect();
+    scratch.write("items", items.join("\n"));
+    for flags in ["", "--no-audit", "--solver bisect", "--gamma unknown"] {
+        for first_bad in [73, 173] {
+            let ran = scratch.ksearch(&format!(
+                "solve --list items --k 1 {flags} --probe 'test {{}} -lt {first_bad}'"
+            ));
+            assert_eq!(ran.ends(1, &["the list is reversed"]).out, "");
+        }
+    }
+}
+
+#[test]
+fn the_point_reaches_a_probe_however_it_is_written() {
+    let scratch = Scratch::new();
+    scratch.write("items", "v1 \n\tv2\t\r\nv3 \nv4 \n");
+    scratch.write(
+        "test.sh",
+        "case $KSEARCH_POINT in v[12]) true;; *) false;; esac",
+    );
+    for good in ["v1", "v2"] {
+        scratch.write(&format!("tree/{good}/good"), "");
+    }
+    let solve = |probe: &str| {
+        scratch.write("probe", probe);
+        scratch.ksearch("solve --list items --k 1 --json --probe \"$(cat probe)\"")
+    };
+    for probe in [
+        "sh test.sh",
+        "# don't\ntest -e tree/{}/good",
+        "sh <<'END'\ntest -e tree/{}/good\nEND",
+        "find tree/{} -type f -exec basename \\{\\} \\; | grep -qx good",
+    ] {
+        assert_eq!(
+            solve(probe).ends(0, &[]).json()["values"],
+            json!(["v3"]),
+            "{probe}"
+        );
+    }
+    assert!(
+        solve("find tree -exec ls {} +")
+            .err
+            .contains("write \\{\\}")
+    );
+    scratch.write("items", "v1\nv2 beta\n");
+    solve("touch ran # don't\ntest -e {}").ends(2, &["\"v2 beta\"", "$KSEARCH_POINT"]);
+    assert!(!scratch.path("ran").exists());
 }

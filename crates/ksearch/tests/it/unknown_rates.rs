@@ -1,5 +1,7 @@
 //! `solve` on flaky tests, whose rates it is not told or is told wrongly.
 
+mod unfinished;
+
 use serde_json::json;
 
 use crate::common::{Ran, Scratch, number, rows};
@@ -95,6 +97,54 @@ fn a_falling_rate_is_named_with_the_users_points() {
     scratch()
         .ksearch("solve --range 500..600 --k 1 --gamma unknown --probe 'test {} -gt 550'")
         .ends(1, &["the rate falls", "y = 500,", "y = 600,"]);
+}
+
+#[test]
+fn a_search_the_other_way_finds_a_fix_and_uses_the_same_log() {
+    let scratch = scratch();
+    let probe = "echo >> runs; test {} = 150 && exit 125; sh flaky.sh {} 173 30 0";
+    let solve = |flag: &str| {
+        scratch.ksearch(&format!(
+            "solve --n 300 --k 1 --gamma unknown --delta 1e-4 --log log {flag} --probe '{probe}'"
+        ))
+    };
+    solve("").ends(1, &["add --invert"]);
+    let before = scratch.read("runs").len() as u64;
+    let found = solve("--invert --json").ends(0, &["replaying"]).json();
+    assert_eq!(found["values"], json!([173]));
+    assert!(scratch.read("runs").len() as u64 - before < found["queries"].as_u64().unwrap());
+    assert!(!scratch.read("log").contains("\n150 "));
+    let step = &found["steps"][0];
+    assert_eq!(
+        (&step["after"]["rate"], &step["after"]["low"]),
+        (&json!(0.0), &json!(0.0))
+    );
+    assert!(step["before"]["rate"].as_f64() > step["before"]["low"].as_f64());
+    assert!(
+        solve("--invert")
+            .out
+            .contains("at 173 the rate falls from 0.")
+    );
+}
+
+#[test]
+fn a_search_for_a_fix_is_told_the_rates_as_they_are() {
+    let solve = |probe: &str| {
+        Scratch::new().ksearch(&format!(
+            "solve --n 50 --k 1 --invert --json --probe '{probe}'"
+        ))
+    };
+    assert_eq!(
+        solve("test {} -ge 20").ends(0, &[]).json()["values"],
+        json!([20])
+    );
+    solve("test {} -lt 20").ends(
+        1,
+        &[
+            "the rate rises as y rises: at y = 1, 0 of",
+            "remove --invert",
+        ],
+    );
 }
 
 #[test]

@@ -14,6 +14,7 @@ const LINE_INTERVAL: Duration = Duration::from_secs(5);
 pub struct Progress {
     task: String,
     bar: Option<ProgressBar>,
+    has_share: bool,
     last_line: Instant,
     /// The time and the share of the first report, since resumed work is not done at this pace.
     origin: Option<(Instant, f64)>,
@@ -21,11 +22,26 @@ pub struct Progress {
 
 impl Progress {
     pub fn new(task: &str) -> Self {
+        Self::with_template(
+            task,
+            "{prefix} [{bar:28.cyan}] {percent:>3}% {wide_msg}",
+            true,
+        )
+    }
+
+    /// The details of a search take a few lines, and its length may be unknown.
+    pub fn of_search(has_share: bool) -> Self {
+        let template = match has_share {
+            true => "{prefix} [{bar:12.cyan}] {percent:>3}% {msg}",
+            false => "{prefix}: {msg}",
+        };
+        Self::with_template("searching", template, has_share)
+    }
+
+    fn with_template(task: &str, template: &str, has_share: bool) -> Self {
         let bar = stderr().is_terminal().then(|| {
             // indicatif drops the colour under NO_COLOR.
-            let style =
-                ProgressStyle::with_template("{prefix} [{bar:28.cyan}] {percent:>3}% {wide_msg}");
-            let style = style
+            let style = ProgressStyle::with_template(template)
                 .unwrap_or_else(|_| ProgressStyle::default_bar())
                 .progress_chars("=> ");
             ProgressBar::new(STEPS)
@@ -36,6 +52,7 @@ impl Progress {
         Self {
             task: task.to_owned(),
             bar,
+            has_share,
             last_line: Instant::now(),
             origin: None,
         }
@@ -53,18 +70,19 @@ impl Progress {
         } else {
             "unknown".to_owned()
         };
-        let message = format!("ETA {eta}  {}", detail());
+        let (percent, message) = match self.has_share {
+            true => (
+                format!("{:.0}%  ", 100.0 * share),
+                format!("ETA {eta}  {}", detail()),
+            ),
+            false => (String::new(), detail()),
+        };
         if let Some(bar) = &self.bar {
             bar.set_position((share * STEPS as f64) as u64);
             bar.set_message(message);
         } else if self.last_line.elapsed() >= LINE_INTERVAL {
             self.last_line = Instant::now();
-            note!(
-                "{}: {:.0}%  {}",
-                self.task,
-                100.0 * share,
-                message.trim_end()
-            );
+            note!("{}: {percent}{}", self.task, message.trim_end());
         }
     }
 }

@@ -1,6 +1,7 @@
 //! The user's commands, which answer a search's queries. docs/oracles.md has their protocols.
 
 pub mod probe;
+pub mod script;
 pub mod stream;
 pub mod template;
 
@@ -17,8 +18,9 @@ pub enum Reply {
 
 /// Something real that answers queries.
 pub trait Responder {
-    /// Makes `queries` queries at `y`.
-    fn ask(&mut self, y: u64, queries: u64, record: OnAnswers) -> Result<Reply>;
+    /// Makes `queries` queries at `y`. A point that `has_answered` before is never untestable.
+    fn ask(&mut self, y: u64, queries: u64, has_answered: bool, record: OnAnswers)
+    -> Result<Reply>;
 
     /// What it did on giving "≤", in case that was a fault and no answer.
     fn first_refusal(&self) -> Option<&str> {

@@ -57,7 +57,7 @@ impl<'a> Stream<'a> {
 }
 
 impl Responder for Stream<'_> {
-    fn ask(&mut self, y: u64, queries: u64, record: OnAnswers) -> Result<Reply> {
+    fn ask(&mut self, y: u64, queries: u64, _: bool, record: OnAnswers) -> Result<Reply> {
         let request = match self.points.name(y) {
             Name::Item(item) => format!("{item} {queries}"),
             number => format!("{number} {queries}"),

@@ -1,34 +1,82 @@
-//! Puts a point into a probe's command. An item of a list goes through the environment, so that
-//! the shell never reads it as code.
+//! Puts a point into a command. An item of a list goes through the environment, so that the shell
+//! never reads it as code.
 
 use std::process::Command;
 
+use crate::error::{Error, Result};
 use crate::process::shell;
-use crate::solve::points::Name;
+use crate::solve::points::Points;
 
 /// The variable that holds the point.
-pub const VARIABLE: &str = "KSEARCH_POINT";
+const VARIABLE: &str = "KSEARCH_POINT";
 
-pub fn command(template: &str, point: Name) -> Command {
-    let (script, value) = match point {
-        Name::Number(number) => (
-            template.replace("{}", &number.to_string()),
-            number.to_string(),
-        ),
-        Name::Item(item) => (with_variable(template), item.to_owned()),
-    };
-    let mut command = shell(&script);
-    command.env(VARIABLE, value);
-    command
+pub struct Template<'a> {
+    text: &'a str,
+    points: &'a Points,
+    /// The script for every point, or `None` if each point's name stands in place of `{}`.
+    script: Option<String>,
 }
 
-/// The template with each `{}` turned into the variable, quoted as its place requires.
-fn with_variable(template: &str) -> String {
+impl<'a> Template<'a> {
+    /// Messages call it `flag`.
+    pub fn new(flag: &str, text: &'a str, points: &'a Points) -> Result<Self> {
+        let script = points.is_list().then(|| with_variable(text)).flatten();
+        // Such names mean the same in any quotes and in none.
+        let is_plain = |item: &&str| {
+            item.chars()
+                .all(|it| it.is_alphanumeric() || "/._-+:@".contains(it))
+        };
+        if script.is_none()
+            && let Some(item) = points.items().find(|it| !is_plain(it))
+        {
+            return Err(Error::Input(format!(
+                "{flag} has a {{}} after a comment, a here-document or the like, where an item such as {item:?} cannot be quoted safely; write \"${VARIABLE}\" in its place"
+            )));
+        }
+        Ok(Self {
+            text,
+            points,
+            script,
+        })
+    }
+
+    pub fn names_the_point(&self) -> bool {
+        self.text.contains("{}") || self.text.contains(VARIABLE)
+    }
+
+    /// Whether a `{}` in it seems meant for `find` or `xargs`.
+    pub fn shares_braces(&self) -> bool {
+        let is_finds = |command: &str| command.contains("{} +") || command.contains("{} \\;");
+        self.text.split(" -exec").skip(1).any(is_finds)
+            || ["xargs -I{}", "xargs -I {}"]
+                .iter()
+                .any(|it| self.text.contains(it))
+    }
+
+    pub fn command(&self, y: u64) -> Command {
+        let name = self.points.name(y).text();
+        let mut command = match &self.script {
+            Some(script) => shell(script),
+            None => shell(&self.text.replace("{}", &name)),
+        };
+        command.env(VARIABLE, name);
+        command
+    }
+
+    /// The command at `y`, for messages.
+    pub fn shown(&self, y: u64) -> String {
+        self.text.replace("{}", &self.points.name(y).to_string())
+    }
+}
+
+/// The template with each `{}` turned into the variable, quoted as its place requires. It follows
+/// only quotes and brackets, and gives up on a `{}` after anything that changes their meaning.
+fn with_variable(template: &str) -> Option<String> {
     let mut script = String::new();
     // What will close each quote or bracket that is open, innermost last.
     let mut open: Vec<&str> = Vec::new();
     let mut rest = template;
-    while !rest.is_empty() {
+    while rest.contains("{}") {
         let inside = open.last().copied();
         if let Some(after) = rest.strip_prefix("{}") {
             script += &match inside {
@@ -38,6 +86,22 @@ fn with_variable(template: &str) -> String {
             };
             rest = after;
             continue;
+        }
+        let starts_word = script
+            .chars()
+            .last()
+            .is_none_or(|it| it.is_whitespace() || ";&|()`".contains(it));
+        let is_lost = match inside {
+            Some("'" | "\"" | "))") => false,
+            _ if rest.starts_with("<<") || rest.starts_with("$'") => true,
+            _ => {
+                starts_word
+                    && (rest.starts_with('#') || (inside.is_some() && rest.starts_with("case")))
+            }
+        };
+        // Within backquotes, a backslash is read twice.
+        if is_lost || (open.contains(&"`") && rest.starts_with('\\')) {
+            return None;
         }
         let openers: &[(&str, &str)] = match inside {
             Some("'") => &[],
@@ -70,15 +134,42 @@ fn with_variable(template: &str) -> String {
         script += &rest[..length];
         rest = &rest[length..];
     }
-    script
+    Some(script + rest)
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
 
-    fn printed(template: &str, item: &str) -> String {
-        String::from_utf8(command(template, Name::Item(item)).output().unwrap().stdout).unwrap()
+    fn printed(template: &str, item: &str) -> Result<String> {
+        let points = Points::list(item, "list")?;
+        let mut command = Template::new("--probe", template, &points)?.command(1);
+        Ok(String::from_utf8(command.output().unwrap().stdout).unwrap())
+    }
+
+    #[test]
+    fn past_what_is_not_followed_an_item_arrives_whole_or_is_refused() {
+        for template in [
+            "# don't\necho {}",
+            "true;# \"\necho \"{}\"",
+            "cat <<END\n{}\nEND",
+            "cat <<'END'\n{}\nEND",
+            ": <<END\ndon't\nEND\necho '{}'",
+            "echo \"$(case x in x) echo {};; esac)\"",
+            "echo \"`echo \\\"{}\\\"`\"",
+        ] {
+            assert_eq!(
+                printed(template, "v1.2-rc").unwrap(),
+                "v1.2-rc\n",
+                "{template}"
+            );
+            let refusal = printed(template, "a  *").unwrap_err().to_string();
+            assert!(refusal.contains("$KSEARCH_POINT"), "{template}");
+        }
+        assert_eq!(
+            printed("echo $# a#b {} # don't", "a  *").unwrap(),
+            "0 a#b a  *\n"
+        );
     }
 
     #[test]
@@ -94,11 +185,11 @@ mod tests {
         ] {
             let template = format!("printf '[%s]' \\' \"it's\" $((1 + (2))) {word} x{word}");
             assert_eq!(
-                printed(&template, item),
+                printed(&template, item).unwrap(),
                 format!("['][it's][3][{item}][x{item}]"),
                 "{word}"
             );
         }
-        assert_eq!(printed("echo $((({} + 1) * {}))", "6"), "42\n");
+        assert_eq!(printed("echo $((({} + 1) * {}))", "6").unwrap(), "42\n");
     }
 }

@@ -1,126 +1,54 @@
-//! `--log`: a store of answers by point. Any search of the same points may draw on it, and gets
-//! each answer once.
+//! `--log`: a store of answers by point. Any search of those points may draw on it, and gets each
+//! answer once.
 
 mod split;
+mod stored;
 
-use std::collections::{HashMap, VecDeque};
-use std::fs::File;
-use std::io::{Read, Write};
+use std::collections::{HashSet, VecDeque};
+use std::fs::{self, File};
+use std::io::{self, Read, Seek, Write};
+use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use ksearch_core::MAX_BATCH;
-
-use super::points::Points;
+pub use self::stored::Stored;
+use self::stored::{FORMAT, HEADER, ITEM, POINTS, SKIP, SWITCH_COST, identity_in};
+use super::points::{Name, Points};
+use crate::cell::hash;
 use crate::disk;
 use crate::error::{Error, IoContext, Notes, Result};
-use crate::text::{one_line, shortened};
+use crate::text::one_line;
 
-const HEADER: &str = "# ksearch answers ";
-const FORMAT: &str = "2";
 const COMMAND: &str = "# command: ";
 const MAX_MEBIBYTES: u64 = 256;
 /// A signal that is sent to a whole job may reach the command this long before we act on it.
 const DOUBT: Duration = Duration::from_secs(2);
 
-/// The answers of earlier runs that this one has not used.
-#[derive(Default)]
-pub struct Stored {
-    /// For each point, the size and the count of each batch, oldest first.
-    batches: HashMap<u64, VecDeque<(u64, u64)>>,
-}
-
-impl Stored {
-    /// Reads the whole lines of a log, which messages call `name`.
-    pub fn parse(text: &str, name: &str, points: &Points) -> Result<Self> {
-        let mut stored = Self::default();
-        for (line, number) in text.lines().zip(1_u64..) {
-            if number == 1 {
-                check_header(line, name, points)?;
-            } else if !line.starts_with('#') && !line.trim().is_empty() {
-                let (y, batch) = answer(line, points).ok_or_else(|| {
-                    Error::Input(format!(
-                        "{name}:{number}: expected `Y M COUNT` for one of these points; delete this line to keep the rest"
-                    ))
-                })?;
-                stored.batches.entry(y).or_default().push_back(batch);
-            }
-        }
-        Ok(stored)
-    }
-
-    pub fn queries(&self) -> u128 {
-        self.batches
-            .values()
-            .flatten()
-            .map(|&(size, _)| u128::from(size))
-            .sum()
-    }
-
-    /// Takes up to `queries` answers at `y`. Returns how many, and how many of those are "≤".
-    pub fn take(&mut self, y: u64, queries: u64) -> (u64, u64) {
-        let (mut taken, mut at_most) = (0, 0);
-        let Some(batches) = self.batches.get_mut(&y) else {
-            return (0, 0);
-        };
-        while taken < queries
-            && let Some((size, count)) = batches.pop_front()
-        {
-            let part = size.min(queries - taken);
-            let mut drawn = count;
-            if part < size {
-                // The seed differs for each split, and the same search splits alike each time.
-                drawn = split::draw(size, count, part, &format!("{y} {} {size}", batches.len()));
-                batches.push_front((size - part, count - drawn));
-            }
-            taken += part;
-            at_most += drawn;
-        }
-        (taken, at_most)
-    }
-}
-
-/// Format 1 goes on to give the other parameters of its search, which bind no later one.
-fn check_header(line: &str, name: &str, points: &Points) -> Result<()> {
-    let ours = points.identity();
-    let refusal = match line.strip_prefix(HEADER).and_then(|it| it.split_once(": ")) {
-        Some(("1" | FORMAT, rest)) => match rest.split_whitespace().next().unwrap_or_default() {
-            theirs if theirs == ours => return Ok(()),
-            theirs => format!(
-                "is the log of other parameters: its points are {}, and this search has {ours}; use those, or choose another log",
-                shortened(&one_line(theirs), 100)
-            ),
-        },
-        Some(_) => "is a log of a later format; upgrade ksearch, or choose another log".to_owned(),
-        None => "is not a log of ksearch, so it is left alone; choose another file".to_owned(),
-    };
-    Err(Error::Input(format!("{name} {refusal}")))
-}
-
-fn answer(line: &str, points: &Points) -> Option<(u64, (u64, u64))> {
-    let [point, size, count] = line
-        .split_whitespace()
-        .collect::<Vec<_>>()
-        .try_into()
-        .ok()?;
-    let (size, count) = (size.parse().ok()?, count.parse().ok()?);
-    let y = points.place(point.parse().ok()?)?;
-    ((1..=MAX_BATCH).contains(&size) && count <= size).then_some((y, (size, count)))
-}
-
 pub struct AnswerLog<'a> {
     path: PathBuf,
     points: &'a Points,
+    notes: Notes<'a>,
+    /// A short hash of all that decides whether a point can be tested.
+    setup: String,
     file: File,
     length: u64,
-    pub stored: Stored,
+    /// The items that this run has named.
+    named: HashSet<u64>,
     /// When each of the latest lines was written, and where it starts.
     recent: VecDeque<(Instant, u64)>,
+    was_removed: bool,
 }
 
 impl<'a> AnswerLog<'a> {
-    /// Opens or creates the log of these points.
-    pub fn open(path: &Path, points: &'a Points, command: &str, notes: Notes) -> Result<Self> {
+    /// Opens or creates a log, and returns it with what it holds for these points. Its skips hold
+    /// only under the same `command` and `rules`.
+    pub fn open(
+        path: &Path,
+        points: &'a Points,
+        command: &str,
+        rules: &str,
+        notes: Notes<'a>,
+    ) -> Result<(Self, Stored)> {
         let name = path.display().to_string();
         let unusable = || format!("cannot use {name} as a log");
         let refusal = |reason: &str| Err(Error::Input(format!("{name} {reason}")));
@@ -146,44 +74,111 @@ impl<'a> AnswerLog<'a> {
         }
         let mut text = String::new();
         file.read_to_string(&mut text).doing(unusable)?;
-        let header = format!("{HEADER}{FORMAT}: {}", points.identity());
+        let identity = points.identity().to_string();
+        let header = format!("{HEADER}{FORMAT}: {identity}");
         // A kill may have torn the last line, which may be the header.
         let whole = &text[..text.rfind('\n').map_or(0, |end| end + 1)];
         if whole.is_empty() && !header.starts_with(&text) {
-            check_header(&text, &name, points)?;
+            identity_in(&text, &name)?;
         }
-        let stored = Stored::parse(whole, &name, points)?;
+        let setup = format!("{:08x}", hash(format!("{command}\n{rules}")) as u32);
+        let stored = Stored::parse(whole, &name, points, &setup)?;
         let length = whole.len() as u64;
         file.set_len(length).doing(unusable)?;
         let mut log = Self {
             path: path.to_owned(),
             points,
+            notes,
+            setup,
             file,
             length,
-            stored,
+            named: HashSet::new(),
             recent: VecDeque::new(),
+            was_removed: false,
         };
-        if whole.is_empty() {
+        if let Some(first) = whole.lines().next() {
+            let last = whole
+                .lines()
+                .rev()
+                .find_map(|line| line.strip_prefix(POINTS));
+            if last.unwrap_or(identity_in(first, &name)?) != identity {
+                log.write_line(&format!("{POINTS}{identity}"))?;
+            }
+        } else {
             log.write_line(&header)?;
         }
         // Mending a broken oracle changes its command, so that is no reason to refuse the log.
         let command = format!("{COMMAND}{}", one_line(command));
         let last_command = whole.lines().rfind(|line| line.starts_with(COMMAND));
         if last_command != Some(&command) {
-            if last_command.is_some() && log.stored.queries() > 0 {
+            if last_command.is_some() && stored.queries() > 0 {
                 notes(format!(
                     "note: {name} was recorded with another command; its answers hold only if the hidden values are the same"
                 ));
             }
             log.write_line(&command)?;
         }
-        Ok(log)
+        Ok((log, stored))
     }
 
     pub fn record(&mut self, y: u64, queries: u64, count: u64) -> Result<()> {
+        self.write_about(y, &format!("{} {queries} {count}", self.points.number(y)))
+    }
+
+    pub fn record_skip(&mut self, y: u64) -> Result<()> {
+        self.write_about(
+            y,
+            &format!("{SKIP}{} {}", self.points.number(y), self.setup),
+        )
+    }
+
+    pub fn record_switch_cost(&mut self, runs: f64) -> Result<()> {
+        self.write_line(&format!("{SWITCH_COST}{runs}"))
+    }
+
+    fn write_about(&mut self, y: u64, line: &str) -> Result<()> {
+        if let Name::Item(item) = self.points.name(y)
+            && self.named.insert(y)
+        {
+            self.write_line(&format!("{ITEM}{y}: {item}"))?;
+        }
         self.forget_settled();
         self.recent.push_back((Instant::now(), self.length));
-        self.write_line(&format!("{} {queries} {count}", self.points.number(y)))
+        self.write_line(line)
+    }
+
+    /// Puts the log back if a command has removed it, as `git clean` does.
+    pub fn restore(&mut self) -> Result<()> {
+        let inode = |it: io::Result<fs::Metadata>| it.map(|it| (it.dev(), it.ino())).ok();
+        if inode(fs::metadata(&self.path)) == inode(self.file.metadata()) {
+            return Ok(());
+        }
+        let name = self.path.display().to_string();
+        self.file = self.copy().doing(|| {
+            format!(
+                "the log {name} was removed or replaced during the search, and cannot be put back"
+            )
+        })?;
+        if !std::mem::replace(&mut self.was_removed, true) {
+            (self.notes)(format!(
+                "warning: the log {name} was removed during the search, and is put back each time; keep it where the commands do not clean"
+            ));
+        }
+        Ok(())
+    }
+
+    fn copy(&mut self) -> io::Result<File> {
+        self.path.parent().map(fs::create_dir_all).transpose()?;
+        let mut copy = File::options()
+            .create_new(true)
+            .read(true)
+            .append(true)
+            .open(&self.path)?;
+        // A file system that cannot lock is no reason to lose the answers.
+        let _ = disk::try_lock(&copy);
+        self.file.rewind()?;
+        io::copy(&mut self.file, &mut copy)?;
+        Ok(copy)
     }
 
     /// The time since this run's last answer, if it has had one.
@@ -217,32 +212,7 @@ impl<'a> AnswerLog<'a> {
         self.length += line.len() as u64;
         self.file
             .write_all(line.as_bytes())
-            .or_cannot("write", &self.path)
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn each_stored_answer_is_given_once_however_it_is_asked_for() {
-        let text = "# ksearch answers 2: range=-3..5\n-3 10 4\n5 2 2\n-3 7 6\n";
-        for size in 1..20 {
-            let mut stored = Stored::parse(text, "log", &Points::range(-3, 5).unwrap()).unwrap();
-            let parts: Vec<_> = (0..20).map(|_| stored.take(1, size)).collect();
-            assert!(
-                parts
-                    .iter()
-                    .all(|&(taken, count)| count <= taken && taken <= size)
-            );
-            assert_eq!(
-                parts
-                    .iter()
-                    .fold((0, 0), |sum, it| (sum.0 + it.0, sum.1 + it.1)),
-                (17, 10)
-            );
-            assert_eq!(stored.queries(), 2);
-        }
+            .or_cannot("write", &self.path)?;
+        self.restore()
     }
 }

@@ -5,7 +5,7 @@ use std::cell::RefCell;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, bail, ensure};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{ArgGroup, Args};
 use ksearch::internal::Destination;
@@ -15,7 +15,8 @@ use ksearch_core::{Secret, Seed, Simulated};
 
 use self::task::Task;
 use super::{Outcome, arguments};
-use crate::{interrupt, output, progress};
+use crate::progress::Progress;
+use crate::{interrupt, output};
 
 const DEFAULT_TIMEOUT: Duration = Duration::from_secs(600);
 
@@ -35,7 +36,16 @@ pub struct Solve {
     /// A command to run for each query, with {} for Y. Exit 0: good; 1 to 124: bad; 125: cannot test
     #[arg(long, value_name = "CMD")]
     probe: Option<String>,
-    /// OnAnswers each answer in this file, and use those that it already holds
+    /// A command to run at each move to another point, such as a build, with {} for Y. If it fails, Y is skipped
+    #[arg(long, value_name = "CMD", conflicts_with = "secret")]
+    prepare: Option<String>,
+    /// What a move to another point costs, in runs [default: measured with --prepare, and 0 without]
+    #[arg(long, value_name = "RUNS", value_parser = runs, allow_negative_numbers = true)]
+    switch_cost: Option<f64>,
+    /// Find where the rate of bad runs falls, as it does at a fix
+    #[arg(long, conflicts_with = "secret")]
+    invert: bool,
+    /// Record each answer in this file, and use those that it already holds
     #[arg(long, value_name = "FILE", conflicts_with = "secret")]
     log: Option<PathBuf>,
     /// Run this many of a batch's probes side by side [default: 1]
@@ -78,6 +88,15 @@ fn seconds(text: &str) -> Result<Duration> {
         .context("use a number of seconds above 0")
 }
 
+fn runs(text: &str) -> Result<f64> {
+    let runs = arguments::real(text)?;
+    ensure!(
+        (0.0..=1e9).contains(&runs),
+        "use a number of runs from 0 to 1e9"
+    );
+    Ok(runs)
+}
+
 fn policy() -> impl TypedValueParser<Value = Policy> {
     PossibleValuesParser::new(["stop", "bad", "skip"]).map(|word| match word.as_str() {
         "bad" => Policy::Bad,
@@ -99,6 +118,7 @@ impl Solve {
             points: &points,
             approach,
             max_queries: self.max_queries,
+            switch_cost: self.switch_cost,
         };
         let report = match &secret {
             Some((problem, secret)) => search.simulate(Simulated::new(
@@ -106,7 +126,7 @@ impl Solve {
                 secret.clone(),
                 Seed::new(self.seed.unwrap_or(1)),
             )?)?,
-            None => self.ask(&search)?,
+            None => self.ask(search)?,
         };
         let secret = secret.as_ref().map(|(_, secret)| secret);
         // The answers are dear, so they are shown before anything else can fail.
@@ -117,11 +137,14 @@ impl Solve {
         outcome
     }
 
-    fn ask<'a>(&self, search: &Search<'a>) -> Result<Report<'a>> {
+    fn ask<'a>(&self, search: Search<'a>) -> Result<Report<'a>> {
         let command = self.probe.as_ref().or(self.oracle.as_ref());
+        let progress = RefCell::new(None);
         let real = Real {
             command: command.context("give one of --secret, --oracle and --probe")?,
             is_probe: self.probe.is_some(),
+            prepare: self.prepare.as_deref(),
+            is_inverted: self.invert,
             rules: Rules {
                 timeout: self.timeout.unwrap_or(DEFAULT_TIMEOUT),
                 jobs: self.jobs.unwrap_or(1),
@@ -131,27 +154,45 @@ impl Solve {
             log: self.log.as_deref(),
             ctrl_c: &*interrupt::ctrl_c()?,
             cancel: &interrupt::listen()?,
+            notes: &|line| {
+                progress.take();
+                output::note(line);
+            },
+            status: &|share, state| {
+                let mut progress = progress.borrow_mut();
+                progress
+                    .get_or_insert_with(|| Progress::of_search(share.is_some()))
+                    .update(share.unwrap_or(0.0), || state);
+            },
         };
-        let show = RefCell::new(progress::show_events());
-        Ok(search.ask(&real, &|event| show.borrow_mut()(event))?)
+        Ok(real.ask(search)?)
     }
 
     fn note_unused_flags(&self, approach: &Approach) {
         let is_real = self.probe.is_some() || self.oracle.is_some();
         let is_known = matches!(approach, Approach::Known { .. });
         let probe = (self.probe.is_some(), "--probe");
+        let scripts = (probe.0 || self.prepare.is_some(), "--probe and --prepare");
         let audit = (
             is_real && is_known,
             "a real oracle whose k and gamma are given",
         );
         let flags = [
             ("--jobs", self.jobs.is_some(), probe),
-            ("--on-timeout", self.on_timeout.is_some(), probe),
-            ("--on-signal", self.on_signal.is_some(), probe),
+            ("--on-timeout", self.on_timeout.is_some(), scripts),
+            ("--on-signal", self.on_signal.is_some(), scripts),
             (
                 "--timeout",
                 self.timeout.is_some(),
                 (is_real, "--probe and --oracle"),
+            ),
+            (
+                "--switch-cost",
+                self.switch_cost.is_some(),
+                (
+                    !approach.solver().is_from_paper(),
+                    "`bayes` and `staircase`",
+                ),
             ),
             ("--checks", self.checks.is_some(), audit),
             ("--no-audit", self.no_audit, audit),
@@ -178,23 +219,24 @@ impl Solve {
         approach: &Approach,
         secret: Option<&Secret>,
     ) -> Result<Outcome> {
-        let kept = self
-            .log
+        let kept = report
+            .kept_in
             .as_ref()
             .map(|log| format!("\nThe answers so far are kept in {}.", log.display()));
-        let kept = kept.unwrap_or_default();
-        match (report.json(), report.to_string()) {
-            (Some(json), _) if self.json => output::print_json(&json)?,
-            (_, text) if !text.is_empty() => output::print(&text)?,
+        let guess = report.guess().map(|it| format!("\n{it}"));
+        let known = guess.unwrap_or_default() + &kept.unwrap_or_default();
+        match report.to_string() {
+            _ if self.json => output::print_json(&report.json())?,
+            text if !text.is_empty() => output::print(&text)?,
             _ => {}
         }
         let solver = approach.solver();
         let complaint = match (&report.outcome, report.complaint()) {
             (Err(Failure::Interrupted), _) => {
-                note!("interrupted.{kept}");
+                note!("interrupted.{known}");
                 return Ok(Outcome::Interrupted);
             }
-            (Err(Failure::Fault(fault)), _) => bail!("{fault}{kept}"),
+            (Err(Failure::Fault(fault)), _) => bail!("{fault}{known}"),
             (_, Some(complaint)) => complaint,
             (Ok(found), _) if secret.is_some_and(|it| !solver.is_right(it, &found.values)) => {
                 "these values are not the secret".to_owned()
@@ -202,7 +244,7 @@ impl Solve {
             _ => return Ok(Outcome::Done),
         };
         note!(
-            "the search failed after {} queries: {complaint}.{kept}",
+            "the search failed after {} queries: {complaint}.{known}",
             grouped(report.queries)
         );
         if let Approach::Known { problem, .. } = approach

@@ -1,0 +1,264 @@
+//! A search whose answers come from the user's commands.
+
+use std::collections::BTreeSet;
+use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
+
+use ksearch_core::{OracleError, SolveError};
+
+use super::answers::Answers;
+use super::command::Responder;
+use super::command::probe::Probe;
+use super::command::script::{Role, Rules, Script};
+use super::command::stream::Stream;
+use super::command::template::Template;
+use super::commentary::{Commentary, Said, Status};
+use super::detour::Detour;
+use super::log::AnswerLog;
+use super::report::{Failure, Report};
+use super::search::Search;
+use super::tally::Tally;
+use crate::cancel::Cancel;
+use crate::error::{Notes, Result};
+use crate::text::counted;
+use crate::text::number::short;
+
+/// What a move is taken to cost if no point at which it would be timed can be tested.
+const USUAL_SWITCH_COST: f64 = 30.0;
+
+/// A command that answers queries.
+pub struct Real<'a> {
+    pub command: &'a str,
+    /// Whether it runs once for each query, and not once for all.
+    pub is_probe: bool,
+    /// A command to run at each move to another point.
+    pub prepare: Option<&'a str>,
+    /// Whether the search is for the points at which the rate falls.
+    pub is_inverted: bool,
+    pub rules: Rules,
+    pub log: Option<&'a Path>,
+    pub cancel: &'a Cancel,
+    /// Set if it was Ctrl-C that cancelled the search.
+    pub ctrl_c: &'a AtomicBool,
+    pub notes: Notes<'a>,
+    pub status: Status<'a>,
+}
+
+impl Real<'_> {
+    pub fn ask<'a>(&self, mut search: Search<'a>) -> Result<Report<'a>> {
+        let (points, notes) = (search.points, self.notes);
+        let mut answers = self.connect(&search)?;
+        let has_stored_skips = answers.stored.has_skips();
+        let mut measuring = Ok(());
+        if self.prepare.is_some() && search.switch_cost.is_none() {
+            measuring = self
+                .measure(points.n(), &mut answers)
+                .map(|cost| search.switch_cost = Some(cost));
+        }
+        let approach = search.weighed_approach()?;
+        let (expected_queries, forecast) = approach.forecast()?;
+        answers.commentary.expected_queries = expected_queries;
+        let mut report = search.metered(answers.tally.queries as u64, &mut answers, |oracle| {
+            measuring.map_err(|error| SolveError::from(OracleError::other(error)))?;
+            notes(forecast);
+            let mut detour = Detour::new(points.n(), oracle);
+            approach
+                .find_real(&mut detour)
+                .map_err(|failure| match failure {
+                    Failure::Misfit(misfit) => {
+                        let name = |y| points.name(detour.target(y)).to_string();
+                        Failure::Misfit(misfit.reworded(&name, self.is_inverted))
+                    }
+                    other => other,
+                })
+        })?;
+        if report.complaint().is_some() {
+            answers.wait_for_late_signal();
+        }
+        if self.cancel.is_cancelled() {
+            report.outcome = Err(Failure::Interrupted);
+        }
+        report.is_inverted = self.is_inverted;
+        report.add(&answers.tally, approach.wanted());
+        if !report.is_told_the_rates {
+            let values: BTreeSet<u64> = answers.tally.found.iter().map(|it| it.0).collect();
+            report.certified.extend(values);
+        }
+        if let Some(log) = &mut answers.log {
+            match self.close(log) {
+                Ok(()) => report.kept_in = self.log.map(Path::to_owned),
+                Err(error) => notes(format!("warning: {error}")),
+            }
+        }
+        self.warn_of_a_broken_command(&report, &answers);
+        if let Ok(findings) = &report.outcome {
+            if findings.values.first() == Some(&1) {
+                notes(format!(
+                    "warning: the step at {} lies at or before the first point; start the range earlier to tell which",
+                    points.name(1)
+                ));
+            }
+            if findings.candidates.is_empty() {
+                approach.audit_caveat().into_iter().for_each(notes);
+            } else {
+                self.explain_skips(&answers, has_stored_skips);
+            }
+        }
+        Ok(report)
+    }
+
+    fn connect<'a>(&'a self, search: &Search<'a>) -> Result<Answers<'a>> {
+        let (points, notes) = (search.points, self.notes);
+        let script = |flag, text, role| -> Result<Script> {
+            let template = Template::new(flag, text, points)?;
+            if template.shares_braces() {
+                notes(format!(
+                    "warning: every {{}} in {flag} becomes the point; write \\{{\\}} for one that is meant for find or xargs"
+                ));
+            }
+            let needs_the_point = role == Role::Preparation || self.prepare.is_none();
+            if needs_the_point && !template.names_the_point() {
+                notes(format!(
+                    "note: {flag} has no {{}}, so it must read the point from $KSEARCH_POINT"
+                ));
+            }
+            Ok(Script::new(template, role, self.rules, self.cancel))
+        };
+        let responder: Box<dyn Responder> = if self.is_probe {
+            Box::new(Probe(script("--probe", self.command, Role::Probe)?))
+        } else {
+            Box::new(Stream::new(
+                self.command,
+                points,
+                self.rules.timeout,
+                self.cancel,
+            ))
+        };
+        let preparation = self
+            .prepare
+            .map(|text| script("--prepare", text, Role::Preparation))
+            .transpose()?;
+        let commands = self.prepare.map(|it| format!("{it}; ")).unwrap_or_default() + self.command;
+        let Rules {
+            timeout,
+            on_timeout,
+            on_signal,
+            ..
+        } = self.rules;
+        let rules = format!("{timeout:?} {on_timeout:?} {on_signal:?}");
+        let open = |path| AnswerLog::open(path, points, &commands, &rules, notes);
+        let (log, stored) = self.log.map(open).transpose()?.unzip();
+        let stored = stored.unwrap_or_default();
+        if let queries @ 1.. = stored.queries() {
+            notes(format!(
+                "replaying {} from the log, where this search asks for them",
+                counted(queries, "answer")
+            ));
+        }
+        Ok(Answers {
+            responder,
+            preparation,
+            ready: None,
+            log,
+            stored,
+            is_inverted: self.is_inverted,
+            cancel: self.cancel,
+            commentary: Commentary {
+                points,
+                is_inverted: self.is_inverted,
+                wanted: search.approach.wanted(),
+                expected_queries: None,
+                notes,
+                status: self.status,
+                said: Said::default(),
+            },
+            tally: Tally::default(),
+        })
+    }
+
+    /// What a move costs. The log keeps it, since another cost would lead to other points.
+    fn measure(&self, n: u64, answers: &mut Answers) -> Result<f64> {
+        // The first build may start from nothing, or have nothing to do, so it is not timed.
+        answers.answer(n, 1)?;
+        // A search for one step starts in the middle.
+        let points = [n / 2, n / 4, n - n / 4 - 1].into_iter().filter(|&y| y > 0);
+        let (cost, how) = match answers.stored.switch_cost {
+            Some(cost) => (cost, "as the log says"),
+            None => match answers.time_a_move(points)? {
+                Some(cost) => (cost, "as measured"),
+                None => (USUAL_SWITCH_COST, "at a guess"),
+            },
+        };
+        (self.notes)(format!(
+            "a move costs about {} runs, {how}; --switch-cost sets another cost",
+            short(cost)
+        ));
+        Ok(cost)
+    }
+
+    fn close(&self, log: &mut AnswerLog) -> Result<()> {
+        log.restore()?;
+        if !self.cancel.is_cancelled() {
+            return Ok(());
+        }
+        // Ctrl-C does not reach a command in the background, so it casts doubt on little.
+        let most = if self.ctrl_c.load(SeqCst) {
+            self.rules.jobs as usize
+        } else {
+            usize::MAX
+        };
+        if let lines @ 1.. = log.withdraw_recent(most)? {
+            (self.notes)(format!(
+                "note: the log drops its last {}, which the signal may have caused",
+                counted(lines, "line")
+            ));
+        }
+        Ok(())
+    }
+
+    /// A command that always fails fits the model too.
+    fn warn_of_a_broken_command(&self, report: &Report, answers: &Answers) {
+        let Tally {
+            queries, at_most, ..
+        } = answers.tally;
+        let has_ended = matches!(report.outcome, Ok(_) | Err(Failure::Misfit(_)));
+        let good = if self.is_inverted {
+            at_most
+        } else {
+            queries - at_most
+        };
+        if has_ended && queries > 0 && good == 0 {
+            let log = self
+                .log
+                .map_or("", |_| " If it was broken, delete the log too.");
+            let account = answers
+                .responder
+                .first_refusal()
+                .map(|it| format!("\n{it}"));
+            (self.notes)(format!(
+                "warning: every answer was \"≤\" (bad), so either no point is good or the command is broken.{log}{}",
+                account.unwrap_or_default()
+            ));
+        }
+    }
+
+    fn explain_skips(&self, answers: &Answers, has_stored_skips: bool) {
+        let of_preparation = answers
+            .preparation
+            .as_ref()
+            .and_then(|it| it.first_skip.get());
+        for account in of_preparation
+            .map(String::as_str)
+            .into_iter()
+            .chain(answers.responder.first_skip())
+        {
+            (self.notes)(format!("note: {account}"));
+        }
+        if has_stored_skips {
+            (self.notes)(
+                "note: the log's skips were not tried again; delete its `# skip` lines to try them"
+                    .to_owned(),
+            );
+        }
+    }
+}
