@@ -1,7 +1,7 @@
 //! What the `ksearch` command and the fuzz targets need besides the API. None of it is promised:
 //! any release may change it.
 
-pub use crate::cell::{Limits, constant_names};
+pub use crate::cell::Limits;
 pub use crate::expr::{Expr, Number};
 pub use crate::figure::Destination;
 pub use crate::paper::claims::{CAVEAT, Evidence, Judgement, judge};
@@ -24,6 +24,13 @@ pub mod fuzz {
     pub use crate::solve::log::Stored;
 }
 
+/// For the words of the command.
 pub mod text {
-    pub use crate::text::*;
+    pub use crate::text::{counted, normal_name, remedy, shell_word};
+    pub mod decode {
+        pub use crate::text::decode::{read, read_from};
+    }
+    pub mod number {
+        pub use crate::text::number::{duration, exact, grouped, round_to};
+    }
 }

@@ -1,6 +1,6 @@
 //! What a search on a secret and one on a real oracle share.
 
-use ksearch_core::{Metered, Oracle, Simulated, Traced};
+use ksearch_core::{Metered, Oracle, Simulated, Traced, Watched};
 
 use super::approach::Approach;
 use super::points::Points;
@@ -18,11 +18,15 @@ pub struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    pub fn simulate(&self, mut oracle: Simulated) -> Result<Report<'a>> {
+    pub fn simulate(&self, oracle: Simulated) -> Result<Report<'a>> {
         let approach = self.weighed_approach()?;
+        let mut oracle = Watched {
+            inner: oracle,
+            listener: Tally::default(),
+        };
         let mut report = self.metered(0, &mut oracle, |oracle| approach.find(oracle))?;
         report.is_simulated = true;
-        report.add(&Tally::default(), approach.wanted());
+        report.add(&oracle.listener, approach.wanted());
         Ok(report)
     }
 

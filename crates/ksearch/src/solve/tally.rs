@@ -2,11 +2,14 @@
 
 use std::collections::BTreeMap;
 
-use ksearch_core::Staircase;
 use ksearch_core::audit::Likeliest;
+use ksearch_core::{Answer, Heard, Listener, OracleError, Staircase};
 
 use super::points::Points;
 use crate::text::number::grouped;
+
+/// A simulation keeps the answers at only so many points.
+const MOST_POINTS: usize = 100_000;
 
 /// The answers are those that the solver gets, so they are inverted if the search is.
 #[derive(Default)]
@@ -18,6 +21,8 @@ pub struct Tally {
     /// The values that the solver has settled on, each with its copies.
     pub found: Vec<(u64, u64)>,
     here: u64,
+    /// Whether a simulation has left answers out of `by_point`.
+    has_gaps: bool,
     has_tried_the_start: bool,
     /// The number of answers at each point, and how many of them were "≤".
     pub by_point: BTreeMap<u64, (u64, u64)>,
@@ -52,6 +57,9 @@ impl Tally {
     /// Where the next of the `wanted` elements seems to lie. Once all are found, and only wait for
     /// their audit, it looks at the whole range again.
     pub fn likeliest(&self, n: u64, wanted: Option<u64>) -> Option<Likeliest> {
+        if self.has_gaps {
+            return None;
+        }
         let is_open = wanted.is_none_or(|wanted| self.elements() < wanted);
         let settled: Vec<u64> = self
             .found
@@ -60,6 +68,31 @@ impl Tally {
             .filter(|_| is_open)
             .collect();
         Staircase::likeliest(n, &self.by_point, &settled)
+    }
+}
+
+impl Listener for Tally {
+    fn hear(&mut self, batches: &[Heard], times: u64) -> Result<(), OracleError> {
+        // Each pass after the first makes the moves of the second.
+        for repeats in [times.min(1), times.saturating_sub(1)]
+            .into_iter()
+            .filter(|&it| it > 0)
+        {
+            let before = self.switches;
+            batches.iter().for_each(|batch| self.arrive(batch.point));
+            self.switches = before + repeats * (self.switches - before);
+        }
+        match batches {
+            &[
+                Heard {
+                    point,
+                    queries,
+                    answer: Answer::Count(count),
+                },
+            ] if self.by_point.len() < MOST_POINTS => self.add(point, queries, count),
+            _ => self.has_gaps = true,
+        }
+        Ok(())
     }
 }
 

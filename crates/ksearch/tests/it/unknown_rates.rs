@@ -172,7 +172,7 @@ fn in_a_sweep_the_distinct_values_are_the_right_answer() {
     for row in rows {
         assert_eq!(
             (number(&row, "failures"), row["error_method"].as_str()),
-            (0.0, "counted")
+            (0.0, "tilted")
         );
     }
 }

@@ -99,6 +99,13 @@ fn with_variable(template: &str) -> Option<String> {
                     && (rest.starts_with('#') || (inside.is_some() && rest.starts_with("case")))
             }
         };
+        if is_lost
+            && rest.starts_with('#')
+            && !rest.lines().skip(1).any(|it| it.contains("{}"))
+            && open.is_empty()
+        {
+            break;
+        }
         // Within backquotes, a backslash is read twice.
         if is_lost || (open.contains(&"`") && rest.starts_with('\\')) {
             return None;
@@ -167,7 +174,7 @@ mod tests {
             assert!(refusal.contains("$KSEARCH_POINT"), "{template}");
         }
         assert_eq!(
-            printed("echo $# a#b {} # don't", "a  *").unwrap(),
+            printed("echo $# a#b {} # don't {}", "a  *").unwrap(),
             "0 a#b a  *\n"
         );
     }

@@ -3,7 +3,6 @@
 use anyhow::{Context, Result, anyhow};
 use clap::{Arg, ArgMatches, Args, Command, FromArgMatches};
 use ksearch::Formula;
-use ksearch::internal::Expr;
 use ksearch::internal::text::{normal_name, remedy};
 use ksearch::ksearch_core::Solver;
 
@@ -15,10 +14,6 @@ pub fn whole<T: TryFrom<i128>>(text: &str) -> Result<T> {
 
 pub fn real(text: &str) -> Result<f64> {
     Ok(Formula::real(text)?)
-}
-
-pub fn formula(text: &str) -> Result<Expr> {
-    Ok(Expr::parse(text, &["n", "k"])?)
 }
 
 /// A flag for each constant of the built-in solvers.

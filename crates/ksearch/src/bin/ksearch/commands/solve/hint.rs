@@ -2,10 +2,9 @@
 
 use std::path::Path;
 
-use ksearch::internal::constant_names;
 use ksearch::internal::text::number::{exact, round_to};
 use ksearch::internal::text::shell_word;
-use ksearch_core::Problem;
+use ksearch_core::{Problem, Solver};
 
 /// Flags with a value that belong to the failed search, besides its solver's constants.
 const REPLACED: [&str; 5] = ["k", "gamma", "solver", "checks", "max-queries"];
@@ -20,7 +19,7 @@ pub fn without_the_model(problem: &Problem) -> String {
             .strip_prefix("--")
             .and_then(|it| it.split('=').next())
             .unwrap_or_default();
-        if REPLACED.contains(&flag) || constant_names().contains(&flag) {
+        if REPLACED.contains(&flag) || Solver::constant_names().contains(&flag) {
             if !text.contains('=') {
                 given.next();
             }

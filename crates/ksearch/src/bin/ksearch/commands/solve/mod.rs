@@ -8,7 +8,7 @@ use std::time::Duration;
 use anyhow::{Context, Result, bail, ensure};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{ArgGroup, Args};
-use ksearch::internal::Destination;
+use ksearch::Figure;
 use ksearch::internal::solve::{Approach, Failure, Policy, Real, Report, Rules, Search};
 use ksearch::internal::text::number::grouped;
 use ksearch_core::{Secret, Seed, Simulated};
@@ -112,7 +112,7 @@ impl Solve {
             .task
             .approach(&points, self.checks.or(self.no_audit.then_some(0)))?;
         let secret = self.task.secret(&points, &approach)?;
-        let destination = self.figure.as_deref().map(Destination::new).transpose()?;
+        self.figure.as_deref().map(Figure::check_path).transpose()?;
         self.note_unused_flags(&approach);
         let search = Search {
             points: &points,
@@ -131,8 +131,8 @@ impl Solve {
         let secret = secret.as_ref().map(|(_, secret)| secret);
         // The answers are dear, so they are shown before anything else can fail.
         let outcome = self.show(&report, &approach, secret);
-        if let Some(destination) = destination {
-            destination.save(&report.figure(&approach, secret), &output::note)?;
+        if let Some(path) = &self.figure {
+            report.figure(&approach, secret).save(path, output::note)?;
         }
         outcome
     }

@@ -4,9 +4,9 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 use clap::{ArgGroup, Args};
+use ksearch::Formula;
 use ksearch::internal::solve::{Approach, Points};
 use ksearch::internal::text::{decode, normal_name};
-use ksearch::internal::{Expr, Number};
 use ksearch_core::{Problem, Secret, Solver};
 
 use crate::commands::arguments::{self, Constants};
@@ -28,11 +28,11 @@ pub struct Task {
     #[arg(long, value_parser = |text: &str| Given::parse(text, arguments::whole::<u64>))]
     k: Option<Given<u64>>,
     /// The error allowed, as in 0.01 or n^-2
-    #[arg(long, default_value = "0.01", value_parser = arguments::formula, allow_negative_numbers = true)]
-    delta: Expr,
+    #[arg(long, default_value = "0.01", allow_negative_numbers = true)]
+    delta: Formula,
     /// An answer is truthful with probability ½ + gamma, or `unknown` for any rates [default: 0.5, no noise]
-    #[arg(long, value_parser = |text: &str| Given::parse(text, arguments::formula), allow_negative_numbers = true)]
-    gamma: Option<Given<Expr>>,
+    #[arg(long, value_parser = |text: &str| Given::parse(text, |it| Ok(it.parse::<Formula>()?)), allow_negative_numbers = true)]
+    gamma: Option<Given<Formula>>,
     /// The hidden values, as in 3,10
     #[arg(long, value_delimiter = ',', value_parser = arguments::whole::<i128>)]
     secret: Option<Vec<i128>>,
@@ -170,15 +170,13 @@ impl Task {
 
     /// What is unknown stands as k = 1 and as no noise.
     fn problem(&self, n: u64, k: Option<u64>) -> Result<Problem> {
-        let variable = |name: &str| Some(Number::Whole(if name == "n" { n } else { k? }.into()));
-        let value = |expr: &Expr| {
-            let hint = if k.is_none() {
-                ", or uses k, which is unknown"
-            } else {
-                ""
-            };
-            let value = expr.evaluate(&variable).map(Number::real);
-            value.with_context(|| format!("{} is not a finite number{hint}", expr.text()))
+        let value = |formula: &Formula| {
+            let value = formula.at(n, k.unwrap_or(1));
+            ensure!(
+                k.is_some() || value.as_ref().ok() == formula.at(n, 3).ok().as_ref(),
+                "a formula uses k, which is unknown; give a number"
+            );
+            Ok(value?)
         };
         let gamma = match &self.gamma {
             Some(Given::Known(gamma)) => value(gamma)?,
