@@ -72,9 +72,6 @@ pub fn best(problem: &Problem, family: &Family, seed: Seed, secrets: u64) -> Opt
     };
     let count = secrets.min(ELEMENTS / problem.k()).max(FEWEST_SECRETS);
     let sample = draw(seed, count)?;
-    let mean = |kind, of: &dyn Fn(&Secret) -> f64| {
-        mean_of(kind, &sample.iter().map(of).collect::<Vec<_>>())
-    };
     let known = |kind, queries: Option<f64>| {
         queries.map(|queries| Best {
             queries,
@@ -83,9 +80,11 @@ pub fn best(problem: &Problem, family: &Family, seed: Seed, secrets: u64) -> Opt
         })
     };
 
-    let mut floors = vec![mean(Kind::Instance, &|secret| {
-        instance(problem, secret).unwrap_or(0.0)
-    })];
+    let of_secret = |secret| instance(problem, secret).unwrap_or(0.0);
+    let mut floors = vec![mean_of(
+        Kind::Instance,
+        &sample.iter().map(of_secret).collect::<Vec<_>>(),
+    )];
     floors.extend(match family {
         Family::Clusters => known(Kind::Clusters, clusters(problem)),
         Family::Bins => known(Kind::Bins, bins(problem)),
@@ -100,8 +99,11 @@ pub fn best(problem: &Problem, family: &Family, seed: Seed, secrets: u64) -> Opt
         } else {
             Kind::Crowded
         };
-        floors.push(mean(kind, &|secret| priced.floor(secret, prices)));
-        floors.extend(known(Kind::Boxes, priced.of_one_box()));
+        floors.push(mean_of(kind, &priced.floors(&sample, prices)));
+        floors.extend(known(
+            Kind::Boxes,
+            family.boxes(problem).map(|it| priced.of_one_box(&it)),
+        ));
     }
     // The first of equal floors is the simplest, and one that overflowed is no floor.
     let finite = floors.into_iter().filter(|it| it.queries.is_finite());
@@ -134,7 +136,7 @@ pub fn instance_margin(
 /// interval of its own. It binds any solver whose mean error on the family is at most δ.
 pub fn boxes(problem: &Problem, family: &Family) -> Option<f64> {
     let structure = Structure::of(problem, family).filter(|_| applies(problem))?;
-    Priced::new(problem, structure).of_one_box()
+    Some(Priced::new(problem, structure).of_one_box(&family.boxes(problem)?))
 }
 
 fn mean_of(kind: Kind, floors: &[f64]) -> Best {

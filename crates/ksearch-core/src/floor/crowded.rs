@@ -11,6 +11,9 @@ pub(super) struct Moves {
     most_divergence: f64,
     /// How much likelier the family makes the moved secrets than this one.
     pub weight: f64,
+    /// If there are two and both stay in the family: the cut's level, and the weights of the moves
+    /// to the level above and to the one below.
+    pub both: Option<(u64, [f64; 2])>,
 }
 
 impl Moves {
@@ -20,10 +23,12 @@ impl Moves {
             least_divergence: divergence,
             most_divergence: divergence,
             weight,
+            both: None,
         })
     }
 
-    pub fn and(self, other: Self) -> Self {
+    /// Joins the move to the level below `level` with the `other`, to the one above.
+    pub fn and(self, other: Self, level: u64) -> Self {
         // A move that leaves the family has no bearing on the family's error.
         let most_divergence = match (self.weight > 0.0, other.weight > 0.0) {
             (true, false) => self.most_divergence,
@@ -34,6 +39,8 @@ impl Moves {
             least_divergence: self.least_divergence.min(other.least_divergence),
             most_divergence,
             weight: self.weight + other.weight,
+            both: (self.weight > 0.0 && other.weight > 0.0)
+                .then_some((level, [other.weight, self.weight])),
         }
     }
 

@@ -8,40 +8,69 @@ use crate::{Family, Problem, Secret};
 
 pub(super) type Interval = RangeInclusive<u64>;
 
+/// With more values than this to each element, Lemma 6 adds too little to be worth its time.
+const DENSE: f64 = 16.0;
+
+pub(super) fn width(interval: &Interval) -> f64 {
+    (interval.end() - interval.start() + 1) as f64
+}
+
 /// How a family divides into boxes, and how it weighs neighbouring secrets.
 pub(super) enum Structure {
-    Independent,
+    /// Each element is uniform on its interval. Two intervals are equal or disjoint.
+    Independent(Vec<Interval>),
     Distinct,
-    OneBox(Vec<Interval>),
 }
 
 impl Structure {
     /// `None` for a family that is no union of boxes.
     pub fn of(problem: &Problem, family: &Family) -> Option<Self> {
-        match family {
-            Family::Uniform => Some(Self::Independent),
-            Family::Distinct => Some(Self::Distinct),
-            other => other.boxes(problem).map(Self::OneBox),
+        if *family == Family::Distinct {
+            return Some(Self::Distinct);
         }
+        let fits = |pair: &[Interval]| pair[0] == pair[1] || pair[0].end() < pair[1].start();
+        let intervals = family.intervals(problem)?;
+        intervals
+            .windows(2)
+            .all(fits)
+            .then_some(Self::Independent(intervals))
+    }
+
+    /// Whether some elements share an interval so closely that they are often neighbours.
+    pub fn is_dense(&self) -> bool {
+        let is_dense =
+            |same: &[Interval]| same.len() > 1 && width(&same[0]) <= DENSE * same.len() as f64;
+        matches!(self, Self::Independent(intervals) if intervals.chunk_by(|a, b| a == b).any(is_dense))
     }
 
     /// Each element's interval in the box that holds `secret`.
     pub fn box_of(&self, problem: &Problem, secret: &Secret) -> Vec<Interval> {
-        if let Self::OneBox(intervals) = self {
-            return intervals.clone();
+        let values = secret.values();
+        let mut halved = Vec::with_capacity(values.len());
+        match self {
+            Self::Distinct => halve(1..=problem.n(), values, &mut halved),
+            Self::Independent(intervals) => {
+                for same in intervals.chunk_by(|a, b| a == b) {
+                    halve(
+                        same[0].clone(),
+                        &values[halved.len()..][..same.len()],
+                        &mut halved,
+                    );
+                }
+            }
         }
-        let mut intervals = Vec::with_capacity(secret.values().len());
-        halve(1..=problem.n(), secret.values(), &mut intervals);
-        intervals
+        halved
     }
 
     /// The chance of the secret with `element` moved to `target`, over that of the secret itself.
     /// `copies` are those of its value and of the target.
     fn weight(&self, element: usize, target: u64, copies: [usize; 2]) -> f64 {
         match self {
-            Self::Independent => copies[0] as f64 / (copies[1] + 1) as f64,
+            Self::Independent(intervals) if intervals[element].contains(&target) => {
+                copies[0] as f64 / (copies[1] + 1) as f64
+            }
+            Self::Independent(_) => 0.0,
             Self::Distinct => f64::from(copies[1] == 0),
-            Self::OneBox(intervals) => f64::from(intervals[element].contains(&target)),
         }
     }
 
@@ -74,7 +103,13 @@ impl Structure {
                 runs.get(place + 1),
             );
             let falling = step(first, value - 1, before, sides[first].low);
-            cuts.extend(rising.take().into_iter().chain(falling).reduce(Moves::and));
+            cuts.extend(
+                rising
+                    .take()
+                    .into_iter()
+                    .chain(falling)
+                    .reduce(|rising, falling| rising.and(falling, first as u64)),
+            );
             rising = step(last, value + 1, after, sides[last].high);
             if after.is_none_or(|next| next[0] > value + 1) {
                 cuts.extend(rising.take());

@@ -10,6 +10,7 @@ mod instance;
 mod layout;
 mod potential;
 mod priced;
+mod two_sided;
 
 pub use best::{Best, Kind, best, boxes, instance_margin};
 pub use bins::bins;

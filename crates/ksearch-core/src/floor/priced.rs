@@ -2,9 +2,12 @@
 //!
 //! Every choice of prices gives a true floor, so the search for good ones can be rough.
 
+use std::collections::BTreeMap;
+
 use super::crowded::{CutCost, Moves};
-use super::layout::{Interval, Structure};
+use super::layout::{Interval, Structure, width};
 use super::potential::{Sides, Term, term};
+use super::two_sided::Table;
 use crate::math::exp_m1;
 use crate::{Problem, Secret};
 
@@ -48,7 +51,7 @@ impl Priced {
         }
     }
 
-    /// The prices that do best on the `pilot` secrets.
+    /// The prices that do best on the `pilot` secrets, by Lemma 5 alone.
     pub fn prices(&self, pilot: &[Secret]) -> Prices {
         let mean =
             |of: &dyn Fn(&Secret) -> f64| pilot.iter().map(of).sum::<f64>() / pilot.len() as f64;
@@ -58,7 +61,7 @@ impl Priced {
             boxes: None,
             cap: 0.0,
         };
-        let mut best_floor = mean(&|secret| self.floor(secret, best));
+        let mut best_floor = mean(&|secret| self.floor(secret, best, |_, _| None));
         for price in MULTIPLES.map(|multiple| multiple * usual) {
             let terms: Vec<Term> = pilot
                 .iter()
@@ -78,7 +81,7 @@ impl Priced {
                 boxes: Some(price),
                 cap: error.min(1.1 * dearest),
             };
-            let floor = mean(&|secret| self.floor(secret, prices));
+            let floor = mean(&|secret| self.floor(secret, prices, |_, _| None));
             if dearest > 0.0 && floor > best_floor {
                 (best, best_floor) = (prices, floor);
             }
@@ -86,8 +89,38 @@ impl Priced {
         best
     }
 
-    /// Theorem 2 on one secret. Its mean over the family is the floor.
-    pub fn floor(&self, secret: &Secret, prices: Prices) -> f64 {
+    /// Theorem 2 on each secret. Its mean over the family is the floor.
+    pub fn floors(&self, secrets: &[Secret], prices: Prices) -> Vec<f64> {
+        let (k, is_dense) = (self.problem.k(), self.structure.is_dense());
+        let mut tables = BTreeMap::new();
+        let mut two_sided = |level: u64, [up, down]: [f64; 2]| {
+            // Swapping the two answers turns level j into level k − j.
+            let (level, weights) = if 2 * level <= k {
+                (level, [up, down])
+            } else {
+                (k - level, [down, up])
+            };
+            let table =
+                || is_dense.then(|| Table::new(&self.problem, level, prices.error - prices.cap))?;
+            tables
+                .entry(level)
+                .or_insert_with(table)
+                .as_ref()?
+                .cost(weights)
+        };
+        secrets
+            .iter()
+            .map(|secret| self.floor(secret, prices, &mut two_sided))
+            .collect()
+    }
+
+    /// `two_sided` gives the term of Lemma 6 by a cut's level and weights.
+    fn floor(
+        &self,
+        secret: &Secret,
+        prices: Prices,
+        mut two_sided: impl FnMut(u64, [f64; 2]) -> Option<f64>,
+    ) -> f64 {
         let (boxes, kept) = match prices.boxes {
             Some(price) => {
                 let (term, kept) = self.box_term(secret, price);
@@ -102,18 +135,19 @@ impl Priced {
         let cuts = self
             .structure
             .cuts(&self.problem, &self.sides, secret, is_inner);
-        let at_cuts: f64 = cuts
-            .iter()
-            .map(|&moves| self.cut_cost.of(moves, prices.error - prices.cap))
-            .sum();
+        let at_cut = |moves: &Moves| {
+            let one_at_a_time = self.cut_cost.of(*moves, prices.error - prices.cap);
+            let at_once = moves
+                .both
+                .and_then(|(level, weights)| two_sided(level, weights));
+            at_once.map_or(one_at_a_time, |it| it.max(one_at_a_time))
+        };
+        let at_cuts: f64 = cuts.iter().map(at_cut).sum();
         (1.0 - ROUNDING) * (boxes + at_cuts) - prices.error * self.problem.delta()
     }
 
     /// Theorem 1, for a family that is one box.
-    pub fn of_one_box(&self) -> Option<f64> {
-        let Structure::OneBox(intervals) = &self.structure else {
-            return None;
-        };
+    pub fn of_one_box(&self, intervals: &[Interval]) -> f64 {
         let open = || {
             intervals
                 .iter()
@@ -129,7 +163,7 @@ impl Priced {
             let error = tangent_price(term, price);
             (1.0 - ROUNDING) * least_with_error(term, price, error) - error * self.problem.delta()
         };
-        Some(MULTIPLES.map(floor).into_iter().fold(0.0, f64::max))
+        MULTIPLES.map(floor).into_iter().fold(0.0, f64::max)
     }
 
     /// The queries that it takes to make every mistake within the family e times rarer.
@@ -168,10 +202,6 @@ impl Priced {
         }
         (sum(terms.into_iter()), kept)
     }
-}
-
-fn width(interval: &Interval) -> f64 {
-    (interval.end() - interval.start() + 1) as f64
 }
 
 fn sum(terms: impl Iterator<Item = Term>) -> Term {

@@ -111,6 +111,11 @@ impl Channel {
 pub(crate) struct Scorer([f64; 2]);
 
 impl Scorer {
+    /// How much more a "≤" scores than the other answer.
+    pub fn spread(self) -> f64 {
+        self.0[0] - self.0[1]
+    }
+
     /// Answers that both levels rule out, which only a faulty oracle gives, score 0.
     #[inline]
     pub fn score(self, sample: Sample) -> f64 {
