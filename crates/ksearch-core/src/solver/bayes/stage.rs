@@ -103,10 +103,7 @@ impl<'a> Stage<'a> {
             let exact = !is_at_end
                 && value >= ranges.low(level)
                 && self.prior.neighbour_rate(value, level) >= NEIGHBOUR_RATE;
-            let share = self
-                .search
-                .stakes
-                .for_claim(value, level, ranges.width(before));
+            let share = self.search.stakes.for_claim(value, level);
             claims.open(
                 self.known,
                 Claim {

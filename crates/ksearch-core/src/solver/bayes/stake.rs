@@ -52,16 +52,8 @@ impl Stakes {
         }
     }
 
-    /// For a claim on `value`, in a range of `width` values.
-    pub fn for_claim(&self, value: u64, level: u64, width: f64) -> f64 {
-        // A value at an end of its range has one test in place of two.
-        let tests = if self.work_from.is_empty() {
-            1.0
-        } else {
-            1.0 - 1.0 / width
-        };
-        1.0 / (1.0 / LAST_CLAIM_SHARE
-            + EXPECTED_LOSS * self.later_work(value, level as f64) / (tests * tests.sqrt()))
+    pub fn for_claim(&self, value: u64, level: u64) -> f64 {
+        1.0 / (1.0 / LAST_CLAIM_SHARE + EXPECTED_LOSS * self.later_work(value, level as f64))
     }
 
     pub fn for_census(&self, known: Known, ranges: &Ranges) -> f64 {
