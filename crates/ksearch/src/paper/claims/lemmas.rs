@@ -6,7 +6,7 @@ use ksearch_core::math::{exp, ln, log2, pow, square};
 use ksearch_core::stats::Coin;
 use ksearch_core::{PositionEstimator, Problem, Secret, Walk, exact};
 
-use super::evidence::no_rows;
+use super::experiments::no_rows;
 use super::{Claim, Evidence, Finding, Flaw, Slip, Verdict};
 use crate::error::{Error, Result};
 use crate::summary::Row;

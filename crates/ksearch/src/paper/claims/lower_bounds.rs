@@ -2,7 +2,7 @@
 
 use ksearch_core::{Family, Problem, Seed};
 
-use super::evidence::{above_floor, is_bayes, no_excess_error, span};
+use super::experiments::{above_floor, is_bayes, no_excess_error, span};
 use super::growth::Against;
 use super::growth::Claimed::AtLeast;
 use super::{Claim, Evidence, Finding, Verdict};

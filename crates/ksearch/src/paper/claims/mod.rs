@@ -1,7 +1,7 @@
 //! The paper's claims, each judged by a stated rule from stored results or by computation.
 
 mod bins_proof;
-mod evidence;
+mod experiments;
 mod growth;
 mod lemmas;
 mod lower_bounds;
@@ -12,7 +12,7 @@ use std::fmt;
 
 use serde::Serialize;
 
-pub use self::evidence::Evidence;
+pub use self::experiments::Evidence;
 use crate::error::Result;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]

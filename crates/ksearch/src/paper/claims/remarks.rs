@@ -2,7 +2,7 @@
 
 use ksearch_core::math::{ln, log2, square};
 
-use super::evidence::{error_within_delta, is_bayes, is_printed, no_excess_error, span};
+use super::experiments::{error_within_delta, is_bayes, is_printed, no_excess_error, span};
 use super::growth::Against;
 use super::growth::Claimed::{AtLeast, AtMost};
 use super::{Claim, Evidence, Verdict};

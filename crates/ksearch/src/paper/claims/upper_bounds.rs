@@ -3,7 +3,7 @@
 use ksearch_core::PositionEstimator;
 use ksearch_core::math::{log2, pow, square};
 
-use super::evidence::{error_within_delta, is_bayes, is_printed, is_tuned, no_excess_error, span};
+use super::experiments::{error_within_delta, is_bayes, is_printed, is_tuned, no_excess_error, span};
 use super::growth::Against;
 use super::growth::Claimed::{AtMost, Exactly};
 use super::lower_bounds::floor_holds;

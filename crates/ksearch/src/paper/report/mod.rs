@@ -1,6 +1,6 @@
 //! One page with the findings, the experiments and the verdicts, as HTML and as Markdown.
 
-mod findings;
+mod headlines;
 mod html;
 mod illustration;
 mod markdown;
@@ -79,11 +79,11 @@ impl Report {
             });
         }
         let (findings, judgements) = if Evidence::missing(root).is_some() {
-            (vec![findings::NOT_JUDGED.to_owned()], Vec::new())
+            (vec![headlines::NOT_JUDGED.to_owned()], Vec::new())
         } else {
             let evidence = Evidence::load(root, &|_| {})?;
             let judgements = claims::judge(&evidence)?;
-            (findings::main(&evidence, &judgements), judgements)
+            (headlines::main(&evidence, &judgements), judgements)
         };
         Ok(Self {
             findings,
