@@ -1,15 +1,98 @@
 //! The guarantee and the cost of `bayes`.
 // std's maths is independent of the library's.
 #![allow(clippy::disallowed_methods)]
+#![cfg(test)]
 
 mod common;
 
 use common::{assert_rate_at_most, failures, seeded, simulate};
-use ksearch_core::{Bayes, Family, Problem, Sampling, Scan, Secret, Solver, floor};
+use ksearch_core::{
+    Bayes, Family, Intervals, Oracle, OracleError, Problem, Sampling, Scan, Secret, Seed,
+    Simulated, Solver, floor,
+};
 use proptest::prelude::*;
 
 fn bayes() -> Solver {
     Solver::Bayes(Bayes::default())
+}
+
+fn told() -> Solver {
+    Solver::Bayes(Bayes::default().with_family_prior())
+}
+
+/// Keeps what the solver says that it has found.
+struct Listening(Simulated, Vec<u64>);
+
+impl Oracle for Listening {
+    fn count(&mut self, y: u64, queries: u64) -> Result<u64, OracleError> {
+        self.0.count(y, queries)
+    }
+
+    fn found(&mut self, value: u64, copies: u64) {
+        self.1.extend((0..copies).map(|_| value));
+    }
+}
+
+/// The failures on one secret, which need not be of the family that the solver is told.
+fn failures_when_told(problem: &Problem, family: &Family, values: &[u64], trials: u64) -> u64 {
+    let secret = Secret::new(problem, values).unwrap();
+    let fails = |&trial: &u64| {
+        let simulated = Simulated::new(problem, secret.clone(), Seed::new(3).child(trial)).unwrap();
+        let mut oracle = Listening(simulated, Vec::new());
+        let found = told().solve_on(problem, family, &mut oracle).unwrap();
+        assert_eq!(found, oracle.1);
+        found != secret.values()
+    };
+    (0..trials).filter(fails).count() as u64
+}
+
+#[test]
+fn told_the_wrong_family_its_error_is_still_at_most_delta() {
+    // At n = 8 and k = 4, bins are {1, 2 or 3, 4 or 5, 8}, and clusters are the four pairs.
+    let secrets = [
+        [1, 2, 4, 8],
+        [2, 2, 4, 8],
+        [1, 1, 5, 8],
+        [1, 3, 6, 8],
+        [1, 3, 4, 7],
+        [1, 4, 4, 8],
+        [3, 3, 5, 7],
+        [1; 4],
+        [8; 4],
+    ];
+    let mut counted = 0;
+    for family in [Family::Bins, Family::Clusters] {
+        for (delta, gamma) in [(0.05, 0.5), (0.3, 0.2)] {
+            let problem = Problem::new(8, 4, delta, gamma).unwrap();
+            for values in secrets {
+                let count = failures_when_told(&problem, &family, &values, 1500);
+                assert_rate_at_most(count, 1500, delta);
+                counted += count;
+            }
+        }
+    }
+    assert!(
+        counted > 1000,
+        "only {counted} failures, so these cases test nothing"
+    );
+}
+
+#[test]
+fn told_the_family_it_meets_its_targets() {
+    // Each target is more than five standard errors from the mean.
+    for (family, n, k, trials, most) in [
+        (Family::Clusters, 1 << 20, 16, 2000, 1.13),
+        (Family::Bins, 34, 32, 200, 1.35),
+        (Family::Bins, 130, 128, 20, 1.35),
+    ] {
+        let problem = Problem::new(n, k, 0.01, 0.5).unwrap();
+        let (_, queries) = simulate(&problem, &family, told(), Sampling::Batched, trials).unwrap();
+        let ratio = queries
+            / floor::best(&problem, &family, Seed::new(1), 500)
+                .unwrap()
+                .queries;
+        assert!(1.0 < ratio && ratio <= most, "{problem:?}: {ratio}");
+    }
 }
 
 #[test]
@@ -88,6 +171,21 @@ fn a_repeated_value_is_certified_once() {
 
 proptest! {
     #![proptest_config(seeded(40))]
+
+    #[test]
+    fn error_is_at_most_delta_whatever_intervals_it_is_told(
+        n in 2_u64..24,
+        raw in prop::collection::vec((0_u64..24, 0_u64..8, 0_u64..10), 1..7),
+        gamma in prop_oneof![Just(0.5), 0.2..0.5],
+        delta in 0.02..0.3,
+    ) {
+        let problem = Problem::new(n, raw.len() as u64, delta, gamma).unwrap();
+        let intervals = raw.iter().map(|(low, more, _)| low % n + 1..=n.min(low % n + 1 + more)).collect();
+        let family = Family::Intervals(Intervals::new(&problem, intervals).unwrap());
+        // Each element lies inside its interval, or just outside.
+        let values: Vec<u64> = raw.iter().map(|(low, more, shift)| (low % n + shift % (more + 3)).clamp(1, n)).collect();
+        assert_rate_at_most(failures_when_told(&problem, &family, &values, 1000), 1000, delta);
+    }
 
     #[test]
     fn error_is_at_most_delta_for_any_secret_and_batch(

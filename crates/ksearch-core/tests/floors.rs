@@ -5,9 +5,13 @@
 
 mod common;
 
+use std::ops::RangeInclusive;
+
 use common::{assert_rate_at_most, seeded, simulate};
 use ksearch_core::floor::{self, Kind};
-use ksearch_core::{Bayes, Family, Oracle, Problem, Sampling, Seed, Simulated, Solver};
+use ksearch_core::{
+    Bayes, Family, Intervals, Oracle, Problem, Sampling, Secret, Seed, Simulated, Solver,
+};
 use proptest::prelude::*;
 
 fn best(problem: &Problem, family: &Family) -> floor::Best {
@@ -59,7 +63,7 @@ fn least_for_one_element(n: usize, gamma: f64, price: f64) -> f64 {
 
 /// k independent elements among two values, by backward induction on the answers at the one cut.
 fn least_for_two_values(problem: &Problem, price: f64) -> f64 {
-    const HORIZON: i32 = 300;
+    const HORIZON: i32 = 400;
     let k = problem.k();
     let choose = |level: u64| {
         (0..level)
@@ -113,12 +117,19 @@ fn the_optimal_policy_does_not_get_under_the_box_floor() {
 
 #[test]
 fn the_optimal_policy_does_not_get_under_the_crowded_floor() {
-    for (k, gamma, delta) in [(2, 0.4, 0.05), (3, 0.5, 0.01), (3, 0.45, 0.1)] {
+    for (k, gamma, delta, least) in [
+        (2, 0.4, 0.05, 0.6),
+        (3, 0.5, 0.01, 0.4),
+        (3, 0.45, 0.1, 0.5),
+        (4, 0.4, 0.01, 0.9),
+        (6, 0.5, 0.01, 0.9),
+        (6, 0.5, 0.2, 0.4),
+    ] {
         let problem = Problem::new(2, k, delta, gamma).unwrap();
         let floor = best(&problem, &Family::Uniform).queries;
         let optimum = optimum(delta, |price| least_for_two_values(&problem, price));
         assert!(
-            0.4 * optimum < floor && floor <= optimum,
+            least * optimum < floor && floor <= optimum,
             "{problem:?}: {floor} {optimum}"
         );
     }
@@ -189,9 +200,12 @@ fn bayes_meets_its_targets() {
         (Family::Clusters, 1 << 20, 16, 0.5, 1000, 1.19, Kind::Boxes),
         (Family::Clusters, 1 << 20, 64, 0.5, 60, 1.16, Kind::Boxes),
         (Family::Uniform, 1 << 20, 16, 0.5, 400, 1.27, Kind::Boxes),
-        (Family::Uniform, 320, 16, 0.5, 200, 1.8, Kind::Boxes),
-        (Family::Uniform, 64, 16, 0.25, 200, 1.8, Kind::Boxes),
-        (Family::Uniform, 16, 128, 0.5, 200, 1.8, Kind::Crowded),
+        (Family::Uniform, 320, 16, 0.5, 200, 1.6, Kind::Boxes),
+        (Family::Uniform, 64, 16, 0.25, 200, 1.6, Kind::Boxes),
+        (Family::Uniform, 16, 16, 0.5, 1000, 1.45, Kind::Crowded),
+        (Family::Uniform, 4, 16, 0.5, 2000, 1.25, Kind::Crowded),
+        (Family::Uniform, 16, 128, 0.5, 200, 1.25, Kind::Crowded),
+        (Family::Uniform, 16, 128, 0.1, 200, 1.25, Kind::Crowded),
     ];
     for (family, n, k, gamma, trials, most, kind) in cells {
         let problem = Problem::new(n, k, 0.01, gamma).unwrap();
@@ -211,6 +225,55 @@ fn bayes_meets_its_targets() {
             "{problem:?}: {ratio} {floor:?}"
         );
     }
+}
+
+#[test]
+fn bayes_closes_in_on_the_floor_as_delta_falls() {
+    // With noise and k ≫ n all secrets cost nearly the same, so a few trials give the mean to 0.5%.
+    let problem = Problem::new(4, 64, 1e-200, 0.25).unwrap();
+    let bayes = Solver::Bayes(Bayes::default());
+    let (_, queries) = simulate(&problem, &Family::Uniform, bayes, Sampling::Batched, 100).unwrap();
+    let ratio = queries / best(&problem, &Family::Uniform).queries;
+    assert!(1.0 < ratio && ratio < 1.04, "{ratio}");
+}
+
+#[test]
+fn intervals_that_are_equal_or_disjoint_get_the_box_floor() {
+    let problem = Problem::new(1 << 16, 8, 0.01, 0.5).unwrap();
+    let family = |interval: fn(u64) -> RangeInclusive<u64>| {
+        Family::Intervals(Intervals::new(&problem, (0..8).map(interval).collect()).unwrap())
+    };
+    let twins = family(|i| (i / 2 << 14) + 1..=(i / 2 + 1) << 14);
+    let floor = best(&problem, &twins);
+    let told = Solver::Bayes(Bayes::default().with_family_prior());
+    let (_, queries) = simulate(&problem, &twins, told, Sampling::Batched, 300).unwrap();
+    assert!(
+        floor.kind == Kind::Boxes && (1.0..1.35).contains(&(queries / floor.queries)),
+        "{floor:?} {queries}"
+    );
+    assert_eq!(
+        best(&problem, &family(|_| 1..=1 << 16)),
+        best(&problem, &Family::Uniform)
+    );
+    assert_eq!(
+        best(&problem, &family(|i| i + 1..=i + 1000)).kind,
+        Kind::Instance
+    );
+}
+
+#[test]
+fn the_margin_of_the_instance_floor_is_that_of_all_its_secrets() {
+    // One secret in ten lies at an end of the range, and has half the floor of the others.
+    let problem = Problem::new(20, 1 << 14, 0.01, 0.5).unwrap();
+    let inner =
+        floor::instance(&problem, &Secret::new(&problem, vec![7; 1 << 14]).unwrap()).unwrap();
+    let expected = 1.96 * inner / 2.0 * (0.1 * 0.9 / 2000.0_f64).sqrt();
+    let margin = floor::instance_margin(&problem, &Family::Equal, Seed::new(1), 2000).unwrap();
+    // Five standard errors of the sample's deviation.
+    assert!(
+        (margin / expected - 1.0).abs() < 0.15,
+        "{margin} {expected}"
+    );
 }
 
 #[test]
@@ -260,10 +323,11 @@ proptest! {
     fn bayes_never_averages_under_it(
         n in 2_u64..60, k in 1_u64..6, delta in 0.001..0.45, gamma in prop_oneof![Just(0.5), 0.2..0.5],
         family in prop::sample::select(Family::random()),
+        bayes in prop::sample::select(vec![Bayes::default(), Bayes::default().with_family_prior()]),
     ) {
         let problem = Problem::new(n, k, delta, gamma).unwrap();
         prop_assume!(family.validate(&problem).is_ok());
-        let (_, queries) = simulate(&problem, &family, Solver::Bayes(Bayes::default()), Sampling::Batched, 100).unwrap();
+        let (_, queries) = simulate(&problem, &family, Solver::Bayes(bayes), Sampling::Batched, 100).unwrap();
         prop_assert!(queries >= floor::best(&problem, &family, Seed::new(1), 100).unwrap().queries);
     }
 }

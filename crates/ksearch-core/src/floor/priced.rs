@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 use super::crowded::{CutCost, Moves};
 use super::layout::{Interval, Structure, width};
 use super::potential::{Sides, Term, term};
-use super::two_sided::Table;
+use super::two_sided::TwoSided;
 use crate::math::exp_m1;
 use crate::{Problem, Secret};
 
@@ -100,8 +100,9 @@ impl Priced {
             } else {
                 (k - level, [down, up])
             };
-            let table =
-                || is_dense.then(|| Table::new(&self.problem, level, prices.error - prices.cap))?;
+            let table = || {
+                is_dense.then(|| TwoSided::new(&self.problem, level, prices.error - prices.cap))?
+            };
             tables
                 .entry(level)
                 .or_insert_with(table)

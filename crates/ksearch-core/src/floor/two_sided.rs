@@ -10,7 +10,7 @@ use crate::math::{exp, exp_m1, ln};
 use crate::stats::Coin;
 
 /// The time grows with the number of levels, and with the root of a block's queries.
-const MOST_ELEMENTS: u64 = 2048;
+const MOST_ELEMENTS: u64 = 1024;
 const LARGEST_BLOCK: f64 = (1 << 26) as f64;
 /// About this many blocks bring the evidence that the price asks for.
 const BLOCKS: f64 = 80.0;
@@ -27,6 +27,7 @@ const KEPT: f64 = 1.5;
 struct Rivals {
     coin: Coin,
     divergences: [f64; 2],
+    ln_divergences: [f64; 2],
     /// ln x = u + slope·w for each. They are 1 − a and −a.
     slopes: [f64; 2],
     /// What a "≤" adds to w, beyond what the other answer does.
@@ -44,6 +45,7 @@ impl Rivals {
         Self {
             coin: problem.coin(level),
             divergences,
+            ln_divergences: divergences.map(ln),
             slopes: [1.0 - a, -a],
             leap,
             fall: a * divergences[0] + (1.0 - a) * divergences[1],
@@ -54,8 +56,12 @@ impl Rivals {
     fn one_sided(&self, u: f64, w: f64, cap: f64) -> f64 {
         let side = usize::from(w < 0.0);
         let divergence = self.divergences[side];
-        let z = (u + self.slopes[side] * w + ln(divergence)).min(cap * divergence);
-        ((z - exp_m1(z - cap * divergence)) / divergence).max(0.0)
+        let z = (u + self.slopes[side] * w + self.ln_divergences[side]).min(cap * divergence);
+        if z > -1.0 {
+            (1.0 + z - exp(z - cap * divergence)) / divergence
+        } else {
+            0.0
+        }
     }
 
     /// The chance that a block moves w by each number of columns, from −reach to reach. A count
@@ -85,7 +91,7 @@ impl Rivals {
 }
 
 /// Lower bounds on V_B at one level and price, on a grid of u and w.
-pub(super) struct Table {
+pub(super) struct TwoSided {
     slopes: [f64; 2],
     /// h, the distance between columns. The middle one has w = 0.
     spacing: f64,
@@ -95,11 +101,13 @@ pub(super) struct Table {
     top: f64,
     step: f64,
     rows: VecDeque<Vec<f64>>,
-    /// B − 1 + κδ, which leads from V_B to the cut's term in the floor.
-    rebate: f64,
+    /// B, κ and δ.
+    block: f64,
+    cap: f64,
+    delta: f64,
 }
 
-impl Table {
+impl TwoSided {
     /// For a cut with 0 < `level` < k. `None` past the sizes above, if one answer can rule out a
     /// move, and at a price too low to be worth any evidence.
     pub fn new(problem: &Problem, level: u64, price: f64) -> Option<Self> {
@@ -160,7 +168,9 @@ impl Table {
             top,
             step,
             rows,
-            rebate: block - 1.0 + cap * problem.delta(),
+            block,
+            cap,
+            delta: problem.delta(),
         })
     }
 
@@ -182,6 +192,77 @@ impl Table {
         let depth = (self.top - (u - self.bulge)).max(0.0) / self.step;
         let (upper, lower) = (across(depth as usize)?, across(depth as usize + 1)?);
         let towards_lower = exp_m1(-depth.fract() * self.step) / exp_m1(-self.step);
-        Some(upper + towards_lower * (lower - upper) - self.rebate)
+        Some(upper + towards_lower * (lower - upper) - (self.block - 1.0) - self.cap * self.delta)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    /// V, by backward induction on every count after every query. The horizon overstates it by
+    /// about one part in 10⁵.
+    fn exact(problem: &Problem, level: u64, stakes: [f64; 2], cap: f64) -> f64 {
+        let p = problem.answer_rate(level);
+        let rivals = [level + 1, level - 1].map(|it| problem.answer_rate(it));
+        let [yes, no] = [
+            rivals.map(|it| ln(it / p)),
+            rivals.map(|it| ln((1.0 - it) / (1.0 - p))),
+        ];
+        let horizon = (4.0 * cap) as usize;
+        let mut later = vec![cap; horizon + 2];
+        for asked in (0..=horizon).rev() {
+            for count in 0..=asked {
+                let ln_ratio =
+                    |side: usize| count as f64 * yes[side] + (asked - count) as f64 * no[side];
+                let stopping = stakes[0] * exp(ln_ratio(0)) + stakes[1] * exp(ln_ratio(1));
+                let asking = 1.0 + p * later[count + 1] + (1.0 - p) * later[count];
+                later[count] = asking.min(stopping).min(cap);
+            }
+        }
+        later[0]
+    }
+
+    proptest! {
+        #![proptest_config(crate::seeded(40))]
+
+        #[test]
+        fn the_grid_is_just_under_the_exact_induction(
+            k in 2_u64..12, level: prop::sample::Index, gamma in prop_oneof![Just(0.5), 0.35..0.5], nats in 2.0..9.0,
+            copies in [1..6, 1..6], delta in 1e-3..0.3,
+        ) {
+            let (problem, level) = (Problem::new(2, k, delta, gamma).unwrap(), 1 + level.index(k as usize - 1) as u64);
+            let rivals = Rivals::at(&problem, level);
+            let price = exp(nats) / rivals.fall;
+            let Some(grid) = TwoSided::new(&problem, level, price) else {
+                prop_assert!(gamma == 0.5 && (level == 1 || level == k - 1));
+                return Ok(());
+            };
+            let [left, right] = copies.map(f64::from);
+            let weights = [right / (left + 1.0), left / (right + 1.0)];
+            let exact = exact(&problem, level, weights.map(|it| price * it), grid.cap);
+            let bound = grid.cost(weights).unwrap() + grid.cap * delta;
+            prop_assert!(0.9 * exact < bound && bound <= exact, "{bound} {exact}");
+            let w = ln(weights[0] / weights[1]);
+            let u = ln(price * weights[0]) - rivals.slopes[0] * w;
+            prop_assert!(rivals.one_sided(u, w, grid.cap) <= exact);
+        }
+
+        #[test]
+        fn a_block_keeps_its_mass_and_both_likelihood_ratios(k in 4_u64..1024, level: prop::sample::Index, gamma in 0.05..0.45) {
+            let rivals = Rivals::at(&Problem::new(2, k, 0.01, gamma).unwrap(), 1 + level.index(k as usize - 1) as u64);
+            let (block, spacing) = ((0.15 / rivals.fall).ceil(), 0.01);
+            let kernel = rivals.kernel(block, spacing);
+            let mass: f64 = kernel.iter().sum();
+            prop_assert!((1.0 - 1e-3..=1.0 + 1e-12).contains(&mass), "{mass}");
+            // A likelihood ratio has mean 1.
+            for slope in rivals.slopes {
+                let ratio = |column: usize| exp(slope * spacing * (column as f64 - (kernel.len() / 2) as f64) - block * rivals.fall);
+                let mean: f64 = kernel.iter().enumerate().map(|(column, chance)| chance * ratio(column)).sum();
+                prop_assert!((0.99..1.0 + 2e-5).contains(&mean), "{mean}");
+            }
+        }
     }
 }

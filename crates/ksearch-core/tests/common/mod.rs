@@ -37,7 +37,7 @@ pub fn simulate(
     for trial in (0..trials).map(|trial| seed.child(trial)) {
         oracle.restart(family.draw(problem, trial.child(0))?, trial.child(1))?;
         let mut metered = Metered::new(&mut oracle);
-        let found = solver.solve(problem, &mut metered);
+        let found = solver.solve_on(problem, family, &mut metered);
         queries += metered.queries();
         failures += match found {
             Ok(values) => u64::from(!solver.is_right(oracle.secret(), &values)),

@@ -4,21 +4,21 @@
 use super::claims::{Certificate, Claim, Claims};
 use super::evidence::{Evidence, bounded};
 use super::multiplicity::Multiplicity;
-use super::{Known, Search};
+use super::{Known, Pass};
 use crate::oracle::checked_count;
 use crate::stats::Sample;
 use crate::{Oracle, OracleError};
 
 /// Certifies K(`known.start`), for a start before the end of its range.
 pub(super) fn take(
-    search: &Search,
+    pass: &Pass,
     known: Known,
     evidence: &mut Evidence,
     oracle: &mut dyn Oracle,
     claims: &mut Claims,
 ) -> Result<Certificate, OracleError> {
-    let goal = claims.spend_on_two_tests(search.stakes.for_census(known, search.ranges));
-    let mut multiplicity = Multiplicity::new(search.solver, search.problem, known.elements, 1.0);
+    let goal = claims.spend_on_two_tests(pass.stakes.for_census(known, pass.ranges));
+    let mut multiplicity = Multiplicity::new(pass.solver, pass.problem, known.elements, 1.0);
     let mut sample = Sample::default();
     loop {
         let queries = multiplicity.queries_per_round;

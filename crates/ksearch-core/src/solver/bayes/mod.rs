@@ -83,15 +83,13 @@ impl Bayes {
         let Some(ranges) = Ranges::of(problem, family) else {
             return self.search(problem, oracle);
         };
-        let search = Search::new(*self, problem, &ranges);
+        let pass = Pass::new(*self, problem, &ranges);
         let mut ledger = Ledger::new(problem.delta());
-        let kept = ledger.stake(search.stakes.for_ends);
-        let values = search.run(&mut ledger, oracle)?;
+        let kept = ledger.stake(pass.stakes.for_ends);
+        let values = pass.run(&mut ledger, oracle)?;
         ledger.close([(kept, 0.0)]);
         if !ends::hold(*self, problem, &ranges, &values, &mut ledger, oracle)? {
-            return Ok(
-                Search::new(*self, problem, &Ranges::whole(problem)).run(&mut ledger, oracle)?
-            );
+            return Ok(Pass::new(*self, problem, &Ranges::whole(problem)).run(&mut ledger, oracle)?);
         }
         for copies in values.chunk_by(|a, b| a == b) {
             oracle.found(copies[0], copies.len() as u64);
@@ -147,19 +145,19 @@ impl Algorithm for Bayes {
     fn search(&self, problem: &Problem, oracle: &mut dyn Oracle) -> Result<Vec<u64>, SolveError> {
         self.validate(problem)?;
         let mut ledger = Ledger::new(problem.delta());
-        Ok(Search::new(*self, problem, &Ranges::whole(problem)).run(&mut ledger, oracle)?)
+        Ok(Pass::new(*self, problem, &Ranges::whole(problem)).run(&mut ledger, oracle)?)
     }
 }
 
 /// One pass over the values, from left to right.
-struct Search<'a> {
+struct Pass<'a> {
     solver: Bayes,
     problem: &'a Problem,
     ranges: &'a Ranges,
     stakes: Stakes,
 }
 
-impl<'a> Search<'a> {
+impl<'a> Pass<'a> {
     fn new(solver: Bayes, problem: &'a Problem, ranges: &'a Ranges) -> Self {
         Self {
             solver,

@@ -1,6 +1,5 @@
 //! Where the search looks for each element: anywhere, or where a family can put it.
 
-use super::prior::expected_values;
 use crate::{Family, Problem};
 
 /// Each method takes the number of elements that come before the one in question.
@@ -22,9 +21,12 @@ impl Ranges {
         }
     }
 
-    /// `None` for a family that does not draw each element from an interval.
+    /// `None` for a family that does not draw each element from an interval, or rules nothing out.
     pub fn of(problem: &Problem, family: &Family) -> Option<Self> {
         let intervals = family.intervals(problem)?;
+        if intervals.iter().all(|it| *it == (1..=problem.n())) {
+            return None;
+        }
         let (lows, mut highs): (_, Vec<u64>) =
             intervals.iter().map(|it| (*it.start(), *it.end())).unzip();
         highs.sort_unstable();
@@ -62,19 +64,10 @@ impl Ranges {
         }
     }
 
-    /// For each element of a family, about the chance that it is the last copy of its value.
-    pub fn shares_of_a_value(&self) -> impl Iterator<Item = f64> {
-        self.highs
-            .chunk_by(|a, b| a == b)
-            .scan(0, |before, run| {
-                let (room, elements) = (self.width(*before), run.len() as f64);
-                *before += run.len() as u64;
-                Some(std::iter::repeat_n(
-                    expected_values(room, elements) / elements,
-                    run.len(),
-                ))
-            })
-            .flatten()
+    /// For each element of a family, the size of its run of ranges that end together.
+    pub fn run_lengths(&self) -> impl Iterator<Item = usize> {
+        let runs = self.highs.chunk_by(|a, b| a == b);
+        runs.flat_map(|run| std::iter::repeat_n(run.len(), run.len()))
     }
 
     pub fn width(&self, before: u64) -> f64 {

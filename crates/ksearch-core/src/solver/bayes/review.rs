@@ -3,7 +3,7 @@
 
 use super::claims::Certificate;
 use super::evidence::Evidence;
-use super::{Known, Search};
+use super::{Known, Pass};
 use crate::math::ln;
 use crate::oracle::checked_count;
 use crate::stats::Sample;
@@ -25,17 +25,17 @@ impl Provisional {
     /// While that is in doubt, it asks at the value again.
     pub fn stands(
         &self,
-        search: &Search,
+        pass: &Pass,
         end: u64,
         evidence: &mut Evidence,
         oracle: &mut dyn Oracle,
     ) -> Result<bool, OracleError> {
         let Certificate { claim, goal } = self.certificate;
-        let end = end.min(search.ranges.high(claim.level - 1));
+        let end = end.min(pass.ranges.high(claim.level - 1));
         if end <= claim.value {
             return Ok(true);
         }
-        let channel = search.problem.channel(claim.level);
+        let channel = pass.problem.channel(claim.level);
         let scorer = channel.scorer();
         // The evidence against a later place is the sum over the points on the way there. Far
         // places are many, so each must be ruled out by the logarithm of its distance more.
@@ -53,7 +53,7 @@ impl Provisional {
             if standing <= 0.0 || standing.is_nan() {
                 return Ok(false);
             }
-            let queries = search.solver.queries_per_round(channel.capacity().nats);
+            let queries = pass.solver.queries_per_round(channel.capacity().nats);
             let count = checked_count(oracle, claim.value, queries)?;
             evidence.add(claim.value, Sample::new(queries, count));
         }

@@ -5,7 +5,7 @@ use super::evidence::{Evidence, bounded};
 use super::multiplicity::Multiplicity;
 use super::posterior::{Piece, Posterior};
 use super::prior::Prior;
-use super::{Known, Search};
+use super::{Known, Pass};
 use crate::math::exp;
 use crate::oracle::checked_count;
 use crate::stats::{Sample, Scorer};
@@ -20,7 +20,7 @@ const NEIGHBOUR_RATE: f64 = 0.45;
 const REMEMBERED_FACTORS: usize = 64;
 
 pub(super) struct Stage<'a> {
-    search: &'a Search<'a>,
+    pass: &'a Pass<'a>,
     known: Known,
     prior: &'a Prior<'a>,
     posterior: Posterior,
@@ -33,13 +33,13 @@ pub(super) struct Stage<'a> {
 }
 
 impl<'a> Stage<'a> {
-    pub fn new(search: &'a Search, known: Known, prior: &'a Prior, evidence: &Evidence) -> Self {
-        let (solver, problem) = (search.solver, search.problem);
+    pub fn new(pass: &'a Pass, known: Known, prior: &'a Prior, evidence: &Evidence) -> Self {
+        let (solver, problem) = (pass.solver, pass.problem);
         let channel = problem.channel(known.elements + 1);
         let (scorer, capacity) = (channel.scorer(), channel.capacity());
         let pieces = weigh_evidence(known.start, &prior.pieces(known), evidence, scorer);
         Self {
-            search,
+            pass,
             known,
             prior,
             posterior: Posterior::new(known.start, &pieces),
@@ -89,7 +89,7 @@ impl<'a> Stage<'a> {
             );
         }
         let (value, earlier) = (pivot.last, self.posterior.answers_around());
-        let (ranges, before) = (self.search.ranges, self.known.elements);
+        let (ranges, before) = (self.pass.ranges, self.known.elements);
         let is_at_end = value == ranges.high(before);
         let (level, rivals) = if is_at_end {
             (ranges.ended_by(value), [f64::NEG_INFINITY; 2])
@@ -103,7 +103,7 @@ impl<'a> Stage<'a> {
             let exact = !is_at_end
                 && value >= ranges.low(level)
                 && self.prior.neighbour_rate(value, level) >= NEIGHBOUR_RATE;
-            let share = self.search.stakes.for_claim(value, level);
+            let share = self.pass.stakes.for_claim(value, level);
             claims.open(
                 self.known,
                 Claim {

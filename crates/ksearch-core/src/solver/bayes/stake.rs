@@ -27,15 +27,14 @@ pub(super) struct Stakes {
 impl Stakes {
     pub fn new(problem: &Problem, ranges: &Ranges) -> Self {
         let (mut work_from, mut at_ends) = (Vec::new(), 0.0);
-        for (share, before) in ranges.shares_of_a_value().zip(0..) {
-            let work = share
-                * problem
-                    .coin(before)
-                    .variance()
-                    .midpoint(problem.coin(before + 1).variance());
+        for (run, before) in ranges.run_lengths().zip(0..) {
+            let width = ranges.width(before);
+            // A value is certified once, however many copies it has.
+            let share = expected_values(width, run as f64) / run as f64;
+            let variance = |level| problem.coin(level).variance();
+            let work = share * variance(before).midpoint(variance(before + 1));
             let ends =
                 u8::from(ranges.low(before) > 1) + u8::from(ranges.high(before) < problem.n());
-            let width = ranges.width(before);
             at_ends += work * f64::from(ends) / (2.0 * width);
             work_from.push(work * (1.0 - 1.0 / width));
         }
