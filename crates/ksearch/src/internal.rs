@@ -4,7 +4,7 @@
 pub use crate::cell::Limits;
 pub use crate::expr::{Expr, Number};
 pub use crate::figure::Destination;
-pub use crate::paper::claims::{CAVEAT, Evidence, Judgement, judge};
+pub use crate::paper::claims::{CAVEAT, Experiments, Judgement, judge};
 pub use crate::paper::report::write as write_report;
 pub use crate::store::coverage::{Coverage, Span};
 pub use crate::store::record::Record;

@@ -37,13 +37,14 @@ fn set(row: &mut Row, column: &str, value: f64) {
     row.insert(column.to_owned(), value.to_string());
 }
 
+const SMALL_K: &str = "Theorem 1, k ≤ n";
 const FAILS: &str = "does not hold as printed";
 
 #[test]
 fn the_committed_results_give_the_documented_verdicts() {
     assert_eq!(
         scratch().ok("check --json").json().as_array().map(Vec::len),
-        Some(19)
+        Some(20)
     );
 }
 
@@ -60,6 +61,8 @@ fn a_wrong_exponent_is_caught_on_the_side_that_the_claim_forbids() {
         ("bins-floor", "bayes", "Section 3.2", [FAILS, "holds"]),
         ("bins-large-k", "bayes", "Remark 12", [FAILS, "holds"]),
         ("against-k", "tuned", "Theorem 16", ["holds", FAILS]),
+        ("against-k", "bayes", SMALL_K, ["holds", FAILS]),
+        ("bins-floor", "bayes", SMALL_K, ["holds", FAILS]),
         ("large-k-against-k", "bayes", "Theorem 1", [FAILS, FAILS]),
     ];
     for (experiment, solver, claim, expected) in cases {
@@ -70,6 +73,13 @@ fn a_wrong_exponent_is_caught_on_the_side_that_the_claim_forbids() {
             "{claim}"
         );
     }
+}
+
+#[test]
+fn the_headline_needs_a_floor_that_grows_with_both_k_and_log_n() {
+    let level = |row: &mut Row| set(row, "best_floor", 10.0);
+    assert_eq!(verdict_after("against-n", "bayes", SMALL_K, level), FAILS);
+    assert_eq!(verdict_after("against-k", "bayes", SMALL_K, level), FAILS);
 }
 
 #[test]
@@ -197,6 +207,7 @@ fn the_report_is_self_contained_and_includes_a_users_sweep() {
             && !page.contains("href=\"http")
     );
     let readme = scratch.read("results/README.md");
+    assert_eq!(readme.matches("with δ = 0.01 and no noise").count(), 2);
     for link in readme
         .split("](")
         .skip(1)

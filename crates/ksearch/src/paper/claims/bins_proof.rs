@@ -3,6 +3,7 @@
 use ksearch_core::math::{exp, exp_m1, ln};
 
 use super::lemmas::coin;
+use super::lower_bounds::SECTION_3_2;
 use super::{Claim, Finding, Flaw, Slip, Verdict};
 use crate::error::Result;
 use crate::text::number::{grouped, short};
@@ -40,7 +41,7 @@ pub const CLAIM_10: Claim = Claim {
     documented: Verdict::Fails,
     slip: Some(Slip {
         flaw: Flaw::Gap,
-        serves: "Section 3.2",
+        serves: SECTION_3_2.name,
     }),
     judge: |_| claim_10(),
 };
@@ -101,7 +102,7 @@ pub const LAST_STEP: Claim = Claim {
     documented: Verdict::Fails,
     slip: Some(Slip {
         flaw: Flaw::Gap,
-        serves: "Section 3.2",
+        serves: SECTION_3_2.name,
     }),
     judge: |_| {
         let (low, high) = rates(1.0);

@@ -2,16 +2,19 @@
 
 use std::path::Path;
 
+use ksearch_core::Solver;
+
 use super::{Finding, Verdict};
 use crate::error::{Error, Notes, Result};
 use crate::results::read_rows;
 use crate::store::folder::SUMMARY;
 use crate::summary::Row;
+use crate::summary::columns::running_solver;
 use crate::text::number::short;
 use crate::text::{counted, shell_word};
 
 /// The experiments that `check` reads.
-const EXPERIMENTS: [&str; 14] = [
+pub const EXPERIMENTS: [&str; 14] = [
     "map",
     "against-k",
     "reference",
@@ -32,13 +35,11 @@ const OPTIONAL: &str = "map";
 /// The chance that one rule finds an error above δ in any of its cells when there is none.
 const FALSE_ALARM: f64 = 1e-3;
 
-pub struct Evidence {
+pub struct Experiments {
     experiments: Vec<(&'static str, Vec<Row>)>,
 }
 
-impl Evidence {
-    pub const EXPERIMENTS: [&str; 14] = EXPERIMENTS;
-
+impl Experiments {
     /// The message for a root that lacks some of the experiments.
     pub fn missing(root: &Path) -> Option<String> {
         let missing = EXPERIMENTS
@@ -87,8 +88,22 @@ impl Evidence {
     }
 }
 
-pub fn is_bayes(row: &Row) -> bool {
+pub fn is_any_bayes(row: &Row) -> bool {
     row.kind == "bayes" && row.budget.is_none()
+}
+
+/// The `bayes` that is not told the family.
+pub fn is_bayes(row: &Row) -> bool {
+    is_any_bayes(row) && !is_told(row)
+}
+
+pub fn is_told(row: &Row) -> bool {
+    is_any_bayes(row) && row.origin == "family"
+}
+
+/// The range of Lemma 8.
+pub fn is_sparse(row: &Row) -> bool {
+    row.problem.k() >= 8 && row.problem.k().pow(2) <= row.problem.n()
 }
 
 pub fn is_tuned(row: &Row) -> bool {
@@ -97,12 +112,8 @@ pub fn is_tuned(row: &Row) -> bool {
 
 /// One of the paper's solvers of this kind, with the paper's constants.
 pub fn is_printed(row: &Row, kind: &str) -> bool {
-    let runs_as = match row.kind.as_str() {
-        "paper" if row.problem.k() < row.problem.n() => "walk",
-        "paper" => "scan",
-        other => other,
-    };
-    runs_as == kind && row.origin == "default" && row.budget.is_none()
+    let runs_as = Solver::of_kind(&row.kind).map(|it| running_solver(it, &row.problem).kind());
+    runs_as == Some(kind) && row.origin == "default" && row.budget.is_none()
 }
 
 pub fn no_rows() -> Finding {

@@ -7,7 +7,8 @@ use ksearch_core::stats::Coin;
 use ksearch_core::{PositionEstimator, Problem, Secret, Walk, exact};
 
 use super::experiments::no_rows;
-use super::{Claim, Evidence, Finding, Flaw, Slip, Verdict};
+use super::upper_bounds::THEOREM_16;
+use super::{Claim, Experiments, Finding, Flaw, Slip, Verdict};
 use crate::error::{Error, Result};
 use crate::summary::Row;
 use crate::text::number::short;
@@ -104,8 +105,8 @@ pub const WALK_STEP: Claim = Claim {
 };
 
 /// Simulated failure rates against the exact ones, which shows that the analysis is of this walk.
-fn simulation_agrees(evidence: &Evidence) -> Finding {
-    let rows = evidence.rows(&["walk-length"], |row| {
+fn simulation_agrees(stored: &Experiments) -> Finding {
+    let rows = stored.rows(&["walk-length"], |row| {
         row.number("log10_error_exact").is_some()
     });
     let ln_false_alarm = ln(1e-3 / (2.0 * rows.len() as f64));
@@ -143,10 +144,10 @@ pub const LEMMA_17: Claim = Claim {
     documented: Verdict::Fails,
     slip: Some(Slip {
         flaw: Flaw::UnstatedHypothesis,
-        serves: "Theorem 16",
+        serves: THEOREM_16.name,
     }),
-    judge: |evidence| {
-        let agreement = simulation_agrees(evidence);
+    judge: |stored| {
+        let agreement = simulation_agrees(stored);
         let finding = lemma_17()?;
         // An analysis that the simulation contradicts refutes nothing.
         let verdict = if agreement.verdict == Verdict::Holds {
@@ -181,8 +182,10 @@ fn lemma_17() -> Result<Finding> {
         return Ok(Finding::new(Verdict::Holds, "It holds at each length."));
     };
     let divisor = 5.6 * square(70.0) / square(0.4 * 70.0 - 1.0);
+    // Hoeffding's exponent 2·(0.2 − 1/(2x))² reaches 1/35 at this multiple x of lg n.
+    let enough = (50.0 / (0.2 - (1.0_f64 / 70.0).sqrt())).ceil() / 100.0;
     let bound = exact::failure_bound(&problem, &Walk::default())?;
     Ok(Finding::new(Verdict::Fails, format!("At m = {length} the error is {error:.3}, where the lemma has {claimed:.3}. It holds for every m tried above {longest}."))
-        .note(format!("The proof needs m ≥ 2.5·lg n, which the lemma does not say, and at m = 70·lg n it gives {divisor:.1} in place of 35."))
+        .note(format!("It needs the hypothesis m ≥ {enough}·lg n, and Hoeffding's inequality in place of its Chernoff bound, whose divisor is above 35 at every length: {divisor:.1} at m = 70·lg n."))
         .note(format!("Theorem 16 uses that length, where the error is at most {bound:.0} and the lemma needs only {:.0e}.", exp(-2.0 * f64::from(HEIGHT)))))
 }

@@ -12,7 +12,7 @@ use std::fmt;
 
 use serde::Serialize;
 
-pub use self::experiments::Evidence;
+pub use self::experiments::{Experiments, is_bayes, is_told};
 use crate::error::Result;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
@@ -133,7 +133,7 @@ struct Claim {
     /// The verdict that docs/claims.md gives.
     documented: Verdict,
     slip: Option<Slip>,
-    judge: fn(&Evidence) -> Result<Finding>,
+    judge: fn(&Experiments) -> Result<Finding>,
 }
 
 const CLAIMS: &[Claim] = &[
@@ -152,10 +152,22 @@ const CLAIMS: &[Claim] = &[
     upper_bounds::THEOREM_16,
     remarks::REMARK_2,
     remarks::REMARK_3,
+    upper_bounds::THEOREM_1_SMALL_K,
     upper_bounds::THEOREM_1,
     upper_bounds::ABSTRACT,
     remarks::BINARY_SEARCH,
     upper_bounds::BAYES,
+];
+
+/// The names of the claims that make up the main theorem.
+pub const MAIN_THEOREM: [&str; 7] = [
+    lower_bounds::LEMMA_8.name,
+    lower_bounds::SECTION_3_2.name,
+    lower_bounds::REMARK_12.name,
+    upper_bounds::COROLLARY_15.name,
+    upper_bounds::THEOREM_16.name,
+    upper_bounds::THEOREM_1_SMALL_K.name,
+    upper_bounds::THEOREM_1.name,
 ];
 
 pub const CAVEAT: &str =
@@ -186,10 +198,10 @@ impl Judgement {
     }
 }
 
-pub fn judge(evidence: &Evidence) -> Result<Vec<Judgement>> {
+pub fn judge(stored: &Experiments) -> Result<Vec<Judgement>> {
     let findings: Vec<Finding> = CLAIMS
         .iter()
-        .map(|claim| (claim.judge)(evidence))
+        .map(|claim| (claim.judge)(stored))
         .collect::<Result<_>>()?;
     let holds = |name: &str| {
         CLAIMS

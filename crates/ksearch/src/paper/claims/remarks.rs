@@ -5,7 +5,7 @@ use ksearch_core::math::{ln, log2, square};
 use super::experiments::{error_within_delta, is_bayes, is_printed, no_excess_error, span};
 use super::growth::Against;
 use super::growth::Claimed::{AtLeast, AtMost};
-use super::{Claim, Evidence, Verdict};
+use super::{Claim, Experiments, Verdict};
 use crate::cell::Axis;
 use crate::summary::Row;
 
@@ -21,9 +21,9 @@ fn ratio_to(row: &Row, others: &[&Row], is_partner: impl Fn(&Row) -> bool) -> f6
         .map_or(f64::NAN, |other| row.queries.value / other.queries.value)
 }
 
-fn keeps_to_delta(evidence: &Evidence, experiment: &str) -> super::Finding {
+fn keeps_to_delta(stored: &Experiments, experiment: &str) -> super::Finding {
     error_within_delta(
-        &evidence.rows(&[experiment], |row| {
+        &stored.rows(&[experiment], |row| {
             is_printed(row, "walk") || is_bayes(row)
         }),
         Row::is_proven,
@@ -36,8 +36,8 @@ pub const REMARK_2: Claim = Claim {
     rule: "The walk and bayes keep to δ, and the factor that bayes pays for noise does not grow with k: its exponent is at most 0.25.",
     documented: Verdict::Holds,
     slip: None,
-    judge: |evidence| {
-        let bayes = evidence.rows(&["noise"], is_bayes);
+    judge: |stored| {
+        let bayes = stored.rows(&["noise"], is_bayes);
         let noisy: Vec<&Row> = bayes
             .iter()
             .copied()
@@ -49,7 +49,7 @@ pub const REMARK_2: Claim = Claim {
                 .iter()
                 .map(|row| factor(row) * square(row.problem.gamma())),
         );
-        Ok(keeps_to_delta(evidence, "noise")
+        Ok(keeps_to_delta(stored, "noise")
             .and(Against::K.judge(
                 "The factor that bayes pays",
                 Against::K.exponent(&noisy, factor),
@@ -67,15 +67,15 @@ pub const REMARK_3: Claim = Claim {
     rule: "The walk and bayes keep to δ, and the factor that bayes pays for δ = n^−β over δ = ¼ does not grow with ln n: its exponent is at most 0.25.",
     documented: Verdict::Holds,
     slip: None,
-    judge: |evidence| {
-        let bayes = evidence.rows(&["delta"], is_bayes);
+    judge: |stored| {
+        let bayes = stored.rows(&["delta"], is_bayes);
         let small: Vec<&Row> = bayes
             .iter()
             .copied()
             .filter(|row| row.rule(Axis::Delta).is_some())
             .collect();
         let factor = |row: &Row| ratio_to(row, &bayes, |other| other.problem.delta() == 0.25);
-        Ok(keeps_to_delta(evidence, "delta")
+        Ok(keeps_to_delta(stored, "delta")
             .and(Against::LogN.judge(
                 "The factor that bayes pays",
                 Against::LogN.exponent(&small, factor),
@@ -94,8 +94,8 @@ pub const BINARY_SEARCH: Claim = Claim {
     rule: "The ratio of its queries to the walk's has an exponent of at least 1 in lg(2k·lg n/δ), less 0.25.",
     documented: Verdict::Holds,
     slip: None,
-    judge: |evidence| {
-        let rows = |keep: &dyn Fn(&Row) -> bool| evidence.rows(&["bisect-against-walk"], keep);
+    judge: |stored| {
+        let rows = |keep: &dyn Fn(&Row) -> bool| stored.rows(&["bisect-against-walk"], keep);
         let (bisect, walk, proven) = (
             rows(&|row| is_printed(row, "bisect")),
             rows(&|row| is_printed(row, "walk")),

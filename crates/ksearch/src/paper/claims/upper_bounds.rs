@@ -3,11 +3,14 @@
 use ksearch_core::PositionEstimator;
 use ksearch_core::math::{log2, pow, square};
 
-use super::experiments::{error_within_delta, is_bayes, is_printed, is_tuned, no_excess_error, span};
+use super::experiments::{
+    EXPERIMENTS, error_within_delta, is_any_bayes, is_bayes, is_printed, is_sparse, is_tuned,
+    no_excess_error, span,
+};
 use super::growth::Against;
-use super::growth::Claimed::{AtMost, Exactly};
+use super::growth::Claimed::{AtLeast, AtMost, Exactly};
 use super::lower_bounds::floor_holds;
-use super::{Claim, Evidence, Finding, Flaw, Slip, Verdict};
+use super::{Claim, Experiments, Finding, Flaw, Slip, Verdict};
 use crate::summary::Row;
 use crate::text::number::short;
 
@@ -53,8 +56,8 @@ pub const COROLLARY_15: Claim = Claim {
     rule: "Every cell has error ≤ δ, by its interval or by exact binomial tails, within the printed count.",
     documented: Verdict::Holds,
     slip: None,
-    judge: |evidence| {
-        let rows = evidence.rows(&[LARGE_K[0], LARGE_K[1], "bins-large-k"], |row| {
+    judge: |stored| {
+        let rows = stored.rows(&[LARGE_K[0], LARGE_K[1], "bins-large-k"], |row| {
             is_printed(row, "scan")
         });
         let worst = rows
@@ -81,17 +84,13 @@ pub const THEOREM_16: Claim = Claim {
            The cost of the tuned walk has exponents of at most 3 in k and 1 in ln n, plus 0.25.",
     documented: Verdict::Holds,
     slip: None,
-    judge: |evidence| {
-        let rows = evidence.rows(&Evidence::EXPERIMENTS, |row| is_printed(row, "walk"));
+    judge: |stored| {
+        let rows = stored.rows(&EXPERIMENTS, |row| is_printed(row, "walk"));
         let worst = rows
             .iter()
             .filter_map(|row| row.number("log10_error_bound"))
             .fold(f64::NEG_INFINITY, f64::max);
-        let tuned = |name| {
-            evidence.rows(&[name], |row| {
-                is_tuned(row) && row.problem.k() >= 8 && row.problem.k().pow(2) <= row.problem.n()
-            })
-        };
+        let tuned = |name| stored.rows(&[name], |row| is_tuned(row) && is_sparse(row));
         Ok(error_within_delta(&rows, Row::is_proven)
             .note(format!(
                 "The bound for all secrets is at most 10^{:.0}.",
@@ -105,16 +104,37 @@ pub const THEOREM_16: Claim = Claim {
             ))
             .and(Against::K.queries_over_log(&tuned("against-k"), AtMost(3.0)))
             .and(Against::LogN.queries(&tuned("against-n"), AtMost(1.0)))
-            .and(
-                no_excess_error(&evidence.rows(&Evidence::EXPERIMENTS, is_tuned))
-                    .at_worst_inconclusive(),
-            ))
+            .and(no_excess_error(&stored.rows(&EXPERIMENTS, is_tuned)).at_worst_inconclusive()))
+    },
+};
+
+pub const THEOREM_1_SMALL_K: Claim = Claim {
+    name: "Theorem 1, k ≤ n",
+    statement: "For k ≤ n, the cost is Θ(k³ log n).",
+    rule: "No correct solver averages under a floor. The cost of bayes has exponents of at most 3 in k and 1 in ln n, plus 0.25, \
+           and the floor has at least those, less 0.25. The exponent in k is taken on clusters with 8 ≤ k ≤ √n, and again on bins with k = n − 2.",
+    documented: Verdict::Holds,
+    slip: None,
+    judge: |stored| {
+        let sparse = |name| stored.rows(&[name], |row| is_bayes(row) && is_sparse(row));
+        let in_k = |family: &str, rows: &[&Row]| {
+            Finding::new(Verdict::Holds, format!("On {family}:"))
+                .and(Against::K.queries_over_log(rows, AtMost(3.0)))
+                .and(Against::K.floor(rows, AtLeast(3.0)))
+        };
+        Ok(
+            floor_holds(stored, &["against-k", "against-n", "bins-floor"])
+                .and(in_k("clusters", &sparse("against-k")))
+                .and(Against::LogN.queries(&sparse("against-n"), AtMost(1.0)))
+                .and(Against::LogN.floor(&sparse("against-n"), AtLeast(1.0)))
+                .and(in_k("bins", &stored.rows(&["bins-floor"], is_bayes))),
+        )
     },
 };
 
 /// Near k = n many points are empty, and the two regimes blend.
-fn crowded<'e>(evidence: &'e Evidence, experiment: &str) -> Vec<&'e Row> {
-    evidence.rows(&[experiment], |row| {
+fn crowded<'e>(stored: &'e Experiments, experiment: &str) -> Vec<&'e Row> {
+    stored.rows(&[experiment], |row| {
         is_bayes(row) && row.problem.k() >= 4 * row.problem.n()
     })
 }
@@ -125,11 +145,11 @@ pub const THEOREM_1: Claim = Claim {
     rule: "No correct solver averages under a floor on uniform secrets, and for k ≥ 4n the exponents of bayes lie within 0.25 of 2 in k and 1 in n.",
     documented: Verdict::Holds,
     slip: None,
-    judge: |evidence| {
+    judge: |stored| {
         Ok(Against::K
-            .queries(&crowded(evidence, LARGE_K[0]), Exactly(2.0))
-            .and(Against::N.queries_over_log(&crowded(evidence, LARGE_K[1]), Exactly(1.0)))
-            .and(floor_holds(evidence, &[LARGE_K[0], LARGE_K[1], "map"])))
+            .queries(&crowded(stored, LARGE_K[0]), Exactly(2.0))
+            .and(Against::N.queries_over_log(&crowded(stored, LARGE_K[1]), Exactly(1.0)))
+            .and(floor_holds(stored, &[LARGE_K[0], LARGE_K[1], "map"])))
     },
 };
 
@@ -141,10 +161,10 @@ pub const ABSTRACT: Claim = Claim {
     documented: Verdict::Fails,
     slip: Some(Slip {
         flaw: Flaw::Typo,
-        serves: "Theorem 1",
+        serves: THEOREM_1.name,
     }),
-    judge: |evidence| {
-        let finding = Against::K.floor(&crowded(evidence, LARGE_K[0]), AtMost(1.0));
+    judge: |stored| {
+        let finding = Against::K.floor(&crowded(stored, LARGE_K[0]), AtMost(1.0));
         Ok(finding.note("The abstract swaps n and k. Theorem 1 and its proofs have k²n."))
     },
 };
@@ -155,8 +175,8 @@ pub const BAYES: Claim = Claim {
     rule: "No cell has an error significantly above δ. The proof settles the cells with too few trials.",
     documented: Verdict::Holds,
     slip: None,
-    judge: |evidence| {
-        let rows = evidence.rows(&Evidence::EXPERIMENTS, is_bayes);
+    judge: |stored| {
+        let rows = stored.rows(&EXPERIMENTS, is_any_bayes);
         let measured = rows.iter().filter(|row| !row.has_only_a_limit());
         let shares = span(measured.map(|row| row.error().value / row.problem.delta()));
         Ok(error_within_delta(&rows, Row::is_proven)

@@ -48,14 +48,14 @@ pub fn page(report: &Report) -> Result<String> {
 }
 
 fn opening(report: &Report) -> Result<String> {
-    let findings: String = report
-        .findings
+    let headlines: String = report
+        .headlines
         .iter()
         .map(|it| format!("<li>{}</li>\n", text(it)))
         .collect();
     Ok(format!(
         "<h1>{TITLE}</h1>\n<p class=\"paper\">{PAPER}</p>\n<div class=\"beside\">\n\
-         <div><p>{PROBLEM}</p>\n<ol class=\"findings\">\n{findings}</ol></div>\n{}</div>\n",
+         <div><p>{PROBLEM}</p>\n<ol class=\"headlines\">\n{headlines}</ol></div>\n{}</div>\n",
         figure(&report.searches[0])?
     ))
 }

@@ -12,8 +12,8 @@ use crate::text::table::markdown_text as text;
 
 pub fn page(report: &Report, root: &Path) -> String {
     let mut page = format!("{MARK}\n# {TITLE}\n\n{PAPER}\n\n{PROBLEM}\n\n");
-    for (finding, number) in report.findings.iter().zip(1..) {
-        page += &format!("{number}. {}\n", text(finding));
+    for (headline, number) in report.headlines.iter().zip(1..) {
+        page += &format!("{number}. {}\n", text(headline));
     }
     page += "\n[report.html](report.html) has the same content in one file, with each experiment's table.\n";
     for search in &report.searches {

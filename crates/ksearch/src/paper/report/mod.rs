@@ -1,4 +1,4 @@
-//! One page with the findings, the experiments and the verdicts, as HTML and as Markdown.
+//! One page with the headlines, the experiments and the verdicts, as HTML and as Markdown.
 
 mod headlines;
 mod html;
@@ -14,7 +14,7 @@ use serde::Serialize;
 use self::outline::Part;
 use crate::error::{Error, IoContext, Notes, Result};
 use crate::figure::Figure;
-use crate::paper::claims::{self, Evidence, Judgement};
+use crate::paper::claims::{self, Experiments, Judgement};
 use crate::results::Results;
 use crate::store::folder::SUMMARY;
 use crate::store::marked;
@@ -28,7 +28,7 @@ struct Experiment {
 }
 
 struct Report {
-    findings: Vec<String>,
+    headlines: Vec<String>,
     /// One search by `bayes`, and one by the walk.
     searches: [Figure; 2],
     /// The parts that have something in them, each with its experiments.
@@ -78,15 +78,15 @@ impl Report {
                 results,
             });
         }
-        let (findings, judgements) = if Evidence::missing(root).is_some() {
+        let (headlines, judgements) = if Experiments::missing(root).is_some() {
             (vec![headlines::NOT_JUDGED.to_owned()], Vec::new())
         } else {
-            let evidence = Evidence::load(root, &|_| {})?;
-            let judgements = claims::judge(&evidence)?;
-            (headlines::main(&evidence, &judgements), judgements)
+            let stored = Experiments::load(root, &|_| {})?;
+            let judgements = claims::judge(&stored)?;
+            (headlines::main(&stored, &judgements), judgements)
         };
         Ok(Self {
-            findings,
+            headlines,
             searches: illustration::searches()?,
             parts: outline::arrange(experiments, !judgements.is_empty()),
             judgements,

@@ -42,7 +42,7 @@ pub const TERMS: [(&str, &str); 9] = [
     ),
     (
         "bayes",
-        "This project's solver. It asks where its posterior is split in half, and stops once its error is proven to be under δ.",
+        "This project's solver. It asks where its posterior is split in half, and stops once its error is proven to be under δ. Told the family, it looks there first, and still keeps to δ on every secret.",
     ),
     (
         "error",
@@ -63,7 +63,7 @@ const PARTS: [Part; 2] = [
         anchor: "theorem",
         heading: "Theorem 1: how the cost grows",
         introduction: "The theorem says that Θ(k³ log n) queries are needed and enough for k ≤ n, and Θ(k²n log n) for k ≥ n. \
-            Both are k²·min(k, n)·log n. The first two figures cover every regime at once, and the rest take one variable or one hard family at a time.",
+            Both are k²·min(k, n)·log n. The first three figures cover many n and k at once, and the rest take one variable or one hard family at a time.",
         folders: &[
             "map",
             "against-k",
@@ -75,6 +75,7 @@ const PARTS: [Part; 2] = [
             "bins-large-k",
             "noise",
             "delta",
+            "small-delta",
         ],
     },
     Part {

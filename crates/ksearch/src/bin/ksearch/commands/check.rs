@@ -5,7 +5,7 @@ use clap::Args;
 
 use super::Outcome;
 use crate::output;
-use ksearch::internal::{CAVEAT, Evidence, Judgement, judge};
+use ksearch::internal::{CAVEAT, Experiments, Judgement, judge};
 
 const LINE_WIDTH: usize = 100;
 
@@ -25,7 +25,7 @@ pub struct Check {
 
 impl Check {
     pub fn execute(self) -> Result<Outcome> {
-        let judgements = judge(&Evidence::load(&self.root, &output::note)?)?;
+        let judgements = judge(&Experiments::load(&self.root, &output::note)?)?;
         if self.json {
             output::print_json(&judgements)?;
         } else {
