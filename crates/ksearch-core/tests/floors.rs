@@ -243,7 +243,7 @@ fn intervals_that_are_equal_or_disjoint_get_the_box_floor() {
     let family = |interval: fn(u64) -> RangeInclusive<u64>| {
         Family::Intervals(Intervals::new(&problem, (0..8).map(interval).collect()).unwrap())
     };
-    let twins = family(|i| (i / 2 << 14) + 1..=(i / 2 + 1) << 14);
+    let twins = family(|i| ((i / 2) << 14) + 1..=(i / 2 + 1) << 14);
     let floor = best(&problem, &twins);
     let told = Solver::Bayes(Bayes::default().with_family_prior());
     let (_, queries) = simulate(&problem, &twins, told, Sampling::Batched, 300).unwrap();
