@@ -1,4 +1,4 @@
-//! A solver that is a function of the program that runs the sweep.
+//! Solvers and families that are functions of the program that runs the sweep.
 
 use std::fmt;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -10,15 +10,31 @@ use crate::value::Value;
 /// An error of the user's own code.
 pub type Fault = Box<dyn std::error::Error + Send + Sync>;
 
-type Search = dyn Fn(Attempt) -> Result<Option<Vec<u64>>, Fault> + Send + Sync;
+pub type SearchFunction =
+    Function<dyn Fn(Attempt) -> Result<Option<Vec<u64>>, Fault> + Send + Sync>;
+pub type DrawFunction =
+    Function<dyn Fn(&Problem, u64, &[(String, Value)]) -> Result<Vec<u64>, Fault> + Send + Sync>;
 
-#[derive(Clone)]
-pub struct Function(pub Arc<Search>);
+pub struct Function<F: ?Sized>(pub Arc<F>);
 
-impl fmt::Debug for Function {
+impl<F: ?Sized> Clone for Function<F> {
+    fn clone(&self) -> Self {
+        Self(Arc::clone(&self.0))
+    }
+}
+
+impl<F: ?Sized> fmt::Debug for Function<F> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.write_str("Function")
     }
+}
+
+/// The function that a family's block names, and the function itself if it has been given.
+#[derive(Clone, Debug)]
+pub struct FamilyCode {
+    pub name: String,
+    pub revision: String,
+    pub draw: Option<DrawFunction>,
 }
 
 /// One search, as a solver of your own sees it: the problem, its parameters and the oracle.

@@ -15,7 +15,7 @@ use ksearch_core::{Family, Problem, Sampling, Seed};
 use sha2::{Digest, Sha256};
 
 pub use self::axis::{Axis, BUDGET_FLOORS, Dimension};
-pub use self::function::{Attempt, Fault, Function};
+pub use self::function::{Attempt, DrawFunction, FamilyCode, Fault, Function, SearchFunction};
 pub use self::histogram::Histogram;
 pub use self::limits::{EndedBy, Limits};
 pub use self::revisions::Revisions;
@@ -58,6 +58,7 @@ pub struct Instance {
     pub family: Family,
     /// What tells it from other families of this name: a fixed secret, or a user's definition.
     pub definition: String,
+    pub code: Option<FamilyCode>,
 }
 
 impl Instance {
@@ -71,6 +72,7 @@ impl Instance {
             parameters: Vec::new(),
             family,
             definition,
+            code: None,
         }
     }
 
@@ -135,6 +137,8 @@ impl Point {
             definition,
             // The definition is what these come to.
             family: _,
+            // A revision outdates trials, and draws no other answers.
+            code: _,
             parameters: _,
         } = instance.as_ref();
         let mut content = format!("{name} [{definition}]");
@@ -248,7 +252,14 @@ impl Cell {
             exact: _,
         } = settings;
         let simulation = revisions.of(revisions::SIMULATION);
-        let revision = self.series.method.revision(revisions, fingerprint);
+        let mut revision = self.series.method.revision(revisions, fingerprint);
+        revision.extend(
+            self.point
+                .instance
+                .code
+                .iter()
+                .map(|code| format!("\0{}", code.revision)),
+        );
         let budget = Axis::Budget.shown(&self.point.problem, self.point.budget);
         let content = self.content(settings);
         hash(format!(

@@ -49,7 +49,7 @@ impl<'a> Part<'a> {
 /// Joins the folders that the [shards](crate::Run::shard) of a sweep wrote, in any order, into the
 /// result that one run would have written to `out`. It runs no solver.
 ///
-/// Solvers and families from [`Sweep::with_solver`] and [`Sweep::with_family`] are not in a folder's
+/// Families that are functions, and solvers from [`Sweep::with_solver`], are not in a folder's
 /// sweep file, so their shards are joined by [`Run::adopting`](crate::Run::adopting).
 ///
 /// # Errors
@@ -74,6 +74,7 @@ fn join(shards: &[&Path], out: &Path, events: Events) -> Result<Results> {
     }
     let path = parts[0].folder.join(SWEEP);
     let sweep = Sweep::read(&path)?;
+    sweep.ensure_functions(sweep.cells.iter(), false)?;
     let Manifest {
         programs,
         revisions,

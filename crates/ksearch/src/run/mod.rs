@@ -159,7 +159,7 @@ impl<'s> Run<'s> {
 
     fn execute_with(self, events: Events) -> Result<Results> {
         self.sweep.ensure_whole()?;
-        self.sweep.ensure_runnable()?;
+        self.sweep.ensure_functions(self.sweep.cells.iter(), true)?;
         let programs = plan::fingerprints(self.sweep, self.allows_external)?;
         let (plan, own) = (
             Plan::new(self.sweep, self.shard, programs),

@@ -8,7 +8,9 @@ use std::sync::OnceLock;
 use ksearch_core::estimate::tilted::Proposal;
 use ksearch_core::{Solver, Walk};
 
-use crate::cell::{Cell, Function, Limits, Method, Program, Revisions, Scoring, Settings, hash};
+use crate::cell::{
+    Cell, Limits, Method, Program, Revisions, Scoring, SearchFunction, Settings, hash,
+};
 use crate::error::{Error, Result};
 use crate::process;
 use crate::store::coverage::{Coverage, Span};
@@ -43,7 +45,7 @@ pub struct Plan {
     pub jobs: Vec<Job>,
     /// The fingerprint of each external solver, by label.
     pub programs: BTreeMap<String, String>,
-    pub functions: BTreeMap<String, Function>,
+    pub functions: BTreeMap<String, SearchFunction>,
     pub revisions: Revisions,
     /// Where external solvers run.
     pub home: PathBuf,
@@ -94,7 +96,7 @@ impl Plan {
             shard,
             jobs,
             programs,
-            functions: sweep.functions.clone(),
+            functions: sweep.recipe.searches.clone(),
             revisions,
             home,
             places,

@@ -1,23 +1,34 @@
-//! The `[[family]]` blocks: intervals given by formulas, or listed secrets.
+//! The `[[family]]` blocks: intervals given by formulas, listed secrets, or a program's function.
 
 use std::cell::{Cell, RefCell};
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::ops::RangeInclusive;
 use std::path::Path;
 use std::sync::Arc;
 
-use ksearch_core::{Family, Intervals, Problem};
+use ksearch_core::{CustomFamily, Family, Intervals, Problem};
 
 use super::listed::{Attachment, Listed};
 use super::parameters::{self, Parameters};
+use super::solvers::revision;
 use super::source::{Field, Table};
 use super::values::Values;
-use crate::cell::{Axis, Instance, constant_names, hash, values_text};
+use crate::cell::{Axis, DrawFunction, FamilyCode, Instance, constant_names, hash, values_text};
 use crate::error::{Notes, Result};
 use crate::expr::{Expr, Number};
 use crate::text::number;
+use crate::value::Value;
 
-pub const KEYS: [&str; 6] = ["name", "parameters", "low", "high", "secrets", "file"];
+pub const KEYS: [&str; 8] = [
+    "name",
+    "parameters",
+    "low",
+    "high",
+    "secrets",
+    "file",
+    "function",
+    "revision",
+];
 /// The most intervals that one family may come to, over all of a sweep's sizes.
 const MAX_INTERVALS: usize = 1 << 24;
 /// The same for listed secrets, which count only at an n that leaves some out.
@@ -26,9 +37,13 @@ const MAX_CHOSEN: usize = 1 << 26;
 /// A family at one size, or why it has no secret there.
 pub type Resolved = std::result::Result<Arc<Instance>, String>;
 
+/// Where a sweep's files are, and the functions that it has been given.
+type Surroundings<'s> = (&'s Path, &'s BTreeMap<String, DrawFunction>);
+
 enum Definition<'a> {
     Intervals { low: Expr, high: Expr },
     Listed(Listed<'a>),
+    Function(FamilyCode),
 }
 
 /// A family at one problem, with one combination of its parameters.
@@ -41,16 +56,17 @@ struct Setting<'s> {
 impl Setting<'_> {
     /// Its definition is a hash of what it comes to here, so an edit outdates just the cells that
     /// it changes.
-    fn instance(&self, family: Family, content: &str) -> Arc<Instance> {
+    fn instance(&self, family: Family, content: &str) -> Instance {
         let parameters = self.parameters.iter();
-        Arc::new(Instance {
+        Instance {
             name: self.label.clone(),
             parameters: parameters
                 .map(|&(name, value)| (name.to_owned(), value.real()))
                 .collect(),
             family,
             definition: format!("{:x}", hash(content)),
-        })
+            code: None,
+        }
     }
 }
 
@@ -66,7 +82,11 @@ pub struct UserFamily<'a> {
     made: Cell<usize>,
 }
 
-pub fn parse_all<'a>(top: &Table<'a>, home: &Path, notes: Notes) -> Result<Vec<UserFamily<'a>>> {
+pub fn parse_all<'a>(
+    top: &Table<'a>,
+    (home, draws): Surroundings,
+    notes: Notes,
+) -> Result<Vec<UserFamily<'a>>> {
     let mut families: Vec<UserFamily> = Vec::new();
     for block in top.get("family").map(Field::any_items).unwrap_or_default() {
         let table = block.table(&KEYS)?;
@@ -75,7 +95,7 @@ pub fn parse_all<'a>(top: &Table<'a>, home: &Path, notes: Notes) -> Result<Vec<U
         families.push(UserFamily::parse(
             &table,
             name.map_err(|cause| named.error(cause))?,
-            home,
+            (home, draws),
             notes,
         )?);
     }
@@ -105,6 +125,7 @@ fn check_parameters(fields: &[Field], definition: &Definition) -> Result<()> {
         let is_used = match definition {
             Definition::Intervals { low, high } => low.uses(name) || high.uses(name),
             Definition::Listed(_) => false,
+            Definition::Function(_) => true,
         };
         if !is_used && !fields.iter().any(follows) {
             return Err(field.error("no `low` or `high` of this family uses this parameter; put it in one, or remove it"));
@@ -114,10 +135,15 @@ fn check_parameters(fields: &[Field], definition: &Definition) -> Result<()> {
 }
 
 impl<'a> UserFamily<'a> {
-    fn parse(table: &Table<'a>, name: String, home: &Path, notes: Notes) -> Result<Self> {
+    fn parse(
+        table: &Table<'a>,
+        name: String,
+        (home, draws): Surroundings,
+        notes: Notes,
+    ) -> Result<Self> {
         let fields = parameters::fields(table)?;
-        let (field, definition) = match ["low", "secrets", "file"].map(|key| table.get(key)) {
-            [Some(field), None, None] => {
+        let (field, definition) = match ["low", "secrets", "file", "function"].map(|key| table.get(key)) {
+            [Some(field), None, None, None] => {
                 let mut names = vec!["i", "n", "k"];
                 names.extend(fields.iter().map(|field| field.key.as_str()));
                 let formula = |field: &Field| field.expression(&names);
@@ -125,12 +151,20 @@ impl<'a> UserFamily<'a> {
                 let high = table.read("high", formula)?.unwrap_or_else(|| low.clone());
                 (field, Definition::Intervals { low, high })
             }
-            [None, Some(field), None] => (field, Definition::Listed(Listed::of_secrets(field)?)),
-            [None, None, Some(field)] => (field, Definition::Listed(Listed::of_file(field, &name, home, notes)?)),
+            [None, Some(field), None, None] => (field, Definition::Listed(Listed::of_secrets(field)?)),
+            [None, None, Some(field), None] => (field, Definition::Listed(Listed::of_file(field, &name, home, notes)?)),
+            [None, None, None, Some(field)] => {
+                let (name, revision) = (field.text()?, revision(table)?);
+                let draw = draws.get(&name).cloned();
+                (field, Definition::Function(FamilyCode { name, revision, draw }))
+            }
             _ => return Err(table.whole.error("a family needs exactly one of `low` (with `high`), `secrets` and `file`; keep or add one")),
         };
         if let (Some(high), None) = (table.get("high"), table.get("low")) {
             return Err(high.error("this goes with `low`, and not with listed secrets; remove it"));
+        }
+        if let (Some(revision), None) = (table.get("revision"), table.get("function")) {
+            return Err(revision.error("this goes with `function`; remove it"));
         }
         let parameters = Parameters::parse(&fields, Vec::new())?;
         check_parameters(&fields, &definition)?;
@@ -148,7 +182,7 @@ impl<'a> UserFamily<'a> {
     fn listed(&self) -> Option<&Listed<'a>> {
         match &self.definition {
             Definition::Listed(listed) => Some(listed),
-            Definition::Intervals { .. } => None,
+            _ => None,
         }
     }
 
@@ -183,6 +217,7 @@ impl<'a> UserFamily<'a> {
         let resolved = match &self.definition {
             Definition::Intervals { low, high } => Ok(self.with_intervals(&setting, low, high)?),
             Definition::Listed(listed) => self.with_secrets(&setting, listed)?,
+            Definition::Function(code) => Ok(self.with_function(&setting, code)),
         };
         self.resolved.borrow_mut().insert(key, resolved.clone());
         Ok(resolved)
@@ -212,7 +247,35 @@ impl<'a> UserFamily<'a> {
             .flat_map(|it| [*it.start(), *it.end()])
             .collect();
         let family = Family::Intervals(Intervals::new(problem, intervals)?);
-        Ok(setting.instance(family, &format!("intervals {}", values_text(&ends))))
+        Ok(setting
+            .instance(family, &format!("intervals {}", values_text(&ends)))
+            .into())
+    }
+
+    fn with_function(&self, setting: &Setting, code: &FamilyCode) -> Arc<Instance> {
+        let argument = |&(name, value): &(&str, Number)| {
+            (
+                self.parameters.as_written(name).to_owned(),
+                Value::of(value),
+            )
+        };
+        let (arguments, draw): (Vec<_>, _) = (
+            setting.parameters.iter().map(argument).collect(),
+            code.draw.clone(),
+        );
+        let content = arguments.iter().fold(
+            format!("function {}", code.name),
+            |content, (name, value)| {
+                format!("{content} {name}={:e}", value.real().unwrap_or_default())
+            },
+        );
+        let family = CustomFamily::fallible(move |problem, seed| {
+            draw.as_ref().ok_or("its function has not been given")?.0(problem, seed, &arguments)
+        });
+        Arc::new(Instance {
+            code: Some(code.clone()),
+            ..setting.instance(Family::Custom(family), &content)
+        })
     }
 
     fn with_secrets(&self, setting: &Setting, listed: &Listed) -> Result<Resolved> {
@@ -233,7 +296,7 @@ impl<'a> UserFamily<'a> {
                 size_text(problem)
             )));
         };
-        let instance = setting.instance(Family::Listed(fitting.list), &fitting.text);
+        let instance = Arc::new(setting.instance(Family::Listed(fitting.list), &fitting.text));
         if has_all {
             self.whole_lists
                 .borrow_mut()

@@ -19,7 +19,6 @@ pub mod style;
 mod values;
 
 use std::cell::RefCell;
-use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -35,6 +34,7 @@ use crate::cell::{
 };
 use crate::error::{Error, Notes, Result};
 use crate::text;
+use crate::value::Value;
 
 /// The solvers to run, the problems to run them on, and the figures to draw.
 ///
@@ -59,8 +59,6 @@ pub struct Sweep {
     pub(crate) presentation: Presentation,
     pub(crate) attachments: Vec<Attachment>,
     pub(crate) cells: Vec<Cell>,
-    /// The solvers' functions, by name.
-    pub(crate) functions: BTreeMap<String, Function>,
     /// The refusal that stands unless more solvers are added.
     lack: Option<Error>,
     notes: Vec<String>,
@@ -72,7 +70,7 @@ impl Sweep {
     /// # Errors
     /// If it cannot be read, has a mistake, or asks for a cell that is past a limit.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
-        Self::build(Recipe::read(path.as_ref())?, BTreeMap::new())
+        Self::build(Recipe::read(path.as_ref())?)
     }
 
     /// Reads the text of a sweep file. Any files that it names are sought in the current folder.
@@ -84,7 +82,7 @@ impl Sweep {
             text: text.to_owned(),
             ..Recipe::default()
         };
-        Self::build(recipe, BTreeMap::new())
+        Self::build(recipe)
     }
 
     /// Builds a sweep from any map or struct that has the keys of a sweep file.
@@ -115,8 +113,27 @@ impl Sweep {
                 "no solver of the sweep has `function = {name:?}`"
             )));
         }
-        self.functions.insert(name, Function(Arc::new(search)));
+        self.recipe
+            .searches
+            .insert(name, Function(Arc::new(search)));
         Ok(self)
+    }
+
+    /// Gives the code for the families whose block has `function = "NAME"`.
+    ///
+    /// `draw` gets the problem, a seed and the block's parameters. It returns k values of `1..=n`,
+    /// in any order, that depend on n, k, the seed and the parameters alone.
+    ///
+    /// # Errors
+    /// If the sweep is then past a limit.
+    pub fn with_family_function<F>(mut self, name: &str, draw: F) -> Result<Self>
+    where
+        F: Fn(&Problem, u64, &[(String, Value)]) -> Result<Vec<u64>, Fault> + Send + Sync + 'static,
+    {
+        self.recipe
+            .draws
+            .insert(text::one_line(name), Function(Arc::new(draw)));
+        Self::build(self.recipe)
     }
 
     /// Adds a solver of your own, which runs at every point after the file's solvers.
@@ -156,14 +173,15 @@ impl Sweep {
                 Ok(search(problem, oracle, seed))
             })??))
         };
-        self.functions
+        self.recipe
+            .searches
             .insert(label.clone(), Function(Arc::new(function)));
         let mut recipe = self.recipe;
         recipe.added_series.push(Series {
             label,
             method: Method::Custom(solver),
         });
-        Self::build(recipe, self.functions)
+        Self::build(recipe)
     }
 
     /// Adds a family of secrets of your own, which every solver meets after the file's families.
@@ -192,10 +210,11 @@ impl Sweep {
             parameters: Vec::new(),
             family: Family::Custom(CustomFamily::new(draw)),
             definition: format!("revision {revision}"),
+            code: None,
         };
         let mut recipe = self.recipe;
         recipe.added_instances.push(Arc::new(instance));
-        Self::build(recipe, self.functions)
+        Self::build(recipe)
     }
 
     /// Remarks for the user, such as which combinations were skipped.
@@ -228,17 +247,28 @@ impl Sweep {
         }
     }
 
-    /// Refuses a sweep that names a function which it has not been given.
-    pub(crate) fn ensure_runnable(&self) -> Result<()> {
-        match self
-            .function_names()
-            .find(|&name| !self.functions.contains_key(name))
-        {
-            Some(name) => Err(Error::Input(format!(
-                "`{name}` is a function of the program that made this sweep, so only that can run it"
-            ))),
-            None => Ok(()),
-        }
+    /// Refuses `cells` that name a function which the sweep has not been given. Their solvers'
+    /// functions count only if they are to `run`.
+    pub(crate) fn ensure_functions<'c>(
+        &self,
+        mut cells: impl Iterator<Item = &'c Cell>,
+        run: bool,
+    ) -> Result<()> {
+        let lacked =
+            cells.find_map(
+                |cell| match (&cell.point.instance.code, &cell.series.method) {
+                    (Some(code), _) if code.draw.is_none() => Some(&code.name),
+                    (_, Method::Custom(it))
+                        if run && !self.recipe.searches.contains_key(&it.name) =>
+                    {
+                        Some(&it.name)
+                    }
+                    _ => None,
+                },
+            );
+        lacked.map_or(Ok(()), |name| {
+            Err(Error::Input(format!("`{name}` is a function of the program that made this sweep, so only that can run it")))
+        })
     }
 
     /// The text that a result folder keeps, which names the folder's own copies of the files.
@@ -250,12 +280,12 @@ impl Sweep {
         text
     }
 
-    fn build(recipe: Recipe, functions: BTreeMap<String, Function>) -> Result<Self> {
+    fn build(recipe: Recipe) -> Result<Self> {
         let notes = RefCell::new(recipe.notes.clone());
         let note = |note| notes.borrow_mut().push(note);
         recipe.with_top(|top| {
             let settings = recipe::settings(top)?;
-            let families = families::parse_all(top, &recipe.home(), &note)?;
+            let families = families::parse_all(top, (&recipe.home(), &recipe.draws), &note)?;
             let grids = top.require("grid", "a [grid] table with `n` and `k`")?;
             let grids = grids.each(|field| Grid::parse(field, &families, &recipe.added_instances))?;
             let blocks = recipe.blocks(top, grids.iter().map(Grid::size).sum())?;
@@ -272,7 +302,7 @@ impl Sweep {
                 note("note: `exact = true` is for a walk on a fixed secret, and this sweep has none; every cell gets its error estimate without it".to_owned());
             }
             let attachments = families.iter().filter_map(|it| it.attachment().cloned()).collect();
-            Ok(Self { recipe: recipe.clone(), settings, presentation, attachments, cells, functions, lack, notes: notes.take() })
+            Ok(Self { recipe: recipe.clone(), settings, presentation, attachments, cells, lack, notes: notes.take() })
         })
     }
 }
@@ -291,7 +321,7 @@ pub fn instance_named(
 ) -> Result<Instance> {
     let recipe = sweep.map(Recipe::read).transpose()?.unwrap_or_default();
     recipe.with_top(|top| {
-        let families = families::parse_all(top, &recipe.home(), notes)?;
+        let families = families::parse_all(top, (&recipe.home(), &recipe.draws), notes)?;
         let hint = if sweep.is_none() {
             " (a family of your own needs --sweep FILE)"
         } else {

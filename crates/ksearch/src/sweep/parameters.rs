@@ -13,6 +13,7 @@ use crate::text::number::exact;
 /// Each is a value, a list, a range or a formula. The lists make one combination of each choice.
 pub struct Parameters<'a> {
     values: Vec<(String, Values<'a>)>,
+    spellings: Vec<&'a str>,
     /// Their places, each after those that it follows.
     order: Vec<usize>,
     /// The values of those that are not given.
@@ -51,6 +52,7 @@ impl<'a> Parameters<'a> {
         let named: Vec<_> = values.iter().map(|it| (it.0.as_str(), &it.1)).collect();
         Ok(Self {
             order: evaluation_order(&named)?,
+            spellings: fields.iter().map(Field::written_key).collect(),
             values,
             defaults,
         })
@@ -63,6 +65,12 @@ impl<'a> Parameters<'a> {
 
     pub fn names(&self) -> impl Iterator<Item = &str> {
         self.values.iter().map(|it| it.0.as_str())
+    }
+
+    /// A name as the file has it, which is what a function takes it by.
+    pub fn as_written<'n>(&'n self, name: &'n str) -> &'n str {
+        let place = self.names().position(|it| it == name);
+        place.map_or(name, |place| self.spellings[place])
     }
 
     /// Whether they differ from point to point.

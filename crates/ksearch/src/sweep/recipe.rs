@@ -1,6 +1,7 @@
 //! The text of a sweep with what a program has added to it, and its top level.
 
 use std::cell::RefCell;
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -11,7 +12,7 @@ use super::solvers::{self, Block};
 use super::source::{Field, Home, Source, Table};
 use super::values::MAX_CELLS;
 use super::{expand, families, figures, grid, style};
-use crate::cell::{Instance, Limits, Series, Settings};
+use crate::cell::{DrawFunction, Instance, Limits, SearchFunction, Series, Settings};
 use crate::error::{Error, Result};
 use crate::text::{decode, number};
 
@@ -44,6 +45,9 @@ pub struct Recipe {
     /// `None` for a sweep that was given as text.
     pub path: Option<PathBuf>,
     pub(super) notes: Vec<String>,
+    /// The functions of solvers and of families, by name.
+    pub searches: BTreeMap<String, SearchFunction>,
+    pub(super) draws: BTreeMap<String, DrawFunction>,
     pub(super) added_series: Vec<Series>,
     pub(super) added_instances: Vec<Arc<Instance>>,
 }

@@ -28,8 +28,6 @@ pub struct Block<'a> {
     label: Option<String>,
     method: Method,
     pub parameters: Parameters<'a>,
-    /// Their names as they were written, which a function takes them by.
-    spellings: Vec<(String, &'a str)>,
 }
 
 impl<'a> Block<'a> {
@@ -62,10 +60,6 @@ impl<'a> Block<'a> {
             label,
             method,
             parameters,
-            spellings: fields
-                .iter()
-                .map(|it| (it.key.clone(), it.written_key()))
-                .collect(),
         })
     }
 
@@ -96,8 +90,7 @@ impl<'a> Block<'a> {
                 }
                 Method::External(program) => program.set(name, entry.number),
                 Method::Custom(solver) => {
-                    let written = self.spellings.iter().find(|it| it.0 == name);
-                    solver.set(name, written.map_or(name, |it| it.1), entry.number);
+                    solver.set(name, self.parameters.as_written(name), entry.number);
                 }
                 Method::Tuned(_) => {}
             }

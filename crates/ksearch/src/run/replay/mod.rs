@@ -262,9 +262,7 @@ impl<'r> Replay<'r> {
         };
         adopt_constants(job, row)?;
         let (label, series) = (&row.solver, job.cell.series.clone());
-        if matches!(series.method, Method::Custom(_)) {
-            sweep.ensure_runnable()?;
-        }
+        sweep.ensure_functions([&job.cell].into_iter(), true)?;
         if let Method::External(program) = &series.method {
             plan::refuse_unless_allowed(label, program, self.allows_external)?;
             let homes = folder
