@@ -90,10 +90,10 @@ impl Rivals {
     }
 }
 
-/// Lower bounds on V_B at one level and price, on a grid of u and w.
+/// Lower bounds on V_J at one level and price, on a grid of u and w.
 pub(super) struct TwoSided {
     slopes: [f64; 2],
-    /// h, the distance between columns. The middle one has w = 0.
+    /// Δ, the distance between columns. The middle one has w = 0.
     spacing: f64,
     /// ε, what interpolating between columns takes from u.
     bulge: f64,
@@ -101,7 +101,7 @@ pub(super) struct TwoSided {
     top: f64,
     step: f64,
     rows: VecDeque<Vec<f64>>,
-    /// B, κ and δ.
+    /// J, κ and δ.
     block: f64,
     cap: f64,
     delta: f64,
