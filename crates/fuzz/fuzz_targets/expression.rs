@@ -1,6 +1,6 @@
 #![no_main]
 
-use ksearch::internal::{Expr, Number};
+use ksearch::internal::fuzz::{Expr, Number};
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
     let Ok(parsed) = Expr::parse(text, &["n", "k", "floor"]) else {

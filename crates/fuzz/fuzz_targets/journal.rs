@@ -1,6 +1,6 @@
 #![no_main]
 
-use ksearch::internal::{Coverage, Limits, Record, Span};
+use ksearch::internal::fuzz::{Coverage, Limits, Record, Span};
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
     let mut coverage = Coverage::new(

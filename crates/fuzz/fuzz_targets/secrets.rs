@@ -1,6 +1,6 @@
 #![no_main]
 
-use ksearch::internal::secrets_file::read;
+use ksearch::internal::fuzz::read_secrets as read;
 
 fn parse(text: &str) -> Option<Vec<Vec<u64>>> {
     let mut secrets = Vec::new();

@@ -1,14 +1,11 @@
-//! What the `ksearch` command and the fuzz targets need besides the API. None of it is promised:
-//! any release may change it.
+//! What `solve`, `check`, `report` and the fuzz targets need besides the API, name by name. None
+//! of it is promised: any release may change it.
 
-pub use crate::cell::Limits;
-pub use crate::expr::{Expr, Number};
-pub use crate::figure::Destination;
-pub use crate::paper::claims::{CAVEAT, Experiments, Judgement, judge};
-pub use crate::paper::report::write as write_report;
-pub use crate::store::coverage::{Coverage, Span};
-pub use crate::store::record::Record;
-pub use crate::sweep::secrets_file;
+/// For `ksearch check` and `ksearch report`.
+pub mod paper {
+    pub use crate::paper::claims::{CAVEAT, Experiments, Judgement, judge};
+    pub use crate::paper::report::write as write_report;
+}
 
 /// For `ksearch solve`.
 pub mod solve {
@@ -17,20 +14,22 @@ pub mod solve {
     pub use crate::solve::{Approach, Failure, Real, Report, Search};
 }
 
-/// For the fuzz targets of the answer log, the list and the protocols.
+/// For the fuzz targets.
 pub mod fuzz {
+    pub use crate::cell::Limits;
+    pub use crate::expr::{Expr, Number};
     pub use crate::process::protocol::{Request, count, request};
     pub use crate::solve::command::template::Template;
     pub use crate::solve::log::Stored;
+    pub use crate::store::coverage::{Coverage, Span};
+    pub use crate::store::record::Record;
+    pub use crate::sweep::secrets_file::read as read_secrets;
 }
 
 /// For the words of the command.
+/// For the messages of `ksearch solve`, and the hint of `ksearch new`.
 pub mod text {
-    pub use crate::text::{counted, normal_name, remedy, shell_word};
-    pub mod decode {
-        pub use crate::text::decode::{read, read_from};
-    }
-    pub mod number {
-        pub use crate::text::number::{duration, exact, grouped, round_to};
-    }
+    pub use crate::text::decode::{read as read_text, read_from as read_text_from};
+    pub use crate::text::number::{exact, grouped, round_to};
+    pub use crate::text::{normal_name, remedy, shell_word};
 }

@@ -1,8 +1,7 @@
 //! Experiments on search using queries on indistinguishable items, after Braverman and Oshri.
 //!
-//! A [`Sweep`] says which solvers run on which problems. A [`Run`] turns it into a result folder,
-//! and [`Results`] gives that folder's [`Row`]s and [`Figure`]s. The `ksearch` command reads and
-//! writes the same folders.
+//! A [`Sweep`] says which solvers run on which problems. A [`Run`] turns it into [`Results`], with
+//! their [`Row`]s and [`Figure`]s, in memory or in a folder that the `ksearch` command reads too.
 //!
 //! ```
 //! use ksearch::{Run, Sweep};
@@ -12,8 +11,7 @@
 //!      grid = { n = 1000, k = [2, 4] }
 //!      solver = [{ kind = 'bayes' }]",
 //! )?;
-//! # let folder = tempfile::tempdir()?;
-//! let results = Run::new(&sweep, &folder).execute(|_event| {})?;
+//! let results = Run::in_memory(&sweep).execute(|_event| {})?;
 //!
 //! for row in results.rows() {
 //!     println!("k = {}: {:.0} queries", row.problem().k(), row.queries().value);
@@ -22,9 +20,13 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! [`Sweep::with_solver`] and [`Sweep::with_family`] add Rust code of your own; see
-//! `examples/own_solver.rs`. The library prints nothing, handles no signal and keeps no state
-//! between calls, so several runs can share a program.
+//! - [`Sweep::with_function`] and [`Sweep::with_family_function`] add Rust code of your own; see
+//!   `examples/own_solver.rs`.
+//! - [`Compare`] names the cheapest solver that keeps to δ, and [`Replay`] shows why a trial failed.
+//! - [`Case`] gives the floors, exact errors and tuned constants of one problem.
+//!
+//! The library prints nothing, handles no signal and keeps no state between calls, so several runs
+//! can share a program. The default feature `cli` serves only the command.
 
 #![deny(missing_docs)]
 

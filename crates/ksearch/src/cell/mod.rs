@@ -21,8 +21,7 @@ pub use self::limits::{EndedBy, Limits};
 pub use self::revisions::Revisions;
 pub use self::scoring::Scoring;
 pub use self::series::{
-    CustomSolver, FAMILY_PRIOR, Guarantee, Method, Program, Series, bare_label, constant_names,
-    without_constants,
+    CustomSolver, FAMILY_PRIOR, Guarantee, Method, Program, Series, bare_label, without_constants,
 };
 pub use self::tally::{Ending, Measures, Tally, Trial};
 use crate::text::{is_word, normal_name, number};

@@ -219,11 +219,6 @@ impl Method {
     }
 }
 
-/// The constants of all built-in solvers, each once.
-pub fn constant_names() -> Vec<&'static str> {
-    Solver::constant_names()
-}
-
 /// "walk steps=2" without `steps` is "walk".
 pub fn without_constants(label: &str, is_dropped: impl Fn(&str) -> bool) -> String {
     let is_constant = |word: &str| {

@@ -117,7 +117,7 @@ impl Row {
     /// Whether the count or the estimate puts the error above δ, with this chance of a false alarm.
     pub(crate) fn exceeds_delta(&self, false_alarm: f64) -> bool {
         let delta = self.problem.delta();
-        self.error().low.max(self.counted.low) > delta
+        self.error().low.max(self.counted.value) > delta
             && self.log10_error_range(false_alarm).0 > log10(delta)
     }
 

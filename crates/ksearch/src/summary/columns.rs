@@ -6,7 +6,6 @@ use ksearch_core::{Family, Problem, Solver, Walk, exact, floor};
 use super::analysed::Analysed;
 use super::error_rate::counted_interval;
 use super::measured::RowStatus;
-use crate::cell::constant_names;
 use crate::text::number::{self, round_to};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -78,7 +77,7 @@ impl Column {
 
 /// In the order in which they are written.
 pub fn all() -> Vec<Column> {
-    let constants = constant_names().into_iter().map(|name| Column {
+    let constants = Solver::constant_names().into_iter().map(|name| Column {
         name,
         kind: Kind::Number,
         is_required: false,
@@ -102,9 +101,12 @@ pub const CELL: &[Column] = &[
         plain(it.cell.series.method.kind())
     })
     .required(),
-    Column::new("instance", Kind::Name, "The family of secrets", |it| {
-        plain(&it.cell.point.instance.name)
-    })
+    Column::new(
+        "instance",
+        Kind::Name,
+        "The family of secrets, and any parameters",
+        |it| plain(&it.cell.point.instance.name),
+    )
     .required(),
     Column::new("n", Kind::Whole, "The end of the range", |it| {
         plain(it.problem().n())

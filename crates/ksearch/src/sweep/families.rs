@@ -6,14 +6,14 @@ use std::ops::RangeInclusive;
 use std::path::Path;
 use std::sync::Arc;
 
-use ksearch_core::{CustomFamily, Family, Intervals, Problem};
+use ksearch_core::{CustomFamily, Family, Intervals, Problem, Solver};
 
 use super::listed::{Attachment, Listed};
 use super::parameters::{self, Parameters};
 use super::solvers::revision;
 use super::source::{Field, Table};
 use super::values::Values;
-use crate::cell::{Axis, DrawFunction, FamilyCode, Instance, constant_names, hash, values_text};
+use crate::cell::{Axis, DrawFunction, FamilyCode, Instance, hash, values_text};
 use crate::error::{Notes, Result};
 use crate::expr::{Expr, Number};
 use crate::text::number;
@@ -118,7 +118,7 @@ fn check_parameters(fields: &[Field], definition: &Definition) -> Result<()> {
     names.extend(Axis::of_problem().map(|axis| -> &str { axis.name() }));
     for field in fields {
         let name = field.key.as_str();
-        if name == "i" || constant_names().contains(&name) {
+        if name == "i" || Solver::constant_names().contains(&name) {
             return Err(field.error("this name is taken; choose another, such as `width`"));
         }
         let follows = |other| Values::parse(other, &names).is_ok_and(|it| it.follows(name));

@@ -2,6 +2,8 @@
 
 use std::ops::RangeInclusive;
 
+use ksearch_core::Solver;
+
 use super::families;
 use super::figure_spec::{
     AxisSpec, Condition, Curve, CurveKind, FigureKind, FigureSpec, Presentation, Scale,
@@ -9,7 +11,7 @@ use super::figure_spec::{
 use super::solvers::Block;
 use super::source::{Field, Table};
 use super::style::{self, Style};
-use crate::cell::{Dimension, constant_names, instance_label};
+use crate::cell::{Dimension, instance_label};
 use crate::error::Result;
 use crate::expr::Expr;
 use crate::summary::variables;
@@ -58,7 +60,7 @@ pub fn presentation(
     }
     let mut names = Names {
         labels,
-        constants: constant_names(),
+        constants: Solver::constant_names(),
         variables: variables(),
     };
     for parameter in of_families

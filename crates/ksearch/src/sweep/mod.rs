@@ -90,7 +90,12 @@ impl Sweep {
     /// # Errors
     /// As [`Sweep::read`].
     pub fn of(settings: &impl serde::Serialize) -> Result<Self> {
-        Self::parse(&from_code::text(settings)?)
+        match from_code::text(settings)? {
+            text if text.len() as u64 > recipe::MAX_MEBIBYTES << 20 => Err(Error::Input(
+                "the sweep takes more than 1 MiB as a file, so its folder could not be read again; put any secrets in a `file`".to_owned(),
+            )),
+            text => Self::parse(&text),
+        }
     }
 
     /// Gives the code for the solvers whose block has `function = "NAME"`.

@@ -1,10 +1,10 @@
 //! Named numbers that a block sweeps: a solver's constants, or parameters of the user's own.
 
-use ksearch_core::Problem;
+use ksearch_core::{Problem, Solver};
 
 use super::source::{Field, Table};
 use super::values::{Entry, Values, evaluation_order};
-use crate::cell::{Axis, constant_names};
+use crate::cell::Axis;
 use crate::error::Result;
 use crate::expr::{self, Number};
 use crate::summary::{columns, variables};
@@ -30,7 +30,9 @@ pub fn fields<'a>(block: &Table<'a>) -> Result<Vec<Field<'a>>> {
         let name = field.key.as_str();
         let is_taken =
             variables().contains(&name) || columns::all().iter().any(|it| it.name == name);
-        if !expr::can_name_a_variable(name) || (is_taken && !constant_names().contains(&name)) {
+        if !expr::can_name_a_variable(name)
+            || (is_taken && !Solver::constant_names().contains(&name))
+        {
             return Err(field.error("this name is taken, or is not one word of letters, digits and _; choose another, such as `my_rate`"));
         }
     }

@@ -20,7 +20,7 @@ use crate::text::{decode, number};
 pub const STORED_NAME: &str = "sweep.toml";
 
 const MAX_TRIALS: u64 = 1_000_000_000_000_000;
-const MAX_MEBIBYTES: u64 = 1;
+pub(super) const MAX_MEBIBYTES: u64 = 1;
 const KEYS: [&str; 14] = [
     "title",
     "description",

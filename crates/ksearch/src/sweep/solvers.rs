@@ -6,7 +6,7 @@ use ksearch_core::{Problem, Solver};
 
 use super::parameters::{self, Parameters};
 use super::source::{Field, Table};
-use crate::cell::{CustomSolver, FAMILY_PRIOR, Guarantee, Method, Program, Series, constant_names};
+use crate::cell::{CustomSolver, FAMILY_PRIOR, Guarantee, Method, Program, Series};
 use crate::error::Result;
 
 const FUNCTION_KEYS: [&str; 4] = ["function", "revision", "parameters", "max_rounds"];
@@ -16,7 +16,7 @@ const DEFAULT_TIMEOUT: Duration = Duration::from_secs(60);
 pub fn keys() -> Vec<&'static str> {
     [
         &["kind", "label"][..],
-        &constant_names(),
+        &Solver::constant_names(),
         &["constants", "prior", "function", "revision"],
         &PROGRAM_KEYS,
     ]
@@ -186,7 +186,7 @@ fn refuse_stray_keys(table: &Table, method: &Method) -> Result<()> {
         return Ok(());
     };
     let (key, kind) = (stray.key.as_str(), method.kind());
-    let is_constant = constant_names().contains(&key);
+    let is_constant = Solver::constant_names().contains(&key);
     Err(stray.error(match method {
         Method::Tuned(_) if is_constant => {
             "`constants` chooses the constants for each cell; remove one of the two keys".to_owned()

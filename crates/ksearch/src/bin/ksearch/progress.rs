@@ -3,10 +3,9 @@
 use std::io::{IsTerminal, stderr};
 use std::time::{Duration, Instant};
 
-use indicatif::{ProgressBar, ProgressStyle};
+use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
 
 use ksearch::Event;
-use ksearch::internal::text::number;
 
 const STEPS: u64 = 100_000;
 const LINE_INTERVAL: Duration = Duration::from_secs(5);
@@ -66,7 +65,7 @@ impl Progress {
         let (since, first) = *self.origin.get_or_insert((Instant::now(), share));
         let left = since.elapsed().as_secs_f64() * (1.0 - share) / (share - first);
         let eta = if share > first && share < 1.0 {
-            number::duration(left)
+            HumanDuration(Duration::from_secs_f64(left.min(1e15))).to_string()
         } else {
             "unknown".to_owned()
         };

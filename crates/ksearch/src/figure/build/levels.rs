@@ -1,10 +1,12 @@
 //! Cells that do not depend on a figure's x, and so are horizontal lines.
 
+use ksearch_core::Solver;
+
 use super::grouping::joined;
 use super::omissions::{Omissions, quoted};
 use super::reading::value;
 use super::trace::Trace;
-use crate::cell::{Axis, constant_names};
+use crate::cell::Axis;
 use crate::expr::Expr;
 use crate::figure::model::EVERY_X;
 use crate::figure::notation::typeset;
@@ -13,7 +15,7 @@ use crate::summary::{Row, variables};
 /// The variables of `x` that a sweep sets for some cells only. Any other that a row lacks is
 /// unknown there, and may well matter.
 pub fn settings(x: &Expr) -> Vec<&str> {
-    let (columns, constants) = (variables(), constant_names());
+    let (columns, constants) = (variables(), Solver::constant_names());
     let is_setting = |name: &&str| {
         let is_parameter = !columns.contains(name);
         is_parameter

@@ -3,7 +3,6 @@
 use anyhow::{Context, Result, anyhow};
 use clap::{Arg, ArgMatches, Args, Command, FromArgMatches};
 use ksearch::Formula;
-use ksearch::internal::text::{normal_name, remedy};
 use ksearch::ksearch_core::Solver;
 
 /// A whole number, also as 1e6 or 2^20.
@@ -79,11 +78,4 @@ fn constant_flag(name: &'static str) -> Arg {
         .value_parser(real)
         .allow_negative_numbers(true)
         .help(help)
-}
-
-pub fn solver(kind: &str) -> Result<Solver> {
-    let kinds: Vec<&str> = Solver::all().iter().map(Solver::kind).collect();
-    let kind = normal_name(kind);
-    Solver::of_kind(&kind)
-        .with_context(|| format!("--solver {kind} is not known; {}", remedy(&kind, &kinds)))
 }

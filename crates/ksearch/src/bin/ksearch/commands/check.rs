@@ -5,7 +5,7 @@ use clap::Args;
 
 use super::Outcome;
 use crate::output;
-use ksearch::internal::{CAVEAT, Experiments, Judgement, judge};
+use ksearch::internal::paper::{CAVEAT, Experiments, Judgement, judge};
 
 const LINE_WIDTH: usize = 100;
 

@@ -2,7 +2,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::Args;
-use ksearch::internal::write_report;
+use ksearch::internal::paper::write_report;
 
 use super::Outcome;
 use crate::output;

@@ -2,8 +2,7 @@
 
 use std::path::Path;
 
-use ksearch::internal::text::number::{exact, round_to};
-use ksearch::internal::text::shell_word;
+use ksearch::internal::text::{exact, round_to, shell_word};
 use ksearch_core::{Problem, Solver};
 
 /// Flags with a value that belong to the failed search, besides its solver's constants.

@@ -10,7 +10,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{ArgGroup, Args};
 use ksearch::Figure;
 use ksearch::internal::solve::{Approach, Failure, Policy, Real, Report, Rules, Search};
-use ksearch::internal::text::number::grouped;
+use ksearch::internal::text::grouped;
 use ksearch_core::{Secret, Seed, Simulated};
 
 use self::task::Task;

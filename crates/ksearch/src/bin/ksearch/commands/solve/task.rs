@@ -6,7 +6,7 @@ use anyhow::{Context, Result, bail, ensure};
 use clap::{ArgGroup, Args};
 use ksearch::Formula;
 use ksearch::internal::solve::{Approach, Points};
-use ksearch::internal::text::{decode, normal_name};
+use ksearch::internal::text::{normal_name, read_text, read_text_from, remedy};
 use ksearch_core::{Problem, Secret, Solver};
 
 use crate::commands::arguments::{self, Constants};
@@ -74,7 +74,7 @@ impl Task {
             (.., Some(path)) if path == Path::new("-") => {
                 let name = "standard input";
                 Points::list(
-                    &decode::read_from(
+                    &read_text_from(
                         std::io::stdin(),
                         name,
                         Points::MAX_LIST_MEBIBYTES,
@@ -84,7 +84,7 @@ impl Task {
                 )?
             }
             (.., Some(path)) => Points::list(
-                &decode::read(path, Points::MAX_LIST_MEBIBYTES, &output::note)?,
+                &read_text(path, Points::MAX_LIST_MEBIBYTES, &output::note)?,
                 &path.display().to_string(),
             )?,
             _ => bail!("give one of --n, --range and --list"),
@@ -159,7 +159,7 @@ impl Task {
         let is_unknown =
             self.k == Some(Given::Unknown) || matches!(self.gamma, Some(Given::Unknown));
         let default = if is_unknown { "staircase" } else { "bayes" };
-        let solver = arguments::solver(self.solver.as_deref().unwrap_or(default))?;
+        let solver = solver_of_kind(self.solver.as_deref().unwrap_or(default))?;
         ensure!(
             !(is_unknown && solver.finds_whole_secret()),
             "`{}` must be told k and gamma; give both, or remove --solver",
@@ -184,4 +184,11 @@ impl Task {
         };
         Ok(Problem::new(n, k.unwrap_or(1), value(&self.delta)?, gamma)?)
     }
+}
+
+fn solver_of_kind(kind: &str) -> Result<Solver> {
+    let kinds: Vec<&str> = Solver::all().iter().map(Solver::kind).collect();
+    let kind = normal_name(kind);
+    Solver::of_kind(&kind)
+        .with_context(|| format!("--solver {kind} is not known; {}", remedy(&kind, &kinds)))
 }
