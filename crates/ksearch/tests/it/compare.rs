@@ -178,3 +178,96 @@ fn the_figure_goes_where_it_is_asked_and_replaces_only_its_own() {
         .ends(2, &["not written by ksearch"]);
     assert_eq!(scratch.read("mine.svg"), "a drawing");
 }
+
+#[test]
+fn close_values_of_an_axis_are_two_cells() {
+    let scratch = Scratch::new();
+    for gammas in ["0.4999999, 0.5", "'1/3', '1/3 + 1e-9'"] {
+        scratch.summary(format!("trials = 9\ngrid = {{ n = 9, k = 1, gamma = [{gammas}] }}\nsolver = [{{ kind = 'bayes' }}, {{ kind = 'scan' }}]"), "out");
+        assert_eq!(
+            scratch.ok("compare out --json").json()["cells"]
+                .as_array()
+                .map(Vec::len),
+            Some(2)
+        );
+        let table = scratch.ok("compare out --columns gamma").out;
+        let shown: std::collections::HashSet<&str> = table
+            .lines()
+            .map(str::trim)
+            .filter(|it| it.starts_with("0."))
+            .collect();
+        assert_eq!(shown.len(), 2, "{table}");
+    }
+}
+
+#[test]
+fn columns_are_chosen_for_any_table() {
+    let scratch = Scratch::new();
+    scratch.summary(crate::common::SWEEP, "out");
+    let markdown = scratch
+        .ok("compare out --markdown --columns solver,k,failures,queries")
+        .out;
+    assert!(
+        markdown.contains("| solver | k | failures | queries |\n"),
+        "{markdown}"
+    );
+    let latex = scratch
+        .ok("compare out --latex --columns solver,queries")
+        .out;
+    assert!(
+        latex.contains("{tabular}{lr@{}l}") && !latex.contains("(p)"),
+        "{latex}"
+    );
+    scratch
+        .ksearch("compare out --columns solver,querys")
+        .ends(2, &["did you mean `queries`"]);
+}
+
+#[test]
+fn a_latex_table_is_plain_ascii_with_its_verdicts_in_footnotes() {
+    let scratch = Scratch::new();
+    let sweep =
+        crate::common::SWEEP.replace("kind = \"walk\"", "kind = \"walk\"\nlabel = \"ε ≤ 0.1 查\"");
+    scratch.summary(sweep, "out");
+    let latex = scratch.ok("compare out --latex").out;
+    let set: String = latex.lines().filter(|it| !it.starts_with('%')).collect();
+    assert!(latex.is_ascii() && !set.contains("ERROR"), "{latex}");
+    for part in [
+        r"$\varepsilon$ $\le$ 0.1 U+67E5",
+        r"\textsuperscript{p}",
+        "(p) Proven",
+        r"\textsuperscript{$\ddagger$}",
+    ] {
+        assert!(set.contains(part), "no {part} in {latex}");
+    }
+}
+
+#[test]
+fn fit_gives_the_exponent_of_a_users_own_data() {
+    let scratch = Scratch::new();
+    let grid = "grid = { n = 64, k = [2, 4, 8, 16], gamma = [0.25, 0.5] }";
+    scratch.summary(format!("trials = 2\n{grid}\nsolver = {{ kind = 'scan' }}\nfigure = [{{ x = 'k', curves = ['power'] }}]"), "out");
+    let exponents = |arguments: &str| -> Vec<f64> {
+        let fits = scratch.ok(&format!("fit out {arguments} --json")).json();
+        fits["fits"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|it| it["exponent"]["value"].as_f64().unwrap())
+            .collect()
+    };
+    // A scan's batches grow as k², at each γ.
+    assert!(
+        matches!(exponents("--x k")[..], [a, b] if (a - 2.0).abs() < 0.01 && (b - 2.0).abs() < 0.01)
+    );
+    assert!((exponents("--x k^2 --y queries/k")[0] - 0.5).abs() < 0.01);
+    assert!(
+        scratch
+            .read("out/figures/queries-vs-k.svg")
+            .contains("a = 2.00")
+    );
+    scratch
+        .ksearch("fit out --x gamma")
+        .ends(2, &["three points"]);
+    scratch.ksearch("fit out --x kk").ends(2, &["kk"]);
+}

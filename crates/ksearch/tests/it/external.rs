@@ -54,7 +54,8 @@ fn only_run_with_the_flag_starts_it() {
             .lines()
             .collect::<std::collections::HashSet<_>>()
             .len(),
-        4
+        // Each of the four trials has four further runs, with seeds of their own.
+        20
     );
 }
 
@@ -65,14 +66,21 @@ fn the_seed_is_the_same_whatever_the_secret() {
         scratch.write("solver.sh", HONEST);
         scratch.write("s.toml", sweep);
         scratch.ok("run s.toml --allow-external --threads 1");
-        // The error estimate runs a trial's seed again, on secrets next to its own.
-        let mut seeds: Vec<String> = scratch.read("seeds").lines().map(str::to_owned).collect();
-        seeds.dedup();
-        seeds
+        scratch
+            .read("seeds")
+            .lines()
+            .map(str::to_owned)
+            .collect::<std::collections::HashSet<_>>()
     };
     let usual = seeds(SWEEP);
-    assert_eq!(seeds(&SWEEP.replace("[5]", "[6]")), usual);
-    assert_eq!(seeds(&SWEEP.replace("secret = [5]", "k = 1")), usual);
+    // A trial that fails has no tilted runs, so it sees fewer.
+    for other in [
+        SWEEP.replace("[5]", "[6]"),
+        SWEEP.replace("secret = [5]", "k = 1"),
+    ] {
+        let other = seeds(&other);
+        assert!(other.len() >= 4 && other.is_subset(&usual));
+    }
     assert_ne!(seeds(&format!("seed = 2\n{SWEEP}")), usual);
 }
 

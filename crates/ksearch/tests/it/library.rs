@@ -1,9 +1,12 @@
 //! The library's API.
 
-use ksearch::ksearch_core::{Oracle, Problem, SolveError};
-use ksearch::{Cancel, Error, Event, Results, Run, Sweep};
+use std::sync::{Arc, Barrier, Mutex};
 
-use crate::common::{SWEEP, Scratch};
+use ksearch::ksearch_core::{Oracle, Problem, SolveError};
+use ksearch::{Attempt, Cancel, Error, Event, Fault, Results, Run, Shard, Sweep, Value};
+use serde_json::json;
+
+use crate::common::{SWEEP, Scratch, rows};
 
 const ONE_ELEMENT: &str = "trials = 40\ngrid = { n = 9, k = 1 }\nsolver = [{ kind = 'bayes' }]";
 
@@ -128,4 +131,237 @@ fn cancelling_one_run_leaves_another_alone() {
             .unwrap()
             .is_complete()
     );
+}
+
+/// Repeats each question of `first_bad` as often as its parameter says.
+fn repeating(mut it: Attempt) -> Result<Option<Vec<u64>>, Fault> {
+    let repeats = it.parameter("Repeats").ok_or("no parameter")? as u64;
+    for y in 1..=it.problem().n() {
+        if it.count(y, repeats)? == repeats {
+            return Ok(Some(vec![y]));
+        }
+    }
+    Ok(None)
+}
+
+fn of_functions(revision: u32) -> Sweep {
+    let sweep = Sweep::of(&json!({
+        "trials": 30,
+        "grid": { "n": 9, "k": 1, "instance": "at", "budget": 12 },
+        "family": [{ "name": "at", "function": "at", "revision": revision, "parameters": { "Value": [2, 5] } }],
+        "solver": [{ "function": "mine", "revision": 1, "parameters": { "Repeats": [1, 3] } }],
+        "figure": [{ "x": "repeats", "solvers": ["mine"] }],
+    }));
+    let draw = |_: &Problem, _, parameters: &[(String, Value)]| match parameters {
+        [(name, Value::Whole(value))] if name == "Value" => Ok(vec![*value as u64]),
+        _ => Err("other parameters".into()),
+    };
+    sweep
+        .unwrap()
+        .with_function("mine", repeating)
+        .unwrap()
+        .with_family_function("at", draw)
+        .unwrap()
+}
+
+#[test]
+fn functions_take_parameters_and_a_budget_with_no_folder() {
+    let results = Run::in_memory(&of_functions(1)).execute(|_| {}).unwrap();
+    let seen: Vec<_> = results
+        .rows()
+        .iter()
+        .map(|it| (it.queries().value, it.failures()))
+        .collect();
+    assert_eq!(seen, [(2.0, 0), (6.0, 0), (5.0, 0), (12.0, 30)]);
+    assert_eq!(results.rows()[3].get("repeats"), Some(Value::Real(3.0)));
+    assert_eq!((results.figures().len(), results.summary_path()), (1, None));
+}
+
+#[test]
+fn a_familys_revision_outdates_its_trials_and_changes_no_byte() {
+    let scratch = Scratch::new();
+    run(&of_functions(1), &scratch).unwrap();
+    let (before, mut notes) = (scratch.read("out/summary.csv"), String::new());
+    Run::new(&of_functions(2), scratch.path("out"))
+        .execute(|it| notes += &format!("{it:?}"))
+        .unwrap();
+    assert!(
+        notes.contains("ran 120 new") && scratch.read("out/summary.csv") == before,
+        "{notes}"
+    );
+    for command in ["plot out", "compare out", "run out/sweep.toml --dry-run"] {
+        scratch.ok(command);
+    }
+    scratch
+        .ksearch("run out/sweep.toml")
+        .ends(2, &["only that can run it"]);
+}
+
+#[test]
+fn adopted_shards_give_the_bytes_of_one_run() {
+    let (scratch, sweep) = (Scratch::new(), Sweep::parse(SWEEP).unwrap());
+    let mut whole = Run::new(&sweep, scratch.path("out"));
+    for index in 0..3 {
+        let part = scratch.path(&index.to_string());
+        assert!(
+            Run::new(&sweep, &part)
+                .shard(Shard::new(index, 3))
+                .execute(|_| {})
+                .unwrap()
+                .is_finished()
+        );
+        whole = whole.adopting(part);
+    }
+    let cancel = Cancel::new();
+    cancel.cancel();
+    assert!(
+        whole
+            .cancel_on(&cancel)
+            .execute(|_| {})
+            .unwrap()
+            .is_complete()
+    );
+    assert_eq!(
+        scratch.read("out/summary.csv"),
+        scratch.summary(SWEEP, "single")
+    );
+}
+
+#[test]
+fn every_column_is_there_by_name_with_all_its_digits() {
+    let scratch = Scratch::new();
+    let table = scratch.summary("seed = '2^63 + 1'\ntrials = 9\ngrid = { n = '2^62 - 1', k = 2 }\nsolver = { kind = 'walk' }", "out");
+    let (results, stored) = (
+        Results::open(scratch.path("out")).unwrap(),
+        &rows(&table)[0],
+    );
+    let row = &results.rows()[0];
+    assert_eq!(row.columns().join(","), table.lines().next().unwrap());
+    for column in row.columns() {
+        match row.get(column) {
+            Some(Value::Text(text)) => assert_eq!(text, stored[column]),
+            Some(Value::Whole(whole)) => assert_eq!(whole.to_string(), stored[column]),
+            Some(real) => assert_eq!(real.real(), stored[column].parse().ok()),
+            None => assert_eq!(stored[column], ""),
+        }
+    }
+    assert_eq!(row.get("seed"), Some(Value::Whole((1 << 63) + 1)));
+}
+
+#[test]
+fn a_sweep_needs_no_built_in_solver_and_its_figures_may_name_an_added_one() {
+    let (scratch, text) = (
+        Scratch::new(),
+        "trials = 5\ngrid = { n = [5, 9], k = 1 }\nfigure = [{ x = 'n', solvers = ['mine'] }]",
+    );
+    let sweep = || Sweep::parse(text).unwrap();
+    assert!(
+        run(&sweep(), &scratch)
+            .unwrap_err()
+            .to_string()
+            .contains("`solver` is missing")
+    );
+    let other = sweep().with_solver("other", 1, first_bad).unwrap();
+    assert!(matches!(
+        run(&other, &scratch),
+        Err(Error::Sweep { line: 3, .. })
+    ));
+    assert_eq!(
+        run(&other.with_solver("mine", 1, first_bad).unwrap(), &scratch)
+            .unwrap()
+            .figures()
+            .len(),
+        1
+    );
+    assert!(scratch.ok("plot out").out.contains("queries-vs-n"));
+}
+
+fn with_function(
+    search: impl Fn(Attempt) -> Result<Option<Vec<u64>>, Fault> + Send + Sync + 'static,
+) -> Sweep {
+    let sweep = Sweep::parse(
+        "trials = 5\ngrid = { n = 9, k = 1 }\nsolver = { function = 'f', revision = 1, max_rounds = 1e15 }",
+    );
+    sweep.unwrap().with_function("f", search).unwrap()
+}
+
+#[test]
+fn a_functions_own_error_comes_back_as_itself() {
+    let sweep = with_function(|_| Err(std::fmt::Error.into()));
+    let Err(Error::Function { place, cause, .. }) =
+        Run::in_memory(&sweep).threads(1).execute(|_| {})
+    else {
+        panic!("no error");
+    };
+    assert!(
+        cause.is::<std::fmt::Error>() && place.ends_with("trial 0"),
+        "{place}"
+    );
+}
+
+#[test]
+fn a_kept_oracle_answers_no_more_and_a_function_can_stay_on_this_thread() {
+    let (kept, thread) = (Arc::new(Mutex::new(None)), std::thread::current().id());
+    let slot = Arc::clone(&kept);
+    let sweep = with_function(move |it| {
+        assert_eq!(std::thread::current().id(), thread);
+        *slot.lock().unwrap() = Some(it);
+        Ok(None)
+    });
+    Run::in_memory(&sweep)
+        .on_this_thread(true)
+        .execute(|_| {})
+        .unwrap();
+    assert!(
+        kept.lock()
+            .unwrap()
+            .take()
+            .unwrap()
+            .count(1, 1)
+            .unwrap_err()
+            .to_string()
+            .contains("has ended")
+    );
+}
+
+#[test]
+fn a_trial_that_is_cancelled_is_not_stored_even_if_it_returns() {
+    let cancel = Cancel::new();
+    let own = cancel.clone();
+    let sweep = with_function(move |mut it| {
+        own.cancel();
+        while it.count(1, 1).is_ok() {}
+        Ok(Some(vec![1]))
+    });
+    assert!(
+        Run::in_memory(&sweep)
+            .cancel_on(&cancel)
+            .execute(|_| {})
+            .unwrap()
+            .rows()
+            .is_empty()
+    );
+}
+
+#[test]
+fn nothing_is_written_after_a_cancelled_run_returns() {
+    let (scratch, cancel, returned) = (Scratch::new(), Cancel::new(), Arc::new(Barrier::new(2)));
+    let (own, wait) = (cancel.clone(), Arc::clone(&returned));
+    let sweep = with_function(move |_| {
+        if !own.is_cancelled() {
+            own.cancel();
+            wait.wait();
+        }
+        Ok(None)
+    });
+    Run::new(&sweep, scratch.path("out"))
+        .threads(1)
+        .cancel_on(&cancel)
+        .execute(|_| {})
+        .unwrap();
+    returned.wait();
+    // The worker holds the function, and so the barrier, until it has ended.
+    drop(sweep);
+    crate::common::wait_until(|| Arc::strong_count(&returned) == 1);
+    assert_eq!(scratch.read("out/state/ksearch.journal"), "");
 }

@@ -157,3 +157,20 @@ fn the_report_links_only_to_files_that_exist() {
     std::fs::remove_dir_all(scratch.path("out/figures")).unwrap();
     assert_eq!(links(), with_the_figure - 1);
 }
+
+#[test]
+fn a_stored_row_keeps_its_name_when_the_sweep_file_is_edited() {
+    let scratch = Scratch::new();
+    let sweep = "trials = 5\ngrid = { n = [8, 16], k = 1 }\nsolver = [{ kind = 'walk', check = 1, steps = 1 }]";
+    scratch.summary(sweep, "out");
+    scratch.write(
+        "out/sweep.toml",
+        sweep.replace(", check = 1, steps = 1", ""),
+    );
+    scratch.ksearch("plot out").ends(0, &["series_names"]);
+    assert!(
+        scratch
+            .read("out/figures/queries-vs-n.svg")
+            .contains("walk check=1 steps=1")
+    );
+}

@@ -3,7 +3,7 @@
 
 use std::path::Path;
 
-use crate::common::{Scratch, rows};
+use crate::common::{SWEEP, Scratch, number, rows};
 
 fn with_fixture(name: &str) -> Scratch {
     let scratch = Scratch::new();
@@ -16,13 +16,17 @@ fn with_fixture(name: &str) -> Scratch {
     scratch
 }
 
-/// Every column of the old table has its old value in the new one.
+/// Every column of the old table has its old value in the new one, apart from the estimates and
+/// floors, which are worked out anew from the trials and may have been improved.
 #[track_caller]
 fn assert_extends(new: &str, old: &str) {
     let (new, old) = (rows(new), rows(old));
     assert_eq!(new.len(), old.len());
     for (new, old) in new.iter().zip(&old) {
         old.iter()
+            .filter(|(column, _)| {
+                !column.starts_with("log10_error_estimate") && !column.starts_with("best_floor")
+            })
             .for_each(|(column, value)| assert_eq!(&new[column], value, "{column}"));
     }
 }
@@ -115,6 +119,76 @@ fn a_second_format_result_opens_whole() {
     for (name, old) in stored {
         assert_extends(&scratch.read(&format!("root/old/{name}")), &old);
     }
+}
+
+#[test]
+fn a_second_format_estimate_for_an_outside_solver_is_unreliable() {
+    let scratch = with_fixture("outside-v2");
+    let old = rows(&scratch.read("root/old/summary.csv"));
+    let check = || {
+        let compared = scratch
+            .ksearch("compare root/old --json")
+            .ends(0, &["unreliable"])
+            .json();
+        let (cell, mine) = (
+            &compared["cells"][0],
+            &compared["cells"][0]["series"][1]["error_estimate"],
+        );
+        assert!(
+            cell["winner"].is_null() && mine["caveat"] == "unreliable",
+            "{cell}"
+        );
+        // Its lower end stands, and its upper end is the count's.
+        assert!(
+            (mine["log10"]["low"].as_f64().unwrap() - number(&old[1], "log10_error_estimate_low"))
+                .abs()
+                < 1e-6
+        );
+        assert!(
+            (mine["high"].as_f64().unwrap() / number(&old[1], "error_high") - 1.0).abs() < 1e-6
+        );
+    };
+    check();
+    let run = "run root/old/sweep.toml --out root/old --allow-external";
+    scratch
+        .ksearch(run)
+        .ends(0, &["ran 0 new trials", "--fresh"]);
+    check();
+    scratch.ok(&format!("{run} --fresh"));
+    let new = rows(&scratch.read("root/old/summary.csv"));
+    assert_eq!(
+        [&new[1]["queries_mean"], &new[1]["error_method"]],
+        [&old[1]["queries_mean"], "tilted"]
+    );
+}
+
+#[test]
+fn a_solvers_revision_outdates_only_its_own_rows() {
+    let scratch = Scratch::new();
+    scratch.summary(SWEEP, "out");
+    let with_revision = |kind: &str| {
+        let mut manifest: serde_json::Value =
+            serde_json::from_str(&scratch.read("out/manifest.json")).unwrap();
+        manifest["revisions"][kind] = 0.into();
+        scratch.write("out/manifest.json", manifest.to_string());
+    };
+    with_revision("scan");
+    scratch.ok("replay out --row 1");
+    assert!(
+        !scratch
+            .ok("run sweep.toml --out out")
+            .err
+            .contains("revision")
+    );
+    assert!(!scratch.path("out/summary-outdated.csv").exists());
+    with_revision("bayes");
+    scratch.ok("replay out --row 1");
+    scratch
+        .ksearch("replay out --row 2")
+        .ends(2, &["another revision"]);
+    scratch
+        .ksearch("run sweep.toml --out out")
+        .ends(0, &["(of bayes)"]);
 }
 
 #[test]

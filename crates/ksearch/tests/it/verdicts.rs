@@ -181,7 +181,7 @@ fn a_bug_counts_in_full_whichever_trial_meets_it() {
 #[test]
 fn a_solver_above_delta_never_wins() {
     let sequential = |nats| Bisection(Test::sequential(1, 0.3, nats, 30.0), Quirk::None);
-    let solvers = [("careful", sequential(17.2)), ("bold", sequential(14.9))];
+    let solvers = [("careful", sequential(15.5)), ("bold", sequential(13.4))];
     let results = with_bisections(
         "trials = 400\ngrid = { n = '2^30', k = 1, gamma = 0.3, delta = 1e-6 }",
         &solvers,
