@@ -77,7 +77,8 @@ pub struct Misfit {
     pub finding: String,
     /// The likeliest explanation.
     pub cause: Cause,
-    symptom: Symptom,
+    /// Boxed, since each answer of an oracle has room for a misfit.
+    symptom: Box<Symptom>,
 }
 
 impl Misfit {
@@ -85,7 +86,7 @@ impl Misfit {
         Self {
             finding: symptom.words(&|y| y.to_string(), false),
             cause,
-            symptom,
+            symptom: Box::new(symptom),
         }
     }
 
@@ -100,7 +101,7 @@ impl Misfit {
     pub fn reworded(&self, name: &dyn Fn(u64) -> String, is_inverted: bool) -> Self {
         Self {
             finding: self.symptom.words(name, is_inverted),
-            ..*self
+            ..self.clone()
         }
     }
 }

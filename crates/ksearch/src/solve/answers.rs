@@ -9,7 +9,7 @@ use super::command::{Reply, Responder};
 use super::commentary::Commentary;
 use super::detour::Untestable;
 use super::log::{AnswerLog, Stored};
-use super::tally::Tally;
+use super::tally::{Tally, turned};
 use crate::cancel::Cancel;
 use crate::error::{Error, Result};
 use crate::text::number::round_to;
@@ -47,7 +47,8 @@ impl Answers<'_> {
     }
 
     /// Times a move and a run at the first of `points` that can be tested, and returns the one
-    /// over the other. The run's answer is stored for the search.
+    /// over the other. No solver gets that answer: a run's time may betray it, and the time
+    /// then steers the search.
     pub fn time_a_move(&mut self, points: impl Iterator<Item = u64>) -> Result<Option<f64>> {
         for y in points {
             self.tally.arrive(y);
@@ -72,9 +73,8 @@ impl Answers<'_> {
             );
             if let Some(log) = &mut self.log {
                 log.record_switch_cost(cost)?;
-                log.record(y, 1, bad)?;
             }
-            self.stored.add(y, (1, bad));
+            self.tally.add(y, 1, turned((1, bad), self.is_inverted));
             return Ok(Some(cost));
         }
         Ok(None)
@@ -88,10 +88,10 @@ impl Answers<'_> {
             return Ok(None);
         }
         let is_inverted = self.is_inverted;
-        let turned = |queries: u64, bad: u64| if is_inverted { queries - bad } else { bad };
         let (stored, mut bad) = self.stored.take(y, queries);
         if stored > 0 {
-            self.tally.add(y, stored, turned(stored, bad));
+            self.tally
+                .add(y, stored, turned((stored, bad), is_inverted));
         }
         if stored < queries {
             self.commentary.update(&self.tally);
@@ -100,7 +100,8 @@ impl Answers<'_> {
                 // The signal that stopped us may have reached the command too.
                 go_on(self.cancel)?;
                 bad += count;
-                self.tally.add(y, asked, turned(asked, count));
+                self.tally
+                    .add(y, asked, turned((asked, count), is_inverted));
                 self.commentary.update(&self.tally);
                 self.log
                     .as_mut()
@@ -116,7 +117,7 @@ impl Answers<'_> {
                 return Ok(None);
             }
         }
-        Ok(Some(turned(queries, bad)))
+        Ok(Some(turned((queries, bad), is_inverted)))
     }
 
     fn has_answered(&self, y: u64) -> bool {

@@ -5,7 +5,7 @@ use serde::Serialize;
 
 use super::points::Name;
 use super::report::{Findings, Report};
-use super::tally::bad;
+use super::tally::turned;
 
 #[derive(Serialize)]
 struct ReportJson<'a> {
@@ -62,7 +62,7 @@ impl Report<'_> {
             }
         };
         let side = |it: (u64, u64)| SideJson {
-            rate: (it.0 > 0).then(|| bad(it, self.is_inverted) as f64 / it.0 as f64),
+            rate: (it.0 > 0).then(|| turned(it, self.is_inverted) as f64 / it.0 as f64),
             queries: it.0,
         };
         let step = |it: &Step| StepJson {

@@ -96,18 +96,14 @@ impl Listener for Tally {
     }
 }
 
-/// How many runs were bad, of some that the solver counts so.
-pub fn bad((queries, at_most): (u64, u64), is_inverted: bool) -> u64 {
-    if is_inverted {
-        queries - at_most
-    } else {
-        at_most
-    }
+/// Turns a count of bad runs into the solver's count of "≤", or back.
+pub fn turned((queries, count): (u64, u64), is_inverted: bool) -> u64 {
+    if is_inverted { queries - count } else { count }
 }
 
 /// "0.25 (5 of 20)": the share of bad runs.
 pub fn share(answers: (u64, u64), is_inverted: bool) -> String {
-    let (queries, bad) = (answers.0, bad(answers, is_inverted));
+    let (queries, bad) = (answers.0, turned(answers, is_inverted));
     match queries {
         0 => "unknown".to_owned(),
         _ => format!(

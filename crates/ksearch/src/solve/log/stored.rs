@@ -129,7 +129,7 @@ impl Stored {
         Ok(stored)
     }
 
-    pub fn add(&mut self, y: u64, batch: (u64, u64)) {
+    fn add(&mut self, y: u64, batch: (u64, u64)) {
         self.batches.entry(y).or_default().push_back(batch);
     }
 

@@ -72,12 +72,11 @@ fn a_failed_preparation_is_a_skip_and_never_an_answer() {
 
 #[test]
 fn a_limit_that_judges_the_test_does_not_bind_its_build() {
+    let scratch = Scratch::new();
     let prepare = "test -e at || sleep 3; echo {} > at";
-    let found = Scratch::new().ok(&format!(
-        "solve --n 2 --k 1 --json --timeout 2 --on-timeout bad --log log --prepare '{prepare}; touch done' --probe 'test -e done || exit 200; test $(cat at) -lt 2'"
+    let ran = scratch.ok(&format!(
+        "solve --n 2 --k 1 --json --timeout 2 --on-timeout bad --log log --prepare '{prepare}' --probe 'test $(cat at) -lt 2'"
     ));
-    assert_eq!(
-        (&found.json()["values"], &found.json()["switches"]),
-        (&json!([2]), &json!(3))
-    );
+    assert_eq!(ran.json()["values"], json!([2]));
+    assert!(!scratch.read("log").contains("# skip"));
 }
