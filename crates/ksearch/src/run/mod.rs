@@ -154,23 +154,38 @@ impl<'s> Run<'s> {
     /// If the folder cannot be used, or a solver breaks down. The trials so far are kept.
     pub fn execute(self, on_event: impl FnMut(Event)) -> Result<Results> {
         let on_event = RefCell::new(on_event);
-        self.execute_with(&|event| on_event.borrow_mut()(event))
+        let events = |event| on_event.borrow_mut()(event);
+        let session = self.open(self.folder.as_deref(), &events)?;
+        session.complete(self.threads, self.stays_here, &self.cancel.child())
     }
 
-    fn execute_with(self, events: Events) -> Result<Results> {
+    /// Runs one `part` of the trials that the adopted folders lack, and only stores them in this
+    /// run's folder, for a later run to adopt. It is for a pool of processes.
+    ///
+    /// Part 0 has the first trials of every cell, so parts that are run in order leave no gap.
+    /// A cell that is tuned, or that may end early, falls to one part whole.
+    ///
+    /// # Errors
+    /// As [`Run::execute`].
+    pub fn contribute(self, part: Shard, on_event: impl FnMut(Event)) -> Result<()> {
+        let on_event = RefCell::new(on_event);
+        let events = |event| on_event.borrow_mut()(event);
+        let mut session = self.open(None, &events)?;
+        session.narrow(part, self.folder.as_deref())?;
+        session.contribute(self.threads, self.stays_here, &self.cancel.child())
+    }
+
+    fn open<'a>(&'a self, own: Option<&Path>, events: Events<'a>) -> Result<Session<'a>> {
         self.sweep.ensure_whole()?;
         self.sweep.ensure_functions(self.sweep.cells.iter(), true)?;
         let programs = plan::fingerprints(self.sweep, self.allows_external)?;
-        let (plan, own) = (
-            Plan::new(self.sweep, self.shard, programs),
-            self.folder.as_deref(),
-        );
+        let plan = Plan::new(self.sweep, self.shard, programs);
         let mut session = Session::open(own, self.sweep, plan, self.is_fresh, events)?;
         for other in &self.adopted {
             if other.join(JOURNAL).exists() && own.is_none_or(|own| !is_same_file(own, other)) {
                 session.adopt(other)?;
             }
         }
-        session.complete(self.threads, self.stays_here, &self.cancel.child())
+        Ok(session)
     }
 }

@@ -11,11 +11,12 @@ use super::pool::Pool;
 use super::schedule::Schedule;
 use super::tuning;
 use crate::cancel::Cancel;
-use crate::error::{Error, Result};
+use crate::error::{Error, IoContext, Result};
 use crate::results::Results;
 use crate::store::coverage::Coverage;
 use crate::store::folder::{JOURNAL, SUMMARY};
 use crate::store::journal::{self, Journal};
+use crate::store::manifest::Shard;
 use crate::summary::{read, write};
 use crate::sweep::Sweep;
 use crate::text::{counted, number};
@@ -89,8 +90,54 @@ impl<'a> Session<'a> {
         Some((place, self.coverages[place].done.trials.min(last_trial)))
     }
 
+    /// Keeps only `part` of the missing trials, and stores what follows in `folder`.
+    pub fn narrow(&mut self, part: Shard, folder: Option<&Path>) -> Result<()> {
+        let limits = self.plan.settings.limits;
+        let (index, count) = (u128::from(part.index()), u128::from(part.count()));
+        for (place, (coverage, job)) in self.coverages.iter_mut().zip(&self.plan.jobs).enumerate() {
+            // Each cell has its turn, which evens out the remainders and the whole cells.
+            let turn = place as u128 % count;
+            if !limits.may_end_early() && !job.awaits_tuning() {
+                let first = coverage.range.start + coverage.done.trials;
+                let missing = u128::from(coverage.range.end - first);
+                let edge = |index| first + ((missing * index + turn) / count) as u64;
+                *coverage = Coverage::new(edge(index)..edge(index + 1), limits);
+            } else if turn != index {
+                *coverage = Coverage::new(0..0, limits);
+            }
+        }
+        if let Some(path) = folder.map(|it| it.join(JOURNAL)) {
+            std::fs::create_dir_all(path.parent().unwrap_or(&path)).or_cannot("write", &path)?;
+            self.journal = Journal::open(&path, false, &|_| {}, |_, _| Ok(()))?;
+        }
+        Ok(())
+    }
+
+    /// Runs the missing trials, and writes no results.
+    pub fn contribute(self, threads: usize, stays_here: bool, cancel: &Cancel) -> Result<()> {
+        let (_, _, pool) = self.run_trials(threads, stays_here, cancel)?;
+        take_breakdown(&mut pool.schedule())
+    }
+
     /// Runs the missing trials, on the calling thread if `stays_here`, and writes the results.
     pub fn complete(self, threads: usize, stays_here: bool, cancel: &Cancel) -> Result<Results> {
+        let (destination, plan, pool) = self.run_trials(threads, stays_here, cancel)?;
+        let mut schedule = pool.schedule();
+        let mut cells = plan.jobs.iter().zip(&schedule.coverages);
+        if let Some(note) = cells.find_map(|(job, it)| endless_note(job, it)) {
+            destination.note(note);
+        }
+        let trials = (&*plan, &schedule.coverages[..], &schedule.journal);
+        let results = destination.finish(trials, threads, cancel.is_cancelled())?;
+        take_breakdown(&mut schedule).map(|()| results)
+    }
+
+    fn run_trials(
+        self,
+        threads: usize,
+        stays_here: bool,
+        cancel: &Cancel,
+    ) -> Result<(Destination<'a>, Arc<Plan>, Arc<Pool>)> {
         let Self {
             destination,
             mut plan,
@@ -114,28 +161,19 @@ impl<'a> Session<'a> {
         let plan = Arc::new(plan);
         let pool = Pool::new(Arc::clone(&plan), schedule, cancel.clone());
         pool.run(workers, destination.events)?;
-        let mut schedule = pool.schedule();
+        let schedule = pool.schedule();
         let time = number::duration(began.elapsed().as_secs_f64());
         destination.note(format!(
             "ran {} in {time}",
             counted(schedule.new_trials, "new trial")
         ));
-        let mut cells = plan.jobs.iter().zip(&schedule.coverages);
-        if let Some(note) = cells.find_map(|(job, it)| endless_note(job, it)) {
-            destination.note(note);
-        }
         if let Some(label) = &schedule.talker {
             destination.note(format!(
                 "note: `{label}` wrote to standard error, which a run does not show; to see it for one trial, use `ksearch replay DIR --row R --allow-external`"
             ));
         }
-        let trials = (&*plan, &schedule.coverages[..], &schedule.journal);
-        let results = destination.finish(trials, threads, cancel.is_cancelled())?;
-        match schedule.breakdown.take() {
-            Some(fault @ Error::Function { .. }) => Err(fault),
-            Some(cause) => Err(Error::Breakdown(cause.to_string())),
-            None => Ok(results),
-        }
+        drop(schedule);
+        Ok((destination, plan, pool))
     }
 
     /// Writes the results of a run that has all its trials.
@@ -175,6 +213,14 @@ impl Destination<'_> {
             output.finish(&table, trials, &mut results, &pool, &notes)?;
         }
         Ok(results)
+    }
+}
+
+fn take_breakdown(schedule: &mut Schedule) -> Result<()> {
+    match schedule.breakdown.take() {
+        Some(fault @ Error::Function { .. }) => Err(fault),
+        Some(cause) => Err(Error::Breakdown(cause.to_string())),
+        None => Ok(()),
     }
 }
 
