@@ -31,77 +31,62 @@
 #![deny(missing_docs)]
 
 // Each module imports only from those above it, which tests/it/layers.rs checks.
+
+// What all the rest uses.
 mod error;
 
 mod cancel;
 
-#[doc(hidden)]
 mod threads;
 
-#[doc(hidden)]
 mod text;
 
-mod disk;
-
-#[doc(hidden)]
 mod expr;
 
-mod value;
-
-mod estimate;
-
-#[doc(hidden)]
+// Running a sweep, and reading its results.
 mod cell;
 
 mod summary;
 
 mod sweep;
 
-#[doc(hidden)]
 mod process;
 
-#[doc(hidden)]
 mod store;
 
 mod figure;
 
 mod results;
 
-#[doc(hidden)]
-mod overview;
-
-mod fit;
-
-mod case;
+mod compare;
 
 mod run;
 
-#[doc(hidden)]
-mod solve;
+mod case;
 
-#[doc(hidden)]
-mod compare;
-
-#[doc(hidden)]
+// Judging the paper.
 mod paper;
+
+// Searching something real.
+mod solve;
 
 pub use ksearch_core;
 
 pub use crate::cancel::Cancel;
 pub use crate::case::{Bounds, Case, ExactError, Formula, Tuning};
+pub use crate::cell::Value;
 pub use crate::cell::{Attempt, Fault};
 pub use crate::compare::{Compare, Comparison, Entry, ErrorStatus};
 pub use crate::error::Error;
-pub use crate::estimate::Estimate;
 pub use crate::figure::Figure;
-pub use crate::fit::{Fit, Fits};
 pub use crate::results::Results;
+pub use crate::results::fit::{Fit, Fits};
 pub use crate::run::{Batch, Event, Forecast, Replay, Replayed, Run, merge};
 pub use crate::store::manifest::Shard;
+pub use crate::summary::estimate::Estimate;
 pub use crate::summary::{Basis, Row};
 pub use crate::sweep::Sweep;
 pub use crate::text::table::Markup;
-pub use crate::value::Value;
 
 #[doc(hidden)]
 pub mod internal;

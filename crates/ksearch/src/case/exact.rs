@@ -11,7 +11,7 @@ use serde::Serialize;
 use super::{Case, Resolved};
 use crate::cell::{Instance, describe_problem, hash};
 use crate::error::Result;
-use crate::estimate::Estimate;
+use crate::summary::estimate::Estimate;
 use crate::text::number::{power_of_ten, short};
 
 /// A walk's error. It prints as `ksearch exact` does, and serialises as its JSON.

@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use ksearch_core::{Oracle, OracleError, Problem};
 
-use crate::value::Value;
+use crate::cell::Value;
 
 /// An error of the user's own code.
 pub type Fault = Box<dyn std::error::Error + Send + Sync>;

@@ -1,8 +1,9 @@
 //! When a cell ends before its last trial. Each rule depends on the trials so far alone, so the
 //! cell ends at the same trial however the work was divided.
 
+use ksearch_core::stats::student_quantile;
+
 use super::tally::Tally;
-use crate::estimate::Estimate;
 
 /// Fewer trials say too little about their own spread.
 const FIRST_CHECKPOINT: u64 = 64;
@@ -57,8 +58,9 @@ impl Limits {
             return Some(EndedBy::MaxFailures);
         }
         let precision = self.precision.filter(|_| self.is_checkpoint(done.trials))?;
-        let mean = Estimate::of_mean(done.queries_mean(), done.queries_sd(), done.trials as f64);
-        (mean.high - mean.value <= precision * mean.value).then_some(EndedBy::Precision)
+        let trials = done.trials as f64;
+        let margin = student_quantile(0.025, trials - 1.0) * done.queries_sd() / trials.sqrt();
+        (margin <= precision * done.queries_mean()).then_some(EndedBy::Precision)
     }
 
     /// Whether the cell may end after this run of trials from `start`, so that none can be added.

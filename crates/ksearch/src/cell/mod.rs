@@ -8,6 +8,7 @@ mod revisions;
 mod scoring;
 mod series;
 mod tally;
+mod value;
 
 use std::sync::Arc;
 
@@ -24,6 +25,7 @@ pub use self::series::{
     CustomSolver, FAMILY_PRIOR, Guarantee, Method, Program, Series, bare_label, without_constants,
 };
 pub use self::tally::{Ending, Measures, Tally, Trial};
+pub use self::value::Value;
 use crate::text::{is_word, normal_name, number};
 
 /// What a sweep sets for all of its cells.

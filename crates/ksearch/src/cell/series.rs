@@ -6,9 +6,9 @@ use std::time::Duration;
 use ksearch_core::{Problem, Solver, Walk};
 
 use super::revisions::{Revisions, TUNING};
+use crate::cell::Value;
 use crate::expr::Number;
 use crate::text::{is_word, number};
-use crate::value::Value;
 
 /// How labels and keys mark a solver that is told the family.
 pub const FAMILY_PRIOR: &str = "prior=family";

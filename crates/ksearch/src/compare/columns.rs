@@ -2,11 +2,11 @@
 
 use super::{Entry, ErrorStatus};
 use crate::cell::Dimension;
+use crate::cell::Value;
 use crate::error::{Error, Result};
 use crate::summary::{Basis, Row};
 use crate::text::number::{grouped, power_of_ten, short};
 use crate::text::{normal_name, remedy};
-use crate::value::Value;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Column {

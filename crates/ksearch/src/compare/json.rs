@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::{Comparison, Entry, ErrorStatus};
-use crate::estimate::Estimate;
+use crate::summary::estimate::Estimate;
 use crate::summary::{Basis, CellJson, ErrorJson};
 
 #[derive(Serialize)]

@@ -14,9 +14,9 @@ use serde::Serialize;
 
 use self::pairing::{Contest, Entrant, Pairing};
 use crate::error::{Error, Result};
-use crate::estimate::Estimate;
 use crate::results::Results;
 use crate::summary::Row;
+use crate::summary::estimate::Estimate;
 use crate::sweep::style::Style;
 
 /// For each kind of difference, the chance of calling one real in any cell when none is.

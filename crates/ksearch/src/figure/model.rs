@@ -1,6 +1,6 @@
 //! A figure as data, ready to be drawn.
 
-use crate::estimate::Estimate;
+use crate::summary::estimate::Estimate;
 use crate::sweep::figure_spec::Scale;
 use crate::sweep::style::Style;
 

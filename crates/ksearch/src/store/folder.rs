@@ -5,8 +5,8 @@ use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use super::manifest::{self, Manifest};
-use crate::disk;
 use crate::error::{Error, IoContext, Notes, Result};
+use crate::store::disk;
 use crate::sweep::STORED_FOLDER;
 pub use crate::sweep::STORED_NAME as SWEEP;
 use crate::sweep::style::Format;

@@ -102,7 +102,7 @@ impl Journal {
         let file = self.file.as_ref().map(File::try_clone).transpose();
         let (file, path) = (file.or_cannot("write", &self.path)?, self.path.clone());
         Ok(move || {
-            let synced = file.as_ref().map(crate::disk::sync).transpose();
+            let synced = file.as_ref().map(crate::store::disk::sync).transpose();
             synced.map(drop).doing(|| write_failure(&path))
         })
     }

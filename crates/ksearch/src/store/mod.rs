@@ -1,6 +1,7 @@
 //! The files of a result folder. docs/results.md has the formats.
 
 pub mod coverage;
+pub mod disk;
 pub mod folder;
 pub mod journal;
 pub mod manifest;

@@ -8,7 +8,7 @@ use strum::IntoStaticStr;
 
 use super::error_rate::ErrorMethod;
 use super::row::Row;
-use crate::estimate::Estimate;
+use crate::summary::estimate::Estimate;
 use crate::text::number;
 
 pub const UNSETTLED: &str = "Where an error is unsettled, the estimate could not see it whole. Its lower end holds, and its upper end is that of the count or of a proof.";

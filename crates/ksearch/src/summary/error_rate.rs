@@ -9,7 +9,7 @@ use strum::{EnumString, IntoStaticStr, VariantNames};
 
 use super::measured::Measured;
 use crate::cell::{EndedBy, Scoring};
-use crate::estimate::Estimate;
+use crate::summary::estimate::Estimate;
 use crate::text::counted;
 use crate::text::number::power_of_ten;
 

@@ -4,6 +4,7 @@ pub mod analysed;
 mod assurance;
 pub mod columns;
 pub mod error_rate;
+pub mod estimate;
 pub mod measured;
 pub mod read;
 mod row;

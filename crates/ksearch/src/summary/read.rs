@@ -15,8 +15,8 @@ use super::{Caveat, ErrorMethod, Row};
 use crate::cell::{Axis, Scoring};
 use crate::cell::{bare_label, instance_label};
 use crate::error::{Error, Notes, Result};
-use crate::estimate::Estimate;
 use crate::expr::Expr;
+use crate::summary::estimate::Estimate;
 use crate::text::{self, decode, normal_name};
 
 const MAX_MEBIBYTES: u64 = 1024;

@@ -8,11 +8,11 @@ use serde::Serialize;
 
 use super::columns::{self, Kind};
 use super::error_rate::{Caveat, ErrorMethod};
+use crate::cell::Value;
 use crate::cell::{Axis, Dimension, Guarantee, Revisions};
-use crate::estimate::Estimate;
 use crate::expr::Number;
+use crate::summary::estimate::Estimate;
 use crate::text::number::round_to;
-use crate::value::Value;
 
 /// The remark that goes with every table of floors.
 pub const WHOM_FLOORS_BIND: &str = "The floor binds solvers whose error is at most δ on every secret. One that is right only on this family can go under it.";

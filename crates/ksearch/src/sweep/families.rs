@@ -13,11 +13,11 @@ use super::parameters::{self, Parameters};
 use super::solvers::revision;
 use super::source::{Field, Table};
 use super::values::Values;
+use crate::cell::Value;
 use crate::cell::{Axis, DrawFunction, FamilyCode, Instance, hash, values_text};
 use crate::error::{Notes, Result};
 use crate::expr::{Expr, Number};
 use crate::text::number;
-use crate::value::Value;
 
 pub const KEYS: [&str; 8] = [
     "name",

@@ -29,12 +29,12 @@ use self::grid::Grid;
 use self::listed::Attachment;
 pub use self::listed::STORED_FOLDER;
 pub use self::recipe::{Recipe, STORED_NAME};
+use crate::cell::Value;
 use crate::cell::{
     Attempt, Cell, CustomSolver, Fault, Function, Instance, Method, Series, Settings,
 };
 use crate::error::{Error, Notes, Result};
 use crate::text;
-use crate::value::Value;
 
 /// The solvers to run, the problems to run them on, and the figures to draw.
 ///

@@ -4,11 +4,11 @@ use super::builder::{Builder, MAX_SERIES};
 use super::grouping::Grouping;
 use super::reading::{value, value_with};
 use super::trace::{Trace, traces};
-use crate::estimate::Estimate;
 use crate::expr::Expr;
 use crate::figure::model::{Arrangement, DataPoint, Figure, Panel, PlotAxis, ReferenceLine};
 use crate::figure::notation::{axis_label, typeset};
 use crate::summary::columns::PERCENTS;
+use crate::summary::estimate::Estimate;
 use crate::summary::{Row, canonical};
 use crate::sweep::figure_spec::{CurveKind, FigureSpec};
 

@@ -5,11 +5,11 @@ use ksearch_core::math::{exp, ln};
 use super::grouping::joined;
 use super::reading::value;
 use super::trace::Trace;
-use crate::estimate::{Estimate, PowerLaw};
 use crate::expr::Expr;
 use crate::figure::model::{DataPoint, ReferenceLine};
 use crate::figure::notation::{constant, typeset};
 use crate::summary::Row;
+use crate::summary::estimate::{Estimate, PowerLaw};
 use crate::sweep::figure_spec::{Curve, CurveKind, FigureSpec, Scale};
 use crate::text::{grouped_by, is_word};
 

@@ -26,9 +26,9 @@ pub use self::search::SearchPicture;
 pub use self::trial_picture::{Answers, TrialPicture};
 use super::model::{COMPARISON, DataPoint, Figure};
 use crate::error::Notes;
-use crate::estimate::Estimate;
 use crate::expr::Expr;
 use crate::summary::Row;
+use crate::summary::estimate::Estimate;
 use crate::sweep::figure_spec::{AxisSpec, FigureKind, FigureSpec, Presentation};
 use crate::sweep::style::Style;
 

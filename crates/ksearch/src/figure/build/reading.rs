@@ -1,9 +1,9 @@
 //! The values of a figure's formulas in a row.
 
-use crate::estimate::Estimate;
 use crate::expr::{Expr, Number};
 use crate::figure::model::DataPoint;
 use crate::summary::Row;
+use crate::summary::estimate::Estimate;
 use crate::sweep::figure_spec::uses;
 
 /// Beyond this, the arithmetic of the axes would overflow.

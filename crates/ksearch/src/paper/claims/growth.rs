@@ -6,8 +6,8 @@ use ksearch_core::math::ln;
 
 use super::{Finding, Verdict};
 use crate::cell::{Axis, Dimension};
-use crate::estimate::{Estimate, common_slope};
 use crate::summary::Row;
+use crate::summary::estimate::{Estimate, common_slope};
 use crate::text::grouped_by;
 
 /// A fitted exponent agrees with a claim if its whole interval is this close. Neighbouring whole

@@ -108,7 +108,7 @@ pub const BINARY_SEARCH: Claim = Claim {
             .iter()
             .map(|row| (ln(extra(row)), ln(ratio_to(row, &walk, |_| true))))
             .collect();
-        let exponent = crate::estimate::common_slope(&[points]);
+        let exponent = crate::summary::estimate::common_slope(&[points]);
         Ok(super::growth::judge("The ratio", "lg(2k·lg n/δ)", exponent, AtLeast(1.0))
             .note("Both counts are fixed by their constants, not measured, and a cleverer repeated search is not ruled out.")
             .note(format!(

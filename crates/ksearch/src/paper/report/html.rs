@@ -7,8 +7,8 @@ use super::outline::{PAPER, PROBLEM, TERMS, TERMS_HEADING, TITLE, VERDICTS};
 use super::{Experiment, Report, alternative_text};
 use crate::error::Result;
 use crate::figure::Figure;
-use crate::overview;
 use crate::paper::claims::{CAVEAT, Judgement};
+use crate::results::overview;
 use crate::store::marked::MARK;
 
 const STYLE: &str = include_str!("style.css");

@@ -15,8 +15,8 @@ pub use self::stored::Stored;
 use self::stored::{FORMAT, HEADER, ITEM, POINTS, SKIP, SWITCH_COST, identity_in};
 use super::points::{Name, Points};
 use crate::cell::hash;
-use crate::disk;
 use crate::error::{Error, IoContext, Notes, Result};
+use crate::store::disk;
 use crate::text::one_line;
 
 const COMMAND: &str = "# command: ";

@@ -1,5 +1,8 @@
 //! A result folder, opened for reading.
 
+pub mod fit;
+pub mod overview;
+
 use std::cell::RefCell;
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};

@@ -6,9 +6,9 @@ use std::path::PathBuf;
 use ksearch_core::floor::Kind;
 use serde::Serialize;
 
-use crate::estimate::Estimate;
 use crate::results::Results;
 use crate::store::folder::SUMMARY;
+use crate::summary::estimate::Estimate;
 use crate::summary::{
     Caveat, CellJson, ErrorJson, Row, UNSETTLED, WHOM_FLOORS_BIND, split_dimensions,
 };

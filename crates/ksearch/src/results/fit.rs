@@ -5,10 +5,10 @@ use std::fmt;
 use serde::Serialize;
 
 use crate::error::{Error, Result};
-use crate::estimate::{Estimate, PowerLaw};
 use crate::expr::Expr;
 use crate::figure::series_along;
 use crate::results::Results;
+use crate::summary::estimate::{Estimate, PowerLaw};
 use crate::summary::variables;
 use crate::text::number::short;
 use crate::text::table::Table;
