@@ -19,6 +19,7 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
             format!("T 1 {rest} 1 1 1 1 1 1"),
             format!("U 1 {rest}"),
             format!("U 1 0 2 0 0 1 1 2 2 2 0 0 {rest}"),
+            format!("V 1 0 2 0 0 1 1 2 2 2 0 0 0 0 {rest}"),
         ] {
             let line = format!("{:08x} {body}\n", crc32fast::hash(body.as_bytes()));
             let Some(record) = Record::decode(line.as_bytes()) else {
@@ -30,7 +31,11 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
             );
             if let Record::Trials { start, tally, .. } = record {
                 assert!(tally.queries_mean().is_finite() && tally.queries_sd().is_finite());
-                let _ = (tally.queries_percentile(90), tally.scores.estimate());
+                let _ = (
+                    tally.queries_percentile(90),
+                    tally.measures.scores.estimate(),
+                );
+                let _ = tally.measures.failures.estimate();
                 coverage.offer(Span {
                     start,
                     tally: *tally,

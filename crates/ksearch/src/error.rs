@@ -60,9 +60,6 @@ pub enum Error {
 /// The outcome of anything in this library.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
-/// Hears the remarks that are no error, one line at a time.
-pub type Notes<'a> = &'a dyn Fn(String);
-
 impl Error {
     pub(crate) fn of_function(cause: Box<dyn std::error::Error + Send + Sync>) -> Self {
         let place = String::new();

@@ -35,23 +35,32 @@
 // What all the rest uses.
 mod error;
 
+#[doc(hidden)]
+#[macro_use]
+mod note;
+
 mod cancel;
 
 mod threads;
 
+#[doc(hidden)]
 mod text;
 
+#[doc(hidden)]
 mod expr;
 
 // Running a sweep, and reading its results.
+#[doc(hidden)]
 mod cell;
 
 mod summary;
 
 mod sweep;
 
+#[doc(hidden)]
 mod process;
 
+#[doc(hidden)]
 mod store;
 
 mod figure;
@@ -65,9 +74,11 @@ mod run;
 mod case;
 
 // Judging the paper.
+#[doc(hidden)]
 mod paper;
 
 // Searching something real.
+#[doc(hidden)]
 mod solve;
 
 pub use ksearch_core;

@@ -7,7 +7,7 @@ use ksearch_core::floor::{self, Best};
 use ksearch_core::{Family, Problem, Seed, Solver};
 use serde::Serialize;
 
-use super::{Case, Resolved};
+use super::{Case, Checked};
 use crate::cell::{Instance, describe_problem, hash};
 use crate::error::Result;
 use crate::summary::WHOM_FLOORS_BIND;
@@ -59,7 +59,7 @@ impl Case {
     /// # Errors
     /// If a field is missing, is out of range, or does not go with another.
     pub fn bounds(&self) -> Result<Bounds> {
-        let Resolved {
+        let Checked {
             problem,
             instance,
             notes,

@@ -8,7 +8,7 @@ use ksearch_core::exact::{self, Probability};
 use ksearch_core::{Family, Problem, Seed, Solver, Walk};
 use serde::Serialize;
 
-use super::{Case, Resolved};
+use super::{Case, Checked};
 use crate::cell::{Instance, describe_problem, hash};
 use crate::error::Result;
 use crate::summary::estimate::Estimate;
@@ -127,7 +127,7 @@ impl Case {
     /// # Errors
     /// As [`Case::bounds`], or if the walk is past its limits.
     pub fn exact(&self, walk: Walk) -> Result<ExactError> {
-        let Resolved {
+        let Checked {
             problem,
             instance,
             notes,

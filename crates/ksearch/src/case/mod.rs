@@ -17,6 +17,7 @@ pub use self::formula::Formula;
 pub use self::tune::Tuning;
 use crate::cell::Instance;
 use crate::error::{Error, Result};
+use crate::note::Note;
 use crate::sweep::instance_named;
 use crate::text::normal_name;
 
@@ -52,7 +53,7 @@ pub struct Case {
 }
 
 /// A case whose fields have been checked.
-struct Resolved {
+struct Checked {
     problem: Problem,
     instance: Option<Instance>,
     notes: Vec<String>,
@@ -67,7 +68,7 @@ impl Case {
         }
     }
 
-    fn resolve(&self) -> Result<Resolved> {
+    fn resolve(&self) -> Result<Checked> {
         let refuse = |message: &str| Error::Input(message.to_owned());
         let k = self
             .k
@@ -114,7 +115,7 @@ impl Case {
                 ));
             }
             (Some(name), None, _) => {
-                let note = |note| notes.borrow_mut().push(note);
+                let note = |note: Note| notes.borrow_mut().push(note.to_string());
                 Some(instance_named(
                     name,
                     self.sweep.as_deref(),
@@ -123,7 +124,7 @@ impl Case {
                 )?)
             }
         };
-        Ok(Resolved {
+        Ok(Checked {
             problem,
             instance,
             notes: notes.take(),

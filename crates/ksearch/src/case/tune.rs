@@ -7,7 +7,7 @@ use ksearch_core::tune::{self, Tuned};
 use ksearch_core::{Family, Problem, Seed, Simulated, Solver, Walk};
 use serde::Serialize;
 
-use super::{Case, Resolved};
+use super::{Case, Checked};
 use crate::cell::{Instance, describe_problem, hash};
 use crate::error::Result;
 use crate::text::counted;
@@ -24,7 +24,7 @@ impl Case {
     /// # Errors
     /// As [`Case::bounds`], or if no constants reach δ.
     pub fn tune(&self, mut progress: impl FnMut(f64)) -> Result<Tuning> {
-        let Resolved {
+        let Checked {
             problem,
             instance,
             notes,

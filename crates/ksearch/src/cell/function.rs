@@ -62,14 +62,14 @@ pub struct Attempt {
     problem: Problem,
     seed: u32,
     parameters: Arc<[(String, Value)]>,
-    oracle: Arc<Mutex<dyn Loan>>,
+    oracle: Arc<Mutex<dyn Lent>>,
 }
 
-trait Loan: Send {
+trait Lent: Send {
     fn oracle(&mut self) -> Option<&mut dyn Oracle>;
 }
 
-impl<O: Oracle + Send> Loan for Option<O> {
+impl<O: Oracle + Send> Lent for Option<O> {
     fn oracle(&mut self) -> Option<&mut dyn Oracle> {
         self.as_mut().map(|oracle| oracle as _)
     }

@@ -9,7 +9,7 @@ use crate::text::number::{grouped, power_of_ten, short};
 use crate::text::{normal_name, remedy};
 
 #[derive(Clone, Debug, PartialEq)]
-pub enum Column {
+pub enum Shown {
     Dimension(Dimension),
     Solver,
     Queries,
@@ -25,19 +25,19 @@ pub enum Column {
 }
 
 /// Each with its name and its heading, in the usual order.
-pub const OWN: [(Column, &str, &str); 9] = [
-    (Column::Solver, "solver", "solver"),
-    (Column::Queries, "queries", "queries"),
-    (Column::Ratio, "ratio", "÷ baseline (95%)"),
-    (Column::TimesFloor, "times_floor", "× best floor"),
-    (Column::FloorKind, "floor_kind", "which"),
-    (Column::Error, "error", "error (95%)"),
-    (Column::Method, "method", "by"),
-    (Column::CountLimit, "count_limit", "count rules out"),
-    (Column::Verdict, "verdict", "verdict"),
+pub const OWN: [(Shown, &str, &str); 9] = [
+    (Shown::Solver, "solver", "solver"),
+    (Shown::Queries, "queries", "queries"),
+    (Shown::Ratio, "ratio", "÷ baseline (95%)"),
+    (Shown::TimesFloor, "times_floor", "× best floor"),
+    (Shown::FloorKind, "floor_kind", "which"),
+    (Shown::Error, "error", "error (95%)"),
+    (Shown::Method, "method", "by"),
+    (Shown::CountLimit, "count_limit", "count rules out"),
+    (Shown::Verdict, "verdict", "verdict"),
 ];
 
-impl Column {
+impl Shown {
     pub fn named(name: &str, rows: &[&Row]) -> Result<Self> {
         let own = OWN.into_iter().map(|(column, name, _)| (name, column));
         let dimensions = Dimension::all()

@@ -1,6 +1,6 @@
 //! A comparison as a table for a paper, whose verdicts are marks with footnotes.
 
-use super::columns::Column;
+use super::columns::Shown;
 use super::{Entry, ErrorStatus};
 use crate::summary::Basis;
 use crate::text::number::{grouped, round_to, short};
@@ -10,53 +10,55 @@ use crate::text::table::Table;
 fn mark(entry: &Entry) -> (&'static str, &'static str) {
     match (entry.status, entry.row.basis()) {
         (ErrorStatus::WithinDelta, Some(Basis::Proof)) => {
-            ("p", "Proven to be at most δ on every secret.")
+            ("(p)", "Proven to be at most δ on every secret.")
         }
-        (ErrorStatus::WithinDelta, Some(Basis::Exact)) => ("x", "At most δ by exact computation."),
+        (ErrorStatus::WithinDelta, Some(Basis::Exact)) => {
+            ("(x)", "At most δ by exact computation.")
+        }
         (ErrorStatus::WithinDelta, Some(Basis::Count)) => {
-            ("c", "At most δ by the counted failures.")
+            ("(c)", "At most δ by the counted failures.")
         }
         (ErrorStatus::WithinDelta, _) => (
-            "s",
+            "(s)",
             "At most δ by a simulation estimate, which does not see rare bugs.",
         ),
-        (ErrorStatus::Unresolved, _) => ("?", "Too few trials to confirm δ."),
+        (ErrorStatus::Unresolved, _) => ("(?)", "Too few trials to confirm δ."),
         (ErrorStatus::AboveDelta, _) => ("†", "Above δ, perhaps by chance."),
         (ErrorStatus::ExceedsDelta, _) => ("‡", "Above δ."),
     }
 }
 
 /// The table and its footnotes.
-pub fn table(entries: &[&Entry], columns: &[Column]) -> (Table, Vec<String>) {
+pub fn table(entries: &[&Entry], columns: &[Shown]) -> (Table, Vec<String>) {
     let heading = |column| match column {
-        &Column::Ratio => "÷ baseline",
+        &Shown::Ratio => "÷ baseline",
         other => other.heading(),
     };
     let mut table = Table::new(&columns.iter().map(heading).collect::<Vec<_>>());
     for entry in entries {
-        let cell = |column: &Column| match column {
-            Column::Solver if entry.is_winner => column.cell(entry) + "*",
-            Column::Queries if (1e3..1e10).contains(&entry.row.queries.value) => {
+        let cell = |column: &Shown| match column {
+            Shown::Solver if entry.is_winner => column.cell(entry) + "*",
+            Shown::Queries if (1e3..1e10).contains(&entry.row.queries.value) => {
                 grouped(round_to(entry.row.queries.value, 3) as u128)
             }
-            Column::Ratio if entry.is_baseline => "1".to_owned(),
-            Column::Ratio => entry.ratio.map(|it| short(it.value)).unwrap_or_default(),
-            Column::Error => column.cell(entry) + mark(entry).0,
-            Column::Verdict => column.cell(entry).to_lowercase(),
+            Shown::Ratio if entry.is_baseline => "1".to_owned(),
+            Shown::Ratio => entry.ratio.map(|it| short(it.value)).unwrap_or_default(),
+            Shown::Error => column.cell(entry) + mark(entry).0,
+            Shown::Verdict => column.cell(entry).to_lowercase(),
             _ => column.cell(entry),
         };
         table.push(columns.iter().map(cell).collect());
     }
     let mut notes = Vec::new();
-    if columns.contains(&Column::Solver) && entries.iter().any(|it| it.is_winner) {
+    if columns.contains(&Shown::Solver) && entries.iter().any(|it| it.is_winner) {
         notes.push("* The fewest queries with an error of at most δ.".to_owned());
     }
     for (mark, meaning) in entries
         .iter()
-        .filter(|_| columns.contains(&Column::Error))
+        .filter(|_| columns.contains(&Shown::Error))
         .map(|it| mark(it))
     {
-        let note = format!("({mark}) {meaning}");
+        let note = format!("{mark} {meaning}");
         if !notes.contains(&note) {
             notes.push(note);
         }
@@ -66,7 +68,7 @@ pub fn table(entries: &[&Entry], columns: &[Column]) -> (Table, Vec<String>) {
         .filter_map(|it| it.ratio)
         .map(|it| it.high / it.value - 1.0);
     let widest = margins.filter(|it| it.is_finite()).reduce(f64::max);
-    if let Some(margin) = widest.filter(|_| columns.contains(&Column::Ratio)) {
+    if let Some(margin) = widest.filter(|_| columns.contains(&Shown::Ratio)) {
         notes.push(format!(
             "Ratios are known to ±{}% at 95%.",
             short(round_to(100.0 * margin, 2))

@@ -5,6 +5,7 @@ use std::path::Path;
 use super::Comparison;
 use crate::error::Result;
 use crate::figure::{self, Figure, comparison_stem, remove_comparison};
+use crate::note::as_lines;
 use crate::text::grouped_by;
 
 impl Comparison {
@@ -30,10 +31,10 @@ impl Comparison {
             &with_ratio.collect::<Vec<_>>(),
             baseline,
             &self.style,
-            &on_note,
+            &as_lines(&on_note),
         );
         if figure.is_none() {
-            on_note("note: no cell has a ratio, so there is no figure".to_owned());
+            as_lines(&on_note)(remark!("no cell has a ratio, so there is no figure"));
         }
         figure
     }

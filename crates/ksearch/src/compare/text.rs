@@ -2,10 +2,12 @@
 
 use std::fmt;
 
-use super::columns::{Column, OWN};
+use super::columns::{OWN, Shown};
 use super::{Comparison, Entry, ErrorStatus, print};
 use crate::error::Result;
-use crate::summary::{Basis, Caveat, Row, UNSETTLED, WHOM_FLOORS_BIND, split_dimensions};
+use crate::summary::{
+    Basis, Caveat, Row, UNSETTLED, WEAK_FLOOR, WHOM_FLOORS_BIND, split_dimensions,
+};
 use crate::text::table::{Markup, Table};
 use crate::text::{counted, grouped_by, latex};
 
@@ -101,6 +103,7 @@ fn conclusions(comparison: &Comparison) -> Vec<String> {
             has(&|row| row.caveat == Some(Caveat::Unreliable)),
             UNRELIABLE,
         ),
+        (has(&Row::has_weak_floor), WEAK_FLOOR),
         (has(&|row| row.best_floor().is_some()), WHOM_FLOORS_BIND),
     ];
     lines.extend(remarks.iter().filter(|it| it.0).map(|it| it.1.to_owned()));
@@ -121,26 +124,26 @@ impl Comparison {
             .map(|row| row.describe(&shared))
             .into_iter()
             .collect();
-        let mut columns: Vec<Column> = columns
+        let mut columns: Vec<Shown> = columns
             .iter()
-            .map(|it| Column::named(it, &rows))
+            .map(|it| Shown::named(it, &rows))
             .collect::<Result<_>>()?;
         if columns.is_empty() {
             let in_footnotes = [
-                Column::FloorKind,
-                Column::Method,
-                Column::CountLimit,
-                Column::Verdict,
+                Shown::FloorKind,
+                Shown::Method,
+                Shown::CountLimit,
+                Shown::Verdict,
             ];
             let own = OWN.into_iter().map(|it| it.0);
             let own = own.filter(|it| markup != Markup::Latex || !in_footnotes.contains(it));
-            columns.extend(varying.into_iter().map(Column::Dimension).chain(own));
+            columns.extend(varying.into_iter().map(Shown::Dimension).chain(own));
         }
         if markup == Markup::Latex {
             let (table, notes) = print::table(&entries, &columns);
             return Ok(latex::comments(&[above, conclusions(self)].concat()) + &table.latex(&notes));
         }
-        let mut table = Table::new(&columns.iter().map(Column::heading).collect::<Vec<_>>());
+        let mut table = Table::new(&columns.iter().map(Shown::heading).collect::<Vec<_>>());
         for entry in entries {
             table.push(columns.iter().map(|column| column.cell(entry)).collect());
         }

@@ -6,7 +6,7 @@ mod model;
 mod notation;
 mod span;
 
-pub use self::build::{Answers, SearchPicture, TrialPicture, figures, ratios, series_along};
+pub use self::build::{SearchPicture, TrialPicture, Visit, figures, ratios, series_along};
 pub use self::draw::destination::{comparison_stem, remove_comparison};
 pub use self::draw::folder::save;
 pub use self::model::Figure;

@@ -7,8 +7,9 @@ use std::cell::RefCell;
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
-use crate::error::{Error, Notes, Result};
+use crate::error::{Error, Result};
 use crate::figure::{self, Figure};
+use crate::note::{Notes, as_lines};
 use crate::store::folder::{Folder, SUMMARY, SWEEP};
 use crate::store::manifest::{Manifest, Status};
 use crate::summary::{Row, read};
@@ -64,7 +65,7 @@ impl Results {
 
     fn of_table(folder: &Path) -> Result<Self> {
         let notes = RefCell::new(Vec::new());
-        let rows = read_rows(folder, &|note| notes.borrow_mut().push(note))?;
+        let rows = read_rows(folder, &|note| notes.borrow_mut().push(note.to_string()))?;
         let mut results = Self::new(Some(folder), rows, Presentation::default());
         (results.notes, results.is_finished) = (notes.into_inner(), results.is_complete());
         Ok(results)
@@ -83,9 +84,10 @@ impl Results {
                 .iter()
                 .any(|label| !stored.contains(label.as_str()))
         {
-            self.notes.push(format!(
-                "note: {SWEEP} has series that {SUMMARY} lacks; run it to compute them, or rename a stored one with a figure's `series_names`"
-            ));
+            let note = remark!(
+                "{SWEEP} has series that {SUMMARY} lacks; run it to compute them, or rename a stored one with a figure's `series_names`"
+            );
+            self.notes.push(note.to_string());
         }
         (self.presentation, self.sweep_text) = (presentation, Some(recipe.text));
         Ok(())
@@ -155,15 +157,15 @@ impl Results {
     /// If the folder cannot be written.
     pub fn redraw(&mut self, on_note: impl Fn(String)) -> Result<()> {
         let (figures, pool) = (
-            self.figures_with_notes(&on_note),
+            self.figures_with_notes(&as_lines(&on_note)),
             threads::pool(threads::every_core())?,
         );
         if let Some(folder) = &self.folder {
             self.figure_files = figure::save(
-                &mut Folder::open(folder, &on_note)?,
+                &mut Folder::open(folder, &as_lines(&on_note))?,
                 &figures,
                 &pool,
-                &on_note,
+                &as_lines(&on_note),
             )?;
         }
         Ok(())
@@ -195,12 +197,12 @@ pub fn read_rows(folder: &Path, notes: Notes) -> Result<Vec<Row>> {
         )));
     }
     if status == Some(Status::Running) {
-        notes(format!(
-            "note: a run in {name} has not finished, so its {SUMMARY} is from an earlier one"
+        notes(remark!(
+            "a run in {name} has not finished, so its {SUMMARY} is from an earlier one"
         ));
     } else if rows.iter().any(|row| !row.is_complete) {
-        notes(format!(
-            "note: the results in {name} are partial; finish the run, or merge its shards"
+        notes(remark!(
+            "the results in {name} are partial; finish the run, or merge its shards"
         ));
     }
     Ok(rows)

@@ -3,14 +3,13 @@
 use std::fmt;
 use std::path::PathBuf;
 
-use ksearch_core::floor::Kind;
 use serde::Serialize;
 
 use crate::results::Results;
 use crate::store::folder::SUMMARY;
 use crate::summary::estimate::Estimate;
 use crate::summary::{
-    Caveat, CellJson, ErrorJson, Row, UNSETTLED, WHOM_FLOORS_BIND, split_dimensions,
+    Caveat, CellJson, ErrorJson, Row, UNSETTLED, WEAK_FLOOR, WHOM_FLOORS_BIND, split_dimensions,
 };
 use crate::text::number::{grouped, round_to, short};
 use crate::text::table::{Markup, Table};
@@ -18,7 +17,6 @@ use crate::text::{self, counted};
 
 /// Longer tables are for summary.csv.
 const MAX_TABLE_ROWS: usize = 200;
-const WEAK_FLOOR: &str = "`instance` is a weak floor, which leaves out the cost of locating the elements, so even the best solver may be far above it";
 
 #[derive(Serialize)]
 struct Json<'r> {
@@ -87,6 +85,7 @@ impl Results {
         let has = |caveat| self.rows.iter().any(|row| row.caveat == Some(caveat));
         let remarks = [
             (has(Caveat::Unsettled), UNSETTLED),
+            (self.rows.iter().any(Row::has_weak_floor), WEAK_FLOOR),
             (
                 self.rows.iter().any(|row| row.best_floor().is_some()),
                 WHOM_FLOORS_BIND,
@@ -151,12 +150,6 @@ pub fn table(rows: &[Row]) -> (String, Table) {
         remarks.push(format!(
             "the first {MAX_TABLE_ROWS} of {all}; {SUMMARY} has them all"
         ));
-    }
-    if rows
-        .iter()
-        .any(|row| row.floor_name() == Kind::Instance.name())
-    {
-        remarks.push(WEAK_FLOOR.to_owned());
     }
     if rows.iter().any(|row| !row.is_complete) {
         remarks.push("PARTIAL: not all trials are in".to_owned());

@@ -1,3 +1,5 @@
+use crate::note::Note;
+
 /// News of a [`Run`](crate::Run).
 ///
 /// ```
@@ -25,3 +27,9 @@ pub enum Event {
 }
 
 pub type Events<'a> = &'a dyn Fn(Event);
+
+impl Event {
+    pub(crate) fn of(note: Note) -> Self {
+        Self::Note(note.to_string())
+    }
+}

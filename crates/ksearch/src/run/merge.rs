@@ -81,7 +81,9 @@ fn join(shards: &[&Path], out: &Path, events: Events) -> Result<Results> {
         ..
     } = parts[0].manifest.clone();
     if revisions == Revisions::of_format_1() {
-        events(Event::Note("note: an earlier release ran these shards, so their trials have no scores or quantiles; `ksearch run` would compute them all again".to_owned()));
+        events(Event::of(remark!(
+            "an earlier release ran these shards, so their trials have no scores or quantiles; `ksearch run` would compute them all again"
+        )));
     }
     let plan = Plan::of_revisions(&sweep, None, programs, revisions);
     if plan.fingerprint() != parts[0].manifest.sweep {

@@ -8,8 +8,9 @@ use rayon::ThreadPool;
 
 use super::plan::Plan;
 use super::trial_log;
-use crate::error::{Notes, Result};
+use crate::error::Result;
 use crate::figure;
+use crate::note::Notes;
 use crate::results::Results;
 use crate::store::coverage::Coverage;
 use crate::store::folder::{Folder, HOME, OUTDATED, SUMMARY, SWEEP, TRIALS};
@@ -115,8 +116,8 @@ fn keep_outdated_table(folder: &mut Folder, notes: Notes) -> Result<()> {
     if let (Ok(table), false) = (std::fs::read(&path), changed.is_empty()) {
         folder.claim(&[OUTDATED.to_owned()])?;
         folder.write(OUTDATED, |file| file.write_all(&table))?;
-        notes(format!(
-            "note: {} holds trials of another revision (of {changed}). They stay in the journal, and are \
+        notes(remark!(
+            "{} holds trials of another revision (of {changed}). They stay in the journal, and are \
              never mixed with new ones, so the cells that this outdates are computed again. Their table is kept as {OUTDATED}",
             folder.path().display()
         ));

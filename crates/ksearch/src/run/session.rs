@@ -12,6 +12,7 @@ use super::schedule::Schedule;
 use super::tuning;
 use crate::cancel::Cancel;
 use crate::error::{Error, IoContext, Result};
+use crate::note::Note;
 use crate::results::Results;
 use crate::store::coverage::Coverage;
 use crate::store::folder::{JOURNAL, SUMMARY};
@@ -25,14 +26,14 @@ use crate::threads;
 const MOST_WARNINGS: usize = 20;
 
 pub struct Session<'a> {
-    destination: Destination<'a>,
+    outlet: Outlet<'a>,
     plan: Plan,
     coverages: Vec<Coverage>,
     journal: Journal,
 }
 
 /// Where the results and the news go.
-struct Destination<'a> {
+struct Outlet<'a> {
     output: Option<Output>,
     sweep: &'a Sweep,
     events: Events<'a>,
@@ -46,7 +47,7 @@ impl<'a> Session<'a> {
         is_fresh: bool,
         events: Events<'a>,
     ) -> Result<Self> {
-        let notes = |note| events(Event::Note(note));
+        let notes = |note| events(Event::of(note));
         let (mut output, mut journal, mut coverages) =
             (None, Journal::default(), plan.empty_coverages());
         if let Some(folder) = folder {
@@ -57,7 +58,7 @@ impl<'a> Session<'a> {
             })?;
         }
         Ok(Self {
-            destination: Destination {
+            outlet: Outlet {
                 output,
                 sweep,
                 events,
@@ -70,7 +71,7 @@ impl<'a> Session<'a> {
 
     /// Adds the trials of another folder that bring anything.
     pub fn adopt(&mut self, folder: &Path) -> Result<()> {
-        let notes = |note| self.destination.note(note);
+        let notes = |note| self.outlet.note(note);
         let adopted = journal::scan(&folder.join(JOURNAL), &notes, |record, _| {
             if self.plan.wants(&self.coverages, &record) {
                 let offset = self.journal.append(&record)?;
@@ -121,14 +122,14 @@ impl<'a> Session<'a> {
 
     /// Runs the missing trials, on the calling thread if `stays_here`, and writes the results.
     pub fn complete(self, threads: usize, stays_here: bool, cancel: &Cancel) -> Result<Results> {
-        let (destination, plan, pool) = self.run_trials(threads, stays_here, cancel)?;
+        let (outlet, plan, pool) = self.run_trials(threads, stays_here, cancel)?;
         let mut schedule = pool.schedule();
         let mut cells = plan.jobs.iter().zip(&schedule.coverages);
         if let Some(note) = cells.find_map(|(job, it)| endless_note(job, it)) {
-            destination.note(note);
+            outlet.note(note);
         }
         let trials = (&*plan, &schedule.coverages[..], &schedule.journal);
-        let results = destination.finish(trials, threads, cancel.is_cancelled())?;
+        let results = outlet.finish(trials, threads, cancel.is_cancelled())?;
         take_breakdown(&mut schedule).map(|()| results)
     }
 
@@ -137,21 +138,19 @@ impl<'a> Session<'a> {
         threads: usize,
         stays_here: bool,
         cancel: &Cancel,
-    ) -> Result<(Destination<'a>, Arc<Plan>, Arc<Pool>)> {
+    ) -> Result<(Outlet<'a>, Arc<Plan>, Arc<Pool>)> {
         let Self {
-            destination,
+            outlet,
             mut plan,
             mut coverages,
             mut journal,
         } = self;
         let stored: u128 = coverages.iter().map(|it| u128::from(it.done.trials)).sum();
         if stored > 0 {
-            destination.note(format!("resuming from {}", counted(stored, "stored trial")));
+            outlet.note(news!("resuming from {}", counted(stored, "stored trial")));
         }
         let began = Instant::now();
-        for record in
-            tuning::Searches::start(&plan, &coverages, threads, cancel, destination.events)?
-        {
+        for record in tuning::Searches::start(&plan, &coverages, threads, cancel, outlet.events)? {
             for record in record? {
                 plan.absorb(&mut coverages, &record, journal.append(&record)?);
             }
@@ -160,34 +159,33 @@ impl<'a> Session<'a> {
         let schedule = Schedule::new(coverages, journal, workers.unwrap_or(1), &plan.settings);
         let plan = Arc::new(plan);
         let pool = Pool::new(Arc::clone(&plan), schedule, cancel.clone());
-        pool.run(workers, destination.events)?;
+        pool.run(workers, outlet.events)?;
         let schedule = pool.schedule();
         let time = number::duration(began.elapsed().as_secs_f64());
-        destination.note(format!(
+        outlet.note(news!(
             "ran {} in {time}",
             counted(schedule.new_trials, "new trial")
         ));
         if let Some(label) = &schedule.talker {
-            destination.note(format!(
-                "note: `{label}` wrote to standard error, which a run does not show; to see it for one trial, use `ksearch replay DIR --row R --allow-external`"
+            outlet.note(remark!(
+                "`{label}` wrote to standard error, which a run does not show; to see it for one trial, use `ksearch replay DIR --row R --allow-external`"
             ));
         }
         drop(schedule);
-        Ok((destination, plan, pool))
+        Ok((outlet, plan, pool))
     }
 
     /// Writes the results of a run that has all its trials.
     pub fn finish(self) -> Result<Results> {
         self.journal.syncer()?()?;
         let trials = (&self.plan, &self.coverages[..], &self.journal);
-        self.destination
-            .finish(trials, threads::every_core(), false)
+        self.outlet.finish(trials, threads::every_core(), false)
     }
 }
 
-impl Destination<'_> {
-    fn note(&self, note: String) {
-        (self.events)(Event::Note(note));
+impl Outlet<'_> {
+    fn note(&self, note: Note) {
+        (self.events)(Event::of(note));
     }
 
     fn finish(
@@ -196,7 +194,7 @@ impl Destination<'_> {
         threads: usize,
         is_interrupted: bool,
     ) -> Result<Results> {
-        let notes = |note| (self.events)(Event::Note(note));
+        let notes = |note| (self.events)(Event::of(note));
         let (pool, measured) = (
             threads::pool(threads)?,
             plan.measured(coverages, is_interrupted),
@@ -225,10 +223,10 @@ fn take_breakdown(schedule: &mut Schedule) -> Result<()> {
 }
 
 /// Says so if trials were ended at their limit of rounds.
-fn endless_note(job: &Job, coverage: &Coverage) -> Option<String> {
+fn endless_note(job: &Job, coverage: &Coverage) -> Option<Note> {
     (coverage.done.endless > 0).then(|| {
-        format!(
-            "warning: a trial of {} reached the limit of {} without an answer, so it was ended and counts as failed; raise `max_rounds` if the solver needs more",
+        warning!(
+            "a trial of {} reached the limit of {} without an answer, so it was ended and counts as failed; raise `max_rounds` if the solver needs more",
             job.cell.describe(),
             counted(job.round_limit, "round")
         )

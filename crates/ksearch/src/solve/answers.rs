@@ -9,7 +9,7 @@ use super::command::{Reply, Responder};
 use super::commentary::Commentary;
 use super::detour::Untestable;
 use super::log::{AnswerLog, Stored};
-use super::tally::{Tally, turned};
+use super::tally::{Totals, turned};
 use crate::cancel::Cancel;
 use crate::error::{Error, Result};
 use crate::text::number::round_to;
@@ -27,7 +27,7 @@ pub struct Answers<'a> {
     pub is_inverted: bool,
     pub cancel: &'a Cancel,
     pub commentary: Commentary<'a>,
-    pub tally: Tally,
+    pub tally: Totals,
 }
 
 fn go_on(cancel: &Cancel) -> Result<()> {

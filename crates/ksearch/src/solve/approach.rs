@@ -7,6 +7,7 @@ use ksearch_core::{Oracle, OracleError, Problem, Secret, SolveError, Solver, Sta
 use super::detour::{Detour, NothingTestable};
 use super::report::{Failure, Findings};
 use crate::error::Result;
+use crate::note::Note;
 use crate::text::number::{grouped, short};
 
 /// By default a search may make this many times its expected queries, plus `SPARE_QUERIES`.
@@ -131,7 +132,7 @@ impl Approach {
     }
 
     /// What a short audit leaves open.
-    pub(super) fn audit_caveat(&self) -> Option<String> {
+    pub(super) fn audit_caveat(&self) -> Option<Note> {
         let Self::Known {
             problem, checks, ..
         } = *self
@@ -141,8 +142,8 @@ impl Approach {
         let least = audit::least_probes(&problem, 0).max(checks.unwrap_or(0));
         let percent = 100.0 * (1.0 - pow(0.05, 1.0 / least as f64));
         (checks != Some(0) && least < FEW_CHECKS).then(|| {
-            format!(
-                "note: {least} checks on each side can miss a fault that shows in up to {percent:.0}% of runs; --checks N buys more"
+            remark!(
+                "{least} checks on each side can miss a fault that shows in up to {percent:.0}% of runs; --checks N buys more"
             )
         })
     }

@@ -3,8 +3,8 @@
 use std::time::{Duration, Instant};
 
 use super::points::Points;
-use super::tally::{Tally, describe, share};
-use crate::error::Notes;
+use super::tally::{Totals, describe, share};
+use crate::note::Notes;
 use crate::text::counted;
 
 /// The likeliest range is worked out again after this long, or after a tenth more answers.
@@ -39,7 +39,7 @@ pub struct Said {
 }
 
 impl Commentary<'_> {
-    pub fn update(&mut self, tally: &Tally) {
+    pub fn update(&mut self, tally: &Totals) {
         let is_due = |(time, queries): (Instant, u128)| {
             time.elapsed() > INTERVAL || tally.queries > queries + queries / 10
         };
@@ -70,14 +70,11 @@ impl Commentary<'_> {
         let caveat = self
             .expected_queries
             .map_or("", |_| " (not yet checked against the model)");
-        (self.notes)(format!(
-            "found {}{repeats}{caveat}",
-            self.points.name(value)
-        ));
+        (self.notes)(news!("found {}{repeats}{caveat}", self.points.name(value)));
     }
 
     /// Works out the likeliest range, and warns once of each sign that the search will be long.
-    fn look(&mut self, tally: &Tally) {
+    fn look(&mut self, tally: &Totals) {
         let Some(likeliest) = tally.likeliest(self.points.n(), self.wanted) else {
             return;
         };
@@ -92,8 +89,8 @@ impl Commentary<'_> {
             && !std::mem::replace(&mut self.said.of_the_start, true)
         {
             let does = if self.is_inverted { "passes" } else { "fails" };
-            (self.notes)(format!(
-                "note: the first point {does} too: the rate at {} is {}. If it should not, the change lies before the range",
+            (self.notes)(remark!(
+                "the first point {does} too: the rate at {} is {}. If it should not, the change lies before the range",
                 self.points.name(y),
                 share(answers, self.is_inverted)
             ));
@@ -103,8 +100,8 @@ impl Commentary<'_> {
             .is_some_and(|wanted| likeliest.rises as u64 >= wanted + SPARE_RISES)
             && !std::mem::replace(&mut self.said.of_a_slope, true)
         {
-            (self.notes)(format!(
-                "note: the change seems to be spread over many points, so there may be no step to certify; Ctrl-C ends the search with what is known\n{words}"
+            (self.notes)(remark!(
+                "the change seems to be spread over many points, so there may be no step to certify; Ctrl-C ends the search with what is known\n{words}"
             ));
         }
     }

@@ -17,9 +17,10 @@ use super::detour::Detour;
 use super::log::AnswerLog;
 use super::report::{Failure, Report};
 use super::search::Search;
-use super::tally::Tally;
+use super::tally::Totals;
 use crate::cancel::Cancel;
-use crate::error::{Notes, Result};
+use crate::error::Result;
+use crate::note::Notes;
 use crate::text::counted;
 use crate::text::number::short;
 
@@ -60,7 +61,7 @@ impl Real<'_> {
         answers.commentary.expected_queries = expected_queries;
         let mut report = search.metered(answers.tally.queries as u64, &mut answers, |oracle| {
             measuring.map_err(|error| SolveError::from(OracleError::other(error)))?;
-            notes(forecast);
+            notes(news!("{forecast}"));
             let mut detour = Detour::new(points.n(), oracle);
             approach
                 .find_real(&mut detour)
@@ -87,14 +88,14 @@ impl Real<'_> {
         if let Some(log) = &mut answers.log {
             match self.close(log) {
                 Ok(()) => report.kept_in = self.log.map(Path::to_owned),
-                Err(error) => notes(format!("warning: {error}")),
+                Err(error) => notes(warning!("{error}")),
             }
         }
         self.warn_of_a_broken_command(&report, &answers);
         if let Ok(findings) = &report.outcome {
             if findings.values.first() == Some(&1) {
-                notes(format!(
-                    "warning: the step at {} lies at or before the first point; start the range earlier to tell which",
+                notes(warning!(
+                    "the step at {} lies at or before the first point; start the range earlier to tell which",
                     points.name(1)
                 ));
             }
@@ -112,14 +113,14 @@ impl Real<'_> {
         let script = |flag, text, role| -> Result<Script> {
             let template = Template::new(flag, text, points)?;
             if template.shares_braces() {
-                notes(format!(
-                    "warning: every {{}} in {flag} becomes the point; write \\{{\\}} for one that is meant for find or xargs"
+                notes(warning!(
+                    "every {{}} in {flag} becomes the point; write \\{{\\}} for one that is meant for find or xargs"
                 ));
             }
             let needs_the_point = role == Role::Preparation || self.prepare.is_none();
             if needs_the_point && !template.names_the_point() {
-                notes(format!(
-                    "note: {flag} has no {{}}, so it must read the point from $KSEARCH_POINT"
+                notes(remark!(
+                    "{flag} has no {{}}, so it must read the point from $KSEARCH_POINT"
                 ));
             }
             Ok(Script::new(template, role, self.rules, self.cancel))
@@ -150,7 +151,7 @@ impl Real<'_> {
         let (log, stored) = self.log.map(open).transpose()?.unzip();
         let stored = stored.unwrap_or_default();
         if let queries @ 1.. = stored.queries() {
-            notes(format!(
+            notes(news!(
                 "replaying {} from the log, where this search asks for them",
                 counted(queries, "answer")
             ));
@@ -172,7 +173,7 @@ impl Real<'_> {
                 status: self.status,
                 said: Said::default(),
             },
-            tally: Tally::default(),
+            tally: Totals::default(),
         })
     }
 
@@ -189,7 +190,7 @@ impl Real<'_> {
                 None => (USUAL_SWITCH_COST, "at a guess"),
             },
         };
-        (self.notes)(format!(
+        (self.notes)(news!(
             "a move costs about {} runs, {how}; --switch-cost sets another cost",
             short(cost)
         ));
@@ -208,8 +209,8 @@ impl Real<'_> {
             usize::MAX
         };
         if let lines @ 1.. = log.withdraw_recent(most)? {
-            (self.notes)(format!(
-                "note: the log drops its last {}, which the signal may have caused",
+            (self.notes)(remark!(
+                "the log drops its last {}, which the signal may have caused",
                 counted(lines, "line")
             ));
         }
@@ -218,7 +219,7 @@ impl Real<'_> {
 
     /// A command that always fails fits the model too.
     fn warn_of_a_broken_command(&self, report: &Report, answers: &Answers) {
-        let Tally {
+        let Totals {
             queries, at_most, ..
         } = answers.tally;
         let has_ended = matches!(report.outcome, Ok(_) | Err(Failure::Misfit(_)));
@@ -235,8 +236,8 @@ impl Real<'_> {
                 .responder
                 .first_refusal()
                 .map(|it| format!("\n{it}"));
-            (self.notes)(format!(
-                "warning: every answer was \"≤\" (bad), so either no point is good or the command is broken.{log}{}",
+            (self.notes)(warning!(
+                "every answer was \"≤\" (bad), so either no point is good or the command is broken.{log}{}",
                 account.unwrap_or_default()
             ));
         }
@@ -252,13 +253,12 @@ impl Real<'_> {
             .into_iter()
             .chain(answers.responder.first_skip())
         {
-            (self.notes)(format!("note: {account}"));
+            (self.notes)(remark!("{account}"));
         }
         if has_stored_skips {
-            (self.notes)(
-                "note: the log's skips were not tried again; delete its `# skip` lines to try them"
-                    .to_owned(),
-            );
+            (self.notes)(remark!(
+                "the log's skips were not tried again; delete its `# skip` lines to try them"
+            ));
         }
     }
 }

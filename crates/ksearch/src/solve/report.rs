@@ -8,7 +8,7 @@ use ksearch_core::{OracleError, Rate, SolveError, Step, Survey};
 
 use super::detour::MOST_RETRIES;
 use super::points::Points;
-use super::tally::{Tally, describe};
+use super::tally::{Totals, describe};
 use crate::text::number::{grouped, short};
 
 /// What a search that ran to its end has learnt. The points are those of the solver, 1 to n.
@@ -127,7 +127,7 @@ pub struct Report<'a> {
 
 impl Report<'_> {
     /// Adds what the answers themselves show, in a search for `wanted` elements.
-    pub(super) fn add(&mut self, tally: &Tally, wanted: Option<u64>) {
+    pub(super) fn add(&mut self, tally: &Totals, wanted: Option<u64>) {
         self.switches = tally.switches;
         self.likeliest = self
             .complaint()

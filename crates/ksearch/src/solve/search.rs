@@ -5,7 +5,7 @@ use ksearch_core::{Metered, Oracle, Simulated, Traced, Watched};
 use super::approach::Approach;
 use super::points::Points;
 use super::report::{Failure, Findings, Report};
-use super::tally::Tally;
+use super::tally::Totals;
 use crate::error::Result;
 
 #[derive(Clone, Copy)]
@@ -22,7 +22,7 @@ impl<'a> Search<'a> {
         let approach = self.weighed_approach()?;
         let mut oracle = Watched {
             inner: oracle,
-            listener: Tally::default(),
+            listener: Totals::default(),
         };
         let mut report = self.metered(0, &mut oracle, |oracle| approach.find(oracle))?;
         report.is_simulated = true;

@@ -13,7 +13,7 @@ const MOST_POINTS: usize = 100_000;
 
 /// The answers are those that the solver gets, so they are inverted if the search is.
 #[derive(Default)]
-pub struct Tally {
+pub struct Totals {
     pub queries: u128,
     pub at_most: u128,
     /// The moves to another point, with that to the first.
@@ -28,7 +28,7 @@ pub struct Tally {
     pub by_point: BTreeMap<u64, (u64, u64)>,
 }
 
-impl Tally {
+impl Totals {
     pub fn arrive(&mut self, y: u64) {
         self.switches += u64::from(std::mem::replace(&mut self.here, y) != y);
         self.has_tried_the_start |= y == 1;
@@ -71,7 +71,7 @@ impl Tally {
     }
 }
 
-impl Listener for Tally {
+impl Listener for Totals {
     fn hear(&mut self, batches: &[Heard], times: u64) -> Result<(), OracleError> {
         // Each pass after the first makes the moves of the second.
         for repeats in [times.min(1), times.saturating_sub(1)]

@@ -5,7 +5,8 @@ use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use super::manifest::{self, Manifest};
-use crate::error::{Error, IoContext, Notes, Result};
+use crate::error::{Error, IoContext, Result};
+use crate::note::Notes;
 use crate::store::disk;
 use crate::sweep::STORED_FOLDER;
 pub use crate::sweep::STORED_NAME as SWEEP;
@@ -44,8 +45,8 @@ impl Folder {
         let is_recovered = was_run && manifest.is_none();
         if is_recovered {
             let name = path.display();
-            notes(format!(
-                "note: the manifest of {name} is missing or damaged, so it is made anew"
+            notes(remark!(
+                "the manifest of {name} is missing or damaged, so it is made anew"
             ));
         }
         let mut manifest = manifest.unwrap_or_default();
@@ -139,14 +140,14 @@ fn lock(path: &Path, notes: Notes) -> Result<File> {
             )));
         }
         Err(error) => {
-            notes(format!(
-                "note: cannot lock {name} ({error}); do not run two commands on it at once"
+            notes(remark!(
+                "cannot lock {name} ({error}); do not run two commands on it at once"
             ));
         }
     }
     if !disk::sync(&lock).doing(unusable)? {
-        notes(format!(
-            "warning: the file system of {name} cannot force files to the disk, so a power cut may lose the latest trials"
+        notes(warning!(
+            "the file system of {name} cannot force files to the disk, so a power cut may lose the latest trials"
         ));
     }
     Ok(lock)

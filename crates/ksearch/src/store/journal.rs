@@ -6,7 +6,8 @@ use std::path::{Path, PathBuf};
 
 use super::folder::write_failure;
 use super::record::Record;
-use crate::error::{IoContext, Notes, Result};
+use crate::error::{IoContext, Result};
+use crate::note::Notes;
 use crate::text::counted;
 
 /// Above the longest real line, which holds a wrong output of 2^20 values. It is a bound on
@@ -40,8 +41,8 @@ pub fn scan(
         offset += line.len() as u64;
     }
     if damaged > 0 {
-        notes(format!(
-            "note: passing over {} in {}; any trials lost with them count as not done",
+        notes(remark!(
+            "passing over {} in {}; any trials lost with them count as not done",
             counted(damaged, "damaged line"),
             path.display()
         ));

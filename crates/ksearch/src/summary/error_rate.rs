@@ -9,6 +9,7 @@ use strum::{EnumString, IntoStaticStr, VariantNames};
 
 use super::measured::Measured;
 use crate::cell::{EndedBy, Scoring};
+use crate::note::Note;
 use crate::summary::estimate::Estimate;
 use crate::text::counted;
 use crate::text::number::power_of_ten;
@@ -39,7 +40,7 @@ pub struct ErrorRate {
     pub method: ErrorMethod,
     pub caveat: Option<Caveat>,
     pub log10: Estimate,
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Note>,
 }
 
 pub fn counted_interval(it: &Measured) -> Interval {
@@ -81,8 +82,8 @@ impl ErrorRate {
         let estimate = log10(estimate);
         let is_wider = estimate.high - estimate.low >= count.high - count.low;
         if is_refuted {
-            rate.warnings.push(format!(
-                "warning: the counted failures disagree with the {} estimate of {}, so the count is used: {} in {} for {}",
+            rate.warnings.push(warning!(
+                "the counted failures disagree with the {} estimate of {}, so the count is used: {} in {} for {}",
                 <&str>::from(method),
                 power_of_ten(estimate.value),
                 counted(failures, "failure"),
@@ -153,19 +154,19 @@ fn measurement(it: &Measured) -> Option<(ErrorMethod, Option<Caveat>, LnEstimate
 }
 
 /// What the user should know of the runs behind the estimate.
-fn remarks(it: &Measured) -> Vec<String> {
+fn remarks(it: &Measured) -> Vec<Note> {
     let (measures, place) = (&it.tally.measures, || it.cell.describe());
     let is_weighed =
         it.scoring() == Scoring::Tilted && it.solver.is_none_or(|it| !it.is_from_paper());
     let lacks_runs = (is_weighed && measures.failures.plain < it.tally.trials).then(|| {
-        format!(
-            "note: an earlier release made trials of {}, so they have no tilted runs; run with --fresh to estimate its error",
+        remark!(
+            "an earlier release made trials of {}, so they have no tilted runs; run with --fresh to estimate its error",
             place()
         )
     });
     let has_crashed = (measures.breakdowns > 0).then(|| {
-        format!(
-            "warning: {} broke down in {} with unlucky answers, which count as failures; raise δ or weaken it until a plain trial shows the fault",
+        warning!(
+            "{} broke down in {} with unlucky answers, which count as failures; raise δ or weaken it until a plain trial shows the fault",
             place(),
             counted(measures.breakdowns, "tilted run")
         )

@@ -12,4 +12,6 @@ pub mod write;
 
 pub use self::assurance::{Basis, ErrorJson, UNSETTLED};
 pub use self::error_rate::{Caveat, ErrorMethod};
-pub use self::row::{CellJson, Row, WHOM_FLOORS_BIND, canonical, split_dimensions, variables};
+pub use self::row::{
+    CellJson, Row, WEAK_FLOOR, WHOM_FLOORS_BIND, canonical, split_dimensions, variables,
+};

@@ -9,13 +9,14 @@ use strum::VariantNames;
 
 use super::columns::{self, Column, Kind};
 use super::error_rate::lower_limit_beside;
-use super::row::{Layout, tell_apart};
+use super::row::{Header, tell_apart};
 use super::write::unguarded;
 use super::{Caveat, ErrorMethod, Row};
 use crate::cell::{Axis, Scoring};
 use crate::cell::{bare_label, instance_label};
-use crate::error::{Error, Notes, Result};
+use crate::error::{Error, Result};
 use crate::expr::Expr;
+use crate::note::Notes;
 use crate::summary::estimate::Estimate;
 use crate::text::{self, decode, normal_name};
 
@@ -71,22 +72,22 @@ pub fn parse(text: &str, path: &Path, notes: Notes) -> Result<Vec<Row>> {
         }
     }
     if !sheet.header.iter().any(|name| name == "error_method") {
-        notes(format!(
-            "note: {name} is of format 1, so it lacks the error estimates, the best floors and the quantiles. \
+        notes(remark!(
+            "{name} is of format 1, so it lacks the error estimates, the best floors and the quantiles. \
              Counted failures and the older floors stand in; run its sweep again to get them"
         ));
     }
     if let Some(row) = rows.iter().find(|it| it.caveat == Some(Caveat::Unreliable)) {
-        notes(format!(
-            "warning: {name} has estimates for {} from an earlier release, which may be far too low. \
+        notes(warning!(
+            "{name} has estimates for {} from an earlier release, which may be far too low. \
              They are marked unreliable, and serve as lower limits only; run its sweep with --fresh to replace them",
             row.solver
         ));
     }
     tell_apart(&mut rows);
     if sheet.has_rounded_n {
-        notes(format!(
-            "note: {name} has an n with its last digits rounded away, so such cells may not match \
+        notes(remark!(
+            "{name} has an n with its last digits rounded away, so such cells may not match \
              those of another result"
         ));
     }
@@ -117,7 +118,7 @@ struct Sheet {
     /// external solvers' parameters, or a user's own.
     numeric: Vec<Column>,
     others: Vec<String>,
-    layout: Arc<Layout>,
+    layout: Arc<Header>,
     commas_are_decimal: bool,
     has_seen_comma: bool,
     has_seen_point: bool,
@@ -153,7 +154,7 @@ impl Sheet {
             .iter()
             .filter(|it| !matches!(it.kind, Kind::Number | Kind::Log10));
         Ok(Self {
-            layout: Arc::new(Layout {
+            layout: Arc::new(Header {
                 columns: names(&known),
                 numeric: names(&numeric),
                 worded: worded.map(|it| (it.name, it.kind)).collect(),

@@ -17,6 +17,8 @@ use crate::text::number::round_to;
 /// The remark that goes with every table of floors.
 pub const WHOM_FLOORS_BIND: &str = "The floor binds solvers whose error is at most δ on every secret. One that is right only on this family can go under it.";
 
+pub const WEAK_FLOOR: &str = "`instance` is a weak floor, which leaves out the cost of locating the elements, so even the best solver may be far above it.";
+
 /// The measurements that figures know by a short name, besides the columns.
 const MEASUREMENTS: [&str; 4] = ["queries", "rounds", "error", "success"];
 
@@ -79,7 +81,7 @@ pub struct Row {
     pub(crate) is_complete: bool,
     /// How many digits tell its δ and γ from those of the rows around it.
     pub(crate) digits: usize,
-    pub(super) layout: Arc<Layout>,
+    pub(super) layout: Arc<Header>,
     /// Its values in the layout's numeric columns, where NaN stands for none.
     pub(super) numbers: Box<[f64]>,
     /// Its fields in the worded ones, a line each.
@@ -88,7 +90,7 @@ pub struct Row {
 
 /// The columns of a table, for its rows to share.
 #[derive(Debug)]
-pub struct Layout {
+pub struct Header {
     pub columns: Vec<String>,
     pub numeric: Vec<String>,
     /// Those whose values a float cannot hold.
@@ -276,6 +278,10 @@ impl Row {
             .iter()
             .any(|it| it.name() == self.origin);
         made.changed_for(&self.kind, is_tuned, &Revisions::current())
+    }
+
+    pub(crate) fn has_weak_floor(&self) -> bool {
+        self.floor_name() == ksearch_core::floor::Kind::Instance.name()
     }
 
     /// The floor that `best_floor` gives, by name.

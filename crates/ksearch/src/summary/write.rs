@@ -9,6 +9,7 @@ use super::analysed::Analysed;
 use super::columns::{self, Column, Kind};
 use super::measured::Measured;
 use crate::error::{IoContext, Result};
+use crate::note::Note;
 use crate::text::number::exact;
 
 /// Rows are computed side by side, this many at a time.
@@ -39,7 +40,7 @@ pub fn fields(columns: &[Column], cell: &Analysed) -> Vec<String> {
 }
 
 /// The table, and any warnings about its rows.
-pub fn summary(cells: &[Measured], pool: &ThreadPool) -> Result<(String, Vec<String>)> {
+pub fn summary(cells: &[Measured], pool: &ThreadPool) -> Result<(String, Vec<Note>)> {
     let (mut table, mut warnings) = (Vec::new(), Vec::new());
     write(cells, pool, &mut table, &mut warnings).doing(|| "cannot make the table".to_owned())?;
     Ok((String::from_utf8(table).unwrap_or_default(), warnings))
@@ -49,7 +50,7 @@ fn write(
     cells: &[Measured],
     pool: &ThreadPool,
     out: &mut Vec<u8>,
-    warnings: &mut Vec<String>,
+    warnings: &mut Vec<Note>,
 ) -> io::Result<()> {
     let columns = columns::all();
     let mut csv = csv::Writer::from_writer(out);

@@ -10,7 +10,8 @@ use super::grid::Grid;
 use super::solvers::Block;
 use super::source::Field;
 use crate::cell::{Cell, Series, describe_problem, hash};
-use crate::error::{Notes, Result};
+use crate::error::Result;
+use crate::note::Notes;
 use crate::text::{self, counted};
 
 /// How many reasons for skipping points are quoted.
@@ -119,7 +120,7 @@ pub fn cells(
         )));
     }
     if skipped.count > 0 {
-        notes(format!(
+        notes(news!(
             "skipped {}: {}",
             counted(skipped.count, "combination"),
             skipped.reasons()

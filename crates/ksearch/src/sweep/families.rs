@@ -11,12 +11,13 @@ use ksearch_core::{CustomFamily, Family, Intervals, Problem, Solver};
 use super::listed::{Attachment, Listed};
 use super::parameters::{self, Parameters};
 use super::solvers::revision;
-use super::source::{Field, Table};
+use super::source::{Field, Section};
 use super::values::Values;
 use crate::cell::Value;
 use crate::cell::{Axis, DrawFunction, FamilyCode, Instance, hash, values_text};
-use crate::error::{Notes, Result};
+use crate::error::Result;
 use crate::expr::{Expr, Number};
+use crate::note::Notes;
 use crate::text::number;
 
 pub const KEYS: [&str; 8] = [
@@ -83,7 +84,7 @@ pub struct UserFamily<'a> {
 }
 
 pub fn parse_all<'a>(
-    top: &Table<'a>,
+    top: &Section<'a>,
     (home, draws): Surroundings,
     notes: Notes,
 ) -> Result<Vec<UserFamily<'a>>> {
@@ -103,7 +104,7 @@ pub fn parse_all<'a>(
 }
 
 /// The entries of every family's `parameters`, which needs none of their files.
-pub fn parameter_fields<'a>(top: &Table<'a>) -> Result<Vec<Field<'a>>> {
+pub fn parameter_fields<'a>(top: &Section<'a>) -> Result<Vec<Field<'a>>> {
     let mut fields = Vec::new();
     for block in top.get("family").map(Field::any_items).unwrap_or_default() {
         fields.extend(parameters::fields(&block.table(&KEYS)?)?);
@@ -136,7 +137,7 @@ fn check_parameters(fields: &[Field], definition: &Definition) -> Result<()> {
 
 impl<'a> UserFamily<'a> {
     fn parse(
-        table: &Table<'a>,
+        table: &Section<'a>,
         name: String,
         (home, draws): Surroundings,
         notes: Notes,
@@ -317,8 +318,8 @@ impl<'a> UserFamily<'a> {
             .collect();
         let name = &self.name;
         if sizes.is_empty() {
-            notes(format!(
-                "note: no grid uses the family `{name}`; add `instance = \"{name}\"` to one"
+            notes(remark!(
+                "no grid uses the family `{name}`; add `instance = \"{name}\"` to one"
             ));
             return Ok(());
         }

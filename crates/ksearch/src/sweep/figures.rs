@@ -9,7 +9,7 @@ use super::figure_spec::{
     AxisSpec, Condition, Curve, CurveKind, FigureKind, FigureSpec, Presentation, Scale,
 };
 use super::solvers::Block;
-use super::source::{Field, Table};
+use super::source::{Field, Section};
 use super::style::{self, Style};
 use crate::cell::{Dimension, instance_label};
 use crate::error::Result;
@@ -46,7 +46,7 @@ struct Names<'n> {
 
 /// Figures may name the series in `labels`, or any if that is `None`.
 pub fn presentation(
-    top: &Table,
+    top: &Section,
     blocks: &[Block],
     labels: Option<Vec<&str>>,
 ) -> Result<Presentation> {
@@ -145,7 +145,7 @@ impl Names<'_> {
 
     fn axis(
         &self,
-        table: &Table,
+        table: &Section,
         [key, label, scale, min, max]: [&str; 5],
         default: Option<&str>,
     ) -> Result<AxisSpec> {
@@ -282,7 +282,7 @@ impl Names<'_> {
     }
 }
 
-fn refuse_stray_keys(table: &Table, kind: &str) -> Result<()> {
+fn refuse_stray_keys(table: &Section, kind: &str) -> Result<()> {
     if let (Some(stray), false) = (Z.iter().find_map(|key| table.get(key)), kind == "heatmap") {
         return Err(stray.error("only a heat map has this; add `kind = \"heatmap\"`, or remove it"));
     }
@@ -294,7 +294,7 @@ fn refuse_stray_keys(table: &Table, kind: &str) -> Result<()> {
     Ok(())
 }
 
-fn range(table: &Table) -> Result<RangeInclusive<f64>> {
+fn range(table: &Section) -> Result<RangeInclusive<f64>> {
     let end = |key| table.read(key, |field| Ok(field.number()?.real()));
     let range = end("from")?.unwrap_or(f64::NEG_INFINITY)..=end("to")?.unwrap_or(f64::INFINITY);
     if range.is_empty() {

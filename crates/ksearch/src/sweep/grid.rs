@@ -7,7 +7,7 @@ use ksearch_core::{Error, Family, Problem, Seed, floor};
 
 use super::families::UserFamily;
 use super::instances::{self, Choice};
-use super::source::{Field, Table};
+use super::source::{Field, Section};
 use super::values::{Entry, Values, evaluation_order};
 use crate::cell::{Axis, BUDGET_FLOORS, Instance, Point, hash};
 use crate::error::Result;
@@ -19,7 +19,7 @@ pub fn keys() -> Vec<&'static str> {
 }
 
 pub struct Grid<'f, 'a> {
-    table: Table<'a>,
+    table: Section<'a>,
     /// The axes that are given.
     axes: BTreeMap<Axis, Values<'a>>,
     /// The size of all the secrets, which `k` defaults to.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use ksearch_core::{Family, Problem, Secret};
 
 use super::families::{Resolved, UserFamily};
-use super::source::{Field, Table};
+use super::source::{Field, Section};
 use super::values::MAX_CELLS;
 use crate::cell::Instance;
 use crate::error::{Error, Result};
@@ -116,7 +116,7 @@ pub fn fixed_secrets(field: &Field) -> Result<Vec<Secret>> {
 }
 
 pub fn choices<'f, 'a>(
-    table: &Table,
+    table: &Section,
     secrets: Vec<Secret>,
     defined: &'f [UserFamily<'a>],
 ) -> Result<Vec<Choice<'f, 'a>>> {

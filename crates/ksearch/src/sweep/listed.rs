@@ -10,7 +10,8 @@ use ksearch_core::{Problem, SecretList};
 
 use super::secrets_file;
 use super::source::Field;
-use crate::error::{Error, Notes, Result};
+use crate::error::{Error, Result};
+use crate::note::Notes;
 use crate::text::{counted, decode, number};
 
 /// The folder of a result that holds its copies of secrets files.
@@ -107,8 +108,8 @@ impl<'a> Listed<'a> {
             Ok(())
         })?;
         if counts_rows && secrets > 1 && listed.attachment.is_some() {
-            notes(format!(
-                "note: the first column of {} counts 1, 2, …, and is read as a value of each secret; if it numbers the rows, remove it",
+            notes(remark!(
+                "the first column of {} counts 1, 2, …, and is read as a value of each secret; if it numbers the rows, remove it",
                 field.verbatim()?
             ));
         }
@@ -196,10 +197,7 @@ impl<'a> Listed<'a> {
             (partly_used, "that the cells of smaller n leave out"),
         ] {
             if count > 0 {
-                notes(format!(
-                    "note: `{name}` has {} {which}",
-                    counted(count, "secret")
-                ));
+                notes(remark!("`{name}` has {} {which}", counted(count, "secret")));
             }
         }
         Ok(())

@@ -33,7 +33,8 @@ use crate::cell::Value;
 use crate::cell::{
     Attempt, Cell, CustomSolver, Fault, Function, Instance, Method, Series, Settings,
 };
-use crate::error::{Error, Notes, Result};
+use crate::error::{Error, Result};
+use crate::note::{Note, Notes};
 use crate::text;
 
 /// The solvers to run, the problems to run them on, and the figures to draw.
@@ -287,7 +288,7 @@ impl Sweep {
 
     fn build(recipe: Recipe) -> Result<Self> {
         let notes = RefCell::new(recipe.notes.clone());
-        let note = |note| notes.borrow_mut().push(note);
+        let note = |note: Note| notes.borrow_mut().push(note.to_string());
         recipe.with_top(|top| {
             let settings = recipe::settings(top)?;
             let families = families::parse_all(top, (&recipe.home(), &recipe.draws), &note)?;
@@ -304,7 +305,7 @@ impl Sweep {
             };
             let cells = expand::cells(&grids, &mut declared, &families, &note)?;
             if settings.exact && !cells.iter().any(has_exact_column) {
-                note("note: `exact = true` is for a walk on a fixed secret, and this sweep has none; every cell gets its error estimate without it".to_owned());
+                note(remark!("`exact = true` is for a walk on a fixed secret, and this sweep has none; every cell gets its error estimate without it"));
             }
             let attachments = families.iter().filter_map(|it| it.attachment().cloned()).collect();
             Ok(Self { recipe: recipe.clone(), settings, presentation, attachments, cells, lack, notes: notes.take() })

@@ -2,7 +2,7 @@
 
 use ksearch_core::{Problem, Solver};
 
-use super::source::{Field, Table};
+use super::source::{Field, Section};
 use super::values::{Entry, Values, evaluation_order};
 use crate::cell::Axis;
 use crate::error::Result;
@@ -22,7 +22,7 @@ pub struct Parameters<'a> {
 
 /// The entries of a block's `parameters`. Each becomes a column and a variable, so its name must be
 /// free. It may share a constant's.
-pub fn fields<'a>(block: &Table<'a>) -> Result<Vec<Field<'a>>> {
+pub fn fields<'a>(block: &Section<'a>) -> Result<Vec<Field<'a>>> {
     let fields = block
         .read("parameters", Field::entries)?
         .unwrap_or_default();

@@ -9,7 +9,7 @@ use ksearch_core::Sampling;
 
 use super::figure_spec::Presentation;
 use super::solvers::{self, Block};
-use super::source::{Field, Home, Source, Table};
+use super::source::{Field, Home, Section, Source};
 use super::values::MAX_CELLS;
 use super::{expand, families, figures, grid, style};
 use crate::cell::{DrawFunction, Instance, Limits, SearchFunction, Series, Settings};
@@ -58,7 +58,9 @@ impl Recipe {
             return Err(no_such_sweep(path));
         }
         let notes = RefCell::new(Vec::new());
-        let text = decode::read(path, MAX_MEBIBYTES, &|note| notes.borrow_mut().push(note))?;
+        let text = decode::read(path, MAX_MEBIBYTES, &|note| {
+            notes.borrow_mut().push(note.to_string())
+        })?;
         Ok(Self {
             text,
             path: Some(path.to_owned()),
@@ -68,7 +70,7 @@ impl Recipe {
     }
 
     /// Hands the top level of the file to `read`.
-    pub(super) fn with_top<T>(&self, read: impl FnOnce(&Table) -> Result<T>) -> Result<T> {
+    pub(super) fn with_top<T>(&self, read: impl FnOnce(&Section) -> Result<T>) -> Result<T> {
         let file = self
             .path
             .as_deref()
@@ -102,7 +104,7 @@ impl Recipe {
     }
 
     /// The solvers' blocks, unless they make too many cells with so many `points`.
-    pub(super) fn blocks<'a>(&self, top: &Table<'a>, points: f64) -> Result<Vec<Block<'a>>> {
+    pub(super) fn blocks<'a>(&self, top: &Section<'a>, points: f64) -> Result<Vec<Block<'a>>> {
         let blocks = top
             .read("solver", |field| field.each(Block::parse))?
             .unwrap_or_default();
@@ -161,7 +163,7 @@ fn refuse_too_many(cells: f64, field: &Field) -> Result<()> {
     )))
 }
 
-pub(super) fn settings(top: &Table) -> Result<Settings> {
+pub(super) fn settings(top: &Section) -> Result<Settings> {
     let samplings = [
         ("batched", Sampling::Batched),
         ("literal", Sampling::Literal),

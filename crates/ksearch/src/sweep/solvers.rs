@@ -5,7 +5,7 @@ use std::time::Duration;
 use ksearch_core::{Problem, Solver};
 
 use super::parameters::{self, Parameters};
-use super::source::{Field, Table};
+use super::source::{Field, Section};
 use crate::cell::{CustomSolver, FAMILY_PRIOR, Guarantee, Method, Program, Series};
 use crate::error::Result;
 
@@ -102,7 +102,7 @@ impl<'a> Block<'a> {
     }
 }
 
-fn method(table: &Table) -> Result<Method> {
+fn method(table: &Section) -> Result<Method> {
     if let Some(name) = table.get("function") {
         table.read("kind", |kind| kind.choice(&["custom"]))?;
         return Ok(Method::Custom(CustomSolver {
@@ -134,7 +134,7 @@ fn method(table: &Table) -> Result<Method> {
 }
 
 /// What stands for the code of a block's `function` in the keys of its trials.
-pub fn revision(block: &Table) -> Result<String> {
+pub fn revision(block: &Section) -> Result<String> {
     let field = block.require(
         "revision",
         "`revision = 1`, and raise it whenever the function changes",
@@ -144,7 +144,7 @@ pub fn revision(block: &Table) -> Result<String> {
         .or_else(|_| Ok(field.count(0..=u64::MAX)?.to_string()))
 }
 
-fn max_rounds(block: &Table) -> Result<Option<u64>> {
+fn max_rounds(block: &Section) -> Result<Option<u64>> {
     block.read("max_rounds", |field| field.count(1..=u64::MAX))
 }
 
@@ -169,7 +169,7 @@ fn refuse_bare_parameter(block: &Field) -> Result<()> {
         .map_or(Ok(()), |it| Err(it.error(as_parameter(&it.key))))
 }
 
-fn refuse_stray_keys(table: &Table, method: &Method) -> Result<()> {
+fn refuse_stray_keys(table: &Section, method: &Method) -> Result<()> {
     let mut own: Vec<&str> = match method {
         Method::BuiltIn(solver) => solver.constants().iter().map(|(name, _)| *name).collect(),
         Method::Tuned(_) => vec!["constants"],
@@ -202,7 +202,7 @@ fn refuse_stray_keys(table: &Table, method: &Method) -> Result<()> {
     }))
 }
 
-fn program(table: &Table) -> Result<Program> {
+fn program(table: &Section) -> Result<Program> {
     let words = |field: &Field| field.each(|item| Ok(item.verbatim()?.to_owned()));
     let command = table.require("command", "`command = [\"python3\", \"solver.py\"]`")?;
     if !command.is_list() {

@@ -197,7 +197,7 @@ impl<'a> Field<'a> {
     }
 
     /// A table whose keys must all be among `known`.
-    pub fn table(&self, known: &[&str]) -> Result<Table<'a>> {
+    pub fn table(&self, known: &[&str]) -> Result<Section<'a>> {
         let fields = self.entries()?;
         if let Some(stray) = fields
             .iter()
@@ -206,7 +206,7 @@ impl<'a> Field<'a> {
             let remedy = self.source.remedy_for_key(&stray.key, known);
             return Err(stray.error(format!("unknown key here; {remedy}")));
         }
-        Ok(Table {
+        Ok(Section {
             whole: self.clone(),
             fields,
         })
@@ -324,12 +324,12 @@ impl<'a> Field<'a> {
     }
 }
 
-pub struct Table<'a> {
+pub struct Section<'a> {
     pub whole: Field<'a>,
     pub fields: Vec<Field<'a>>,
 }
 
-impl<'a> Table<'a> {
+impl<'a> Section<'a> {
     pub fn get(&self, key: &str) -> Option<&Field<'a>> {
         self.fields.iter().find(|field| field.key == key)
     }

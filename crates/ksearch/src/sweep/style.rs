@@ -1,6 +1,6 @@
 //! How figures look on the page: `[style]`, whose keys a `[[figure]]` may override.
 
-use super::source::{Field, Table};
+use super::source::{Field, Section};
 use crate::error::Result;
 use crate::expr::Expr;
 
@@ -80,7 +80,7 @@ impl Default for Style {
 
 impl Style {
     /// This style with the keys of `table` changed.
-    pub fn changed_by(&self, table: &Table) -> Result<Self> {
+    pub fn changed_by(&self, table: &Section) -> Result<Self> {
         let style = Self {
             formats: table
                 .read("formats", formats)?

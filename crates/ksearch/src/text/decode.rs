@@ -6,7 +6,8 @@ use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use crate::error::{Error, IoContext, Notes, Result};
+use crate::error::{Error, IoContext, Result};
+use crate::note::Notes;
 
 /// Reads a file of at most `most_mebibytes`, with line ends turned into `\n`.
 pub fn read(path: &Path, most_mebibytes: u64, notes: Notes) -> Result<String> {
@@ -35,8 +36,8 @@ pub fn read_from(
         (None, [0, 1..=255, ..]) => UTF_16BE,
         _ if std::str::from_utf8(&bytes).is_ok() => UTF_8,
         _ => {
-            notes(format!(
-                "note: {name} is not UTF-8, so it is read as Windows-1252; save it as UTF-8 if accents look wrong"
+            notes(remark!(
+                "{name} is not UTF-8, so it is read as Windows-1252; save it as UTF-8 if accents look wrong"
             ));
             WINDOWS_1252
         }

@@ -134,7 +134,7 @@ pub fn number(cell: &str) -> (String, String) {
     let marks = if marks.is_empty() {
         String::new()
     } else {
-        format!("\\textsuperscript{{{}}}", text(marks))
+        format!("\\,\\textsuperscript{{{}}}", text(marks))
     };
     (
         in_math(format!("{sign}{}", math(&value[..point]))),
@@ -159,7 +159,7 @@ pub fn fitted(tabular: &str, notes: &[String]) -> String {
         )
     });
     format!(
-        "\\begingroup\n\\def\\ksearchtable{{%\n{tabular}}}%\n\\small\\tabcolsep=5pt \\sbox0{{\\ksearchtable}}%\n{}\
+        "\\begingroup\\def\\arraystretch{{1.2}}%\n\\def\\ksearchtable{{%\n{tabular}}}%\n\\small\\tabcolsep=5pt \\sbox0{{\\ksearchtable}}%\n{}\
          \\noindent\\begin{{minipage}}{{\\linewidth}}\\centering\\ksearchtable\\par\\smallskip\n\
          \\raggedright\\scriptsize {}\\par\n\\end{{minipage}}\n\\endgroup\n",
         sizes.concat(),

@@ -234,7 +234,7 @@ fn a_latex_table_is_plain_ascii_with_its_verdicts_in_footnotes() {
     assert!(latex.is_ascii() && !set.contains("ERROR"), "{latex}");
     for part in [
         r"$\varepsilon$ $\le$ 0.1 U+67E5",
-        r"\textsuperscript{p}",
+        r"\textsuperscript{(p)}",
         "(p) Proven",
         r"\textsuperscript{$\ddagger$}",
     ] {
@@ -270,4 +270,19 @@ fn fit_gives_the_exponent_of_a_users_own_data() {
         .ksearch("fit out --x gamma")
         .ends(2, &["three points"]);
     scratch.ksearch("fit out --x kk").ends(2, &["kk"]);
+}
+
+#[test]
+fn a_table_says_where_only_the_weak_floor_applies() {
+    let scratch = Scratch::new();
+    for (instance, is_weak) in [("equal", true), ("uniform", false)] {
+        scratch.write("s.toml", format!("trials = 9\ngrid = {{ n = 99, k = 2, instance = '{instance}' }}\nsolver = [{{ kind = 'bayes' }}, {{ kind = 'scan' }}]"));
+        for command in ["run s.toml --out out", "compare out"] {
+            assert_eq!(
+                scratch.ok(command).out.contains("a weak floor"),
+                is_weak,
+                "{command}"
+            );
+        }
+    }
 }

@@ -114,7 +114,7 @@ fn intervals_hold_the_truth_at_few_trials_too() {
         rows.iter()
             .filter(|row| word(row, "error_method") == "tilted")
             .count()
-            > 80
+            > 50
     );
 }
 

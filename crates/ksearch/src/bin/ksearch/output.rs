@@ -14,12 +14,12 @@ macro_rules! note {
 }
 
 /// Passes on a note of the library's.
-pub fn note(line: String) {
+pub fn note(line: impl std::fmt::Display) {
     note!("{line}");
 }
 
 pub fn notes(lines: &[String]) {
-    lines.iter().cloned().for_each(note);
+    lines.iter().for_each(note);
 }
 
 pub fn counted(count: usize, noun: &str) -> String {

@@ -3,9 +3,9 @@
 use super::grouping::{Grouping, joined};
 use super::omissions::Omissions;
 use super::solver_styles::SolverStyles;
-use crate::error::Notes;
 use crate::figure::model::{Figure, PlotAxis};
 use crate::figure::notation::{axis_label, slug};
+use crate::note::Notes;
 use crate::summary::Row;
 use crate::sweep::figure_spec::{AxisSpec, FigureSpec, Scale};
 use crate::text::{counted, grouped_by, number};
@@ -83,8 +83,8 @@ impl<'a> Builder<'a> {
         let suits_log = high >= least_span * low || (high == low && least_span.is_finite());
         let wants_log = spec.scale.map_or(suits_log, |scale| scale == Scale::Log);
         if spec.scale == Some(Scale::Log) && low <= 0.0 {
-            (self.notes)(format!(
-                "note: `{}` has the value {}, which no log scale holds, so that scale is linear; a lower limit above 0 leaves such values out",
+            (self.notes)(remark!(
+                "`{}` has the value {}, which no log scale holds, so that scale is linear; a lower limit above 0 leaves such values out",
                 spec.expr.text(),
                 number::short(low)
             ));

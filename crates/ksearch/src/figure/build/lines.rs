@@ -60,8 +60,8 @@ pub fn figure(mut builder: Builder, readings: Vec<Reading>) -> Option<Figure> {
         ));
     }
     if !sloped().any(|it| spec.x.admits(it.x) && spec.y.admits(it.y.value)) {
-        (builder.notes)(format!(
-            "note: the limits of the figure of `{y_text}` against `{x_text}` leave out every point; widen them"
+        (builder.notes)(remark!(
+            "the limits of the figure of `{y_text}` against `{x_text}` leave out every point; widen them"
         ));
     }
     let mut undrawn: Vec<&str> = spec.curves.iter().map(|it| it.kind.text()).collect();

@@ -23,10 +23,10 @@ use std::collections::HashSet;
 use self::builder::Builder;
 use self::reading::Reading;
 pub use self::search::SearchPicture;
-pub use self::trial_picture::{Answers, TrialPicture};
+pub use self::trial_picture::{TrialPicture, Visit};
 use super::model::{COMPARISON, DataPoint, Figure};
-use crate::error::Notes;
 use crate::expr::Expr;
+use crate::note::Notes;
 use crate::summary::Row;
 use crate::summary::estimate::Estimate;
 use crate::sweep::figure_spec::{AxisSpec, FigureKind, FigureSpec, Presentation};
@@ -54,8 +54,8 @@ pub fn figures(
                 name: unused_name(&figure.name, &mut names),
                 ..figure
             }),
-            None if spec.is_asked => notes(format!(
-                "note: figure {number} is not drawn, since no cell that it chooses has a value for each of its formulas; check its `x`, `y` and `only`"
+            None if spec.is_asked => notes(remark!(
+                "figure {number} is not drawn, since no cell that it chooses has a value for each of its formulas; check its `x`, `y` and `only`"
             )),
             None => {}
         }

@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use crate::error::Notes;
+use crate::note::Notes;
 use crate::summary::Row;
 use crate::sweep::figure_spec::{Condition, FigureSpec};
 
@@ -31,8 +31,8 @@ fn tell_of_unmet_conditions(spec: &FigureSpec, chosen: &[&Row], notes: Notes) {
             }
         };
         if !is_all_met {
-            notes(format!(
-                "note: a figure's `only` asks for a value of `{key}` that none of its cells has; change it, or add the value to the grid"
+            notes(remark!(
+                "a figure's `only` asks for a value of `{key}` that none of its cells has; change it, or add the value to the grid"
             ));
         }
     }

@@ -9,11 +9,10 @@ use crate::sweep::style::Style;
 
 /// More wrong values than this would fill the panel.
 const MOST_MARKED: usize = 16;
-const ALARM_COLOUR: usize = 1;
 
 /// Answers at one point.
 #[derive(Clone, Copy)]
-pub struct Answers {
+pub struct Visit {
     /// The middle one of its queries.
     pub query: f64,
     pub point: u64,
@@ -28,26 +27,28 @@ pub struct TrialPicture<'a> {
     pub failure: Option<&'a str>,
     /// The values that it returned and that are not in the secret.
     pub wrong_values: Vec<u64>,
-    pub answers: Vec<Answers>,
-    pub least_likely: Option<Answers>,
+    pub answers: Vec<Visit>,
+    pub least_likely: Option<Visit>,
 }
 
 impl TrialPicture<'_> {
     pub fn figure(&self, style: Style) -> Figure {
         let mut figure = self.search.figure(style);
         let style = figure.panels[0].datasets[0].style;
+        // Orange, unless that is the solver's own.
+        let alarm = usize::from(style.colour != 1);
         let dots = |label: &str, style, points| Dataset {
             label: label.to_owned(),
             style,
             points,
             is_predicted: true,
         };
-        let unlikely = |height: &dyn Fn(Answers) -> Option<f64>| {
+        let unlikely = |height: &dyn Fn(Visit) -> Option<f64>| {
             let point = self
                 .least_likely
                 .and_then(|it| Some(DataPoint::at(it.query, height(it)?)))?;
             let style = DatasetStyle {
-                colour: ALARM_COLOUR,
+                colour: alarm,
                 marker: 3,
                 ..DatasetStyle::default()
             };
@@ -62,7 +63,7 @@ impl TrialPicture<'_> {
             .extend(self.wrong_values.iter().take(MOST_MARKED).map(|&value| {
                 ReferenceLine {
                     label: "wrong value returned".to_owned(),
-                    colour: Some(ALARM_COLOUR),
+                    colour: Some(alarm),
                     dashes: 1,
                     points: [0.0, self.search.queries as f64]
                         .map(|x| (x, value as f64))

@@ -3,8 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use super::warnings;
-use crate::error::{Error, IoContext, Notes, Result};
+use crate::error::{Error, IoContext, Result};
 use crate::figure::model::{COMPARISON, Figure};
+use crate::note::{Notes, as_lines};
 use crate::store::folder::FIGURES;
 use crate::store::marked;
 use crate::sweep::style::Format;
@@ -80,7 +81,7 @@ impl Destination {
             .iter()
             .map(|&it| self.path(it).display().to_string())
             .collect();
-        notes(format!("wrote {}", paths.join(" and ")));
+        notes(news!("wrote {}", paths.join(" and ")));
         Ok(())
     }
 }
@@ -92,7 +93,7 @@ impl Figure {
     /// # Errors
     /// If a file that ksearch did not write is in the way, or it cannot be written.
     pub fn save(&self, path: impl AsRef<Path>, on_note: impl Fn(String)) -> Result<()> {
-        Destination::new(path.as_ref())?.save(self, &on_note)
+        Destination::new(path.as_ref())?.save(self, &as_lines(&on_note))
     }
 
     /// Gives the refusal that [`Figure::save`] would, before any work is done.

@@ -4,8 +4,9 @@ use rayon::ThreadPool;
 use rayon::prelude::*;
 
 use super::warnings;
-use crate::error::{Notes, Result};
+use crate::error::Result;
 use crate::figure::model::Figure;
+use crate::note::Notes;
 use crate::store::folder::{FIGURES, Folder};
 
 /// Bounds the memory that drawn files wait in.

@@ -3,8 +3,8 @@
 use std::collections::HashSet;
 
 use super::font;
-use crate::error::Notes;
 use crate::figure::model::{Arrangement, Figure};
+use crate::note::Notes;
 use crate::sweep::style::{Format, LegendPlace};
 use crate::text::shortened;
 
@@ -13,8 +13,8 @@ pub fn tell<'f>(figures: impl Iterator<Item = (&'f Figure, &'f [Format])>, notes
     let mut told = HashSet::new();
     for (figure, formats) in figures {
         for left_out in &figure.left_out {
-            notes(format!(
-                "note: the figure `{}` leaves out {left_out}",
+            notes(remark!(
+                "the figure `{}` leaves out {left_out}",
                 figure.name
             ));
         }
@@ -25,14 +25,14 @@ pub fn tell<'f>(figures: impl Iterator<Item = (&'f Figure, &'f [Format])>, notes
             // The labels of one solver begin alike, and need one warning between them.
             let start = text.split(' ').next();
             if is_tex(text) && told.insert(("TeX", start)) {
-                notes(format!(
-                    "warning: figures do not read TeX, so \"{shown}\" is drawn as it stands; write the characters themselves, as in Qₘᵢₙ, δ or k³"
+                notes(warning!(
+                    "figures do not read TeX, so \"{shown}\" is drawn as it stands; write the characters themselves, as in Qₘᵢₙ, δ or k³"
                 ));
             }
             let lacking = font::first_lacking(text).filter(|_| has_one_font);
             if let Some(lacking) = lacking.filter(|_| told.insert(("font", start))) {
-                notes(format!(
-                    "warning: the font of PNG and PDF figures lacks {lacking:?}, so \"{shown}\" has boxes there; use other characters, or `formats = [\"svg\"]` and convert the SVG with a font that has them"
+                notes(warning!(
+                    "the font of PNG and PDF figures lacks {lacking:?}, so \"{shown}\" has boxes there; use other characters, or `formats = [\"svg\"]` and convert the SVG with a font that has them"
                 ));
             }
         }

@@ -5,7 +5,8 @@ use std::path::Path;
 use ksearch_core::Solver;
 
 use super::{Finding, Verdict};
-use crate::error::{Error, Notes, Result};
+use crate::error::{Error, Result};
+use crate::note::Notes;
 use crate::results::read_rows;
 use crate::store::folder::SUMMARY;
 use crate::summary::Row;

@@ -12,8 +12,9 @@ use std::path::Path;
 use serde::Serialize;
 
 use self::outline::Part;
-use crate::error::{Error, IoContext, Notes, Result};
+use crate::error::{Error, IoContext, Result};
 use crate::figure::Figure;
+use crate::note::Notes;
 use crate::paper::claims::{self, Experiments, Judgement};
 use crate::results::Results;
 use crate::store::folder::SUMMARY;
@@ -52,7 +53,7 @@ pub fn write(root: &Path, notes: Notes) -> Result<Written> {
     let is_written = |path: &Path, text: String| match marked::ensure_free(path, path) {
         Ok(()) => marked::write(path, text).map(|()| true),
         Err(taken) => {
-            notes(format!("note: {taken}"));
+            notes(remark!("{taken}"));
             Ok(false)
         }
     };
@@ -71,7 +72,10 @@ impl Report {
         let mut experiments = Vec::new();
         for folder in result_folders(root)? {
             let results = Results::open(root.join(&folder))?;
-            results.notes().iter().cloned().for_each(notes);
+            results
+                .notes()
+                .iter()
+                .for_each(|line| notes(news!("{line}")));
             experiments.push(Experiment {
                 folder,
                 figures: results.figures_with_notes(notes),

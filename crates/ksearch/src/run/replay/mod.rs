@@ -18,8 +18,9 @@ use super::trial::{Plain, Trials};
 use super::witness::{Stretch, Witness};
 use crate::cancel::Cancel;
 use crate::cell::{Cell, Dimension, Ending, Method, describe_problem};
-use crate::error::{Error, IoContext, Notes, Result};
-use crate::figure::{Answers, SearchPicture, TrialPicture};
+use crate::error::{Error, IoContext, Result};
+use crate::figure::{SearchPicture, TrialPicture, Visit};
+use crate::note::{Notes, as_lines};
 use crate::process;
 use crate::results::Results;
 use crate::store::folder::{HOME, SWEEP};
@@ -133,7 +134,7 @@ impl<'r> Replay<'r> {
     /// # Errors
     /// If there is no such trial, the sweep does not give its cell, or the solver breaks down.
     pub fn execute(self, on_note: impl Fn(String)) -> Result<Replayed> {
-        self.execute_with(&on_note)
+        self.execute_with(&as_lines(&on_note))
     }
 
     fn execute_with(self, notes: Notes) -> Result<Replayed> {
@@ -177,8 +178,8 @@ impl<'r> Replay<'r> {
             file.flush().or_cannot("write", path)?;
         }
         if self.seeks_failure && plain.trial.ending == Ending::Solved {
-            notes(format!(
-                "note: trial {number} failed in the run, and is solved now"
+            notes(remark!(
+                "trial {number} failed in the run, and is solved now"
             ));
         }
         Ok(self.describe(row, job, number, plain, *witness))
@@ -282,8 +283,8 @@ impl<'r> Replay<'r> {
                 ));
             };
             if unchanged.is_none() && folder.is_some() {
-                notes(format!(
-                    "note: the files of \"{label}\" have changed since the run. It meets the same secret, and the same answers for as long as it asks the same"
+                notes(remark!(
+                    "the files of \"{label}\" have changed since the run. It meets the same secret, and the same answers for as long as it asks the same"
                 ));
             }
             plan.programs.insert(label.clone(), fingerprint);
@@ -318,7 +319,7 @@ impl<'r> Replay<'r> {
             Ending::Solved => Diagnosis::default(),
             _ => Diagnosis::new(&expected, output.as_deref(), witness.unlikely()),
         };
-        let answers = |it: &Stretch| Answers {
+        let answers = |it: &Stretch| Visit {
             query: it.queries_before as f64 + it.queries as f64 / 2.0,
             point: it.point,
             share: it.count.map(|count| count as f64 / it.queries as f64),

@@ -15,7 +15,8 @@ pub use self::stored::Stored;
 use self::stored::{FORMAT, HEADER, ITEM, POINTS, SKIP, SWITCH_COST, identity_in};
 use super::points::{Name, Points};
 use crate::cell::hash;
-use crate::error::{Error, IoContext, Notes, Result};
+use crate::error::{Error, IoContext, Result};
+use crate::note::Notes;
 use crate::store::disk;
 use crate::text::one_line;
 
@@ -112,8 +113,8 @@ impl<'a> AnswerLog<'a> {
         let last_command = whole.lines().rfind(|line| line.starts_with(COMMAND));
         if last_command != Some(&command) {
             if last_command.is_some() && stored.queries() > 0 {
-                notes(format!(
-                    "note: {name} was recorded with another command; its answers hold only if the hidden values are the same"
+                notes(remark!(
+                    "{name} was recorded with another command; its answers hold only if the hidden values are the same"
                 ));
             }
             log.write_line(&command)?;
@@ -160,8 +161,8 @@ impl<'a> AnswerLog<'a> {
             )
         })?;
         if !std::mem::replace(&mut self.was_removed, true) {
-            (self.notes)(format!(
-                "warning: the log {name} was removed during the search, and is put back each time; keep it where the commands do not clean"
+            (self.notes)(warning!(
+                "the log {name} was removed during the search, and is put back each time; keep it where the commands do not clean"
             ));
         }
         Ok(())
