@@ -9,7 +9,7 @@ use super::command::{Reply, Responder};
 use super::commentary::Commentary;
 use super::detour::Untestable;
 use super::log::{AnswerLog, Stored};
-use super::tally::{Totals, turned};
+use super::totals::{Totals, turned};
 use crate::cancel::Cancel;
 use crate::error::{Error, Result};
 use crate::text::number::round_to;

@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use super::points::Points;
-use super::tally::{Totals, describe, share};
+use super::totals::{Totals, describe, share};
 use crate::note::Notes;
 use crate::text::counted;
 

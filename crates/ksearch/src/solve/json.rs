@@ -5,7 +5,7 @@ use serde::Serialize;
 
 use super::points::Name;
 use super::report::{Findings, Report};
-use super::tally::turned;
+use super::totals::turned;
 
 #[derive(Serialize)]
 struct ReportJson<'a> {

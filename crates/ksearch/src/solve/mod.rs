@@ -13,7 +13,7 @@ pub mod points;
 mod real;
 mod report;
 mod search;
-mod tally;
+mod totals;
 
 pub use self::approach::Approach;
 pub use self::real::Real;

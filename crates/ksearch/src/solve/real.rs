@@ -17,7 +17,7 @@ use super::detour::Detour;
 use super::log::AnswerLog;
 use super::report::{Failure, Report};
 use super::search::Search;
-use super::tally::Totals;
+use super::totals::Totals;
 use crate::cancel::Cancel;
 use crate::error::Result;
 use crate::note::Notes;

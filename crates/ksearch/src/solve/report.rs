@@ -8,7 +8,7 @@ use ksearch_core::{OracleError, Rate, SolveError, Step, Survey};
 
 use super::detour::MOST_RETRIES;
 use super::points::Points;
-use super::tally::{Totals, describe};
+use super::totals::{Totals, describe};
 use crate::text::number::{grouped, short};
 
 /// What a search that ran to its end has learnt. The points are those of the solver, 1 to n.

@@ -5,7 +5,7 @@ use ksearch_core::{Metered, Oracle, Simulated, Traced, Watched};
 use super::approach::Approach;
 use super::points::Points;
 use super::report::{Failure, Findings, Report};
-use super::tally::Totals;
+use super::totals::Totals;
 use crate::error::Result;
 
 #[derive(Clone, Copy)]

@@ -97,6 +97,20 @@ fn suspended_time_does_not_count_towards_a_timeout() {
     assert!(!scratch.read("log").contains(" 1 1\n"));
 }
 
+#[test]
+fn a_run_that_may_have_passed_its_limit_unseen_is_made_again() {
+    // The first run ends well, but late and while we are suspended. Every other run is bad.
+    let probe = "test -e ran && exit 1; kill -s STOP $PPID; sleep 2; echo > ran # {}";
+    let scratch = Scratch::new();
+    let child = scratch.spawn(&format!(
+        "solve --n 9 --k 1 --timeout 1 --on-timeout bad --log log --probe '{probe}'"
+    ));
+    scratch.wait_for_lines("ran", 1);
+    signal(&child, Signal::CONT);
+    Ran::of(child).ends(0, &["every answer was"]);
+    assert!(!scratch.read("log").contains(" 1 0\n"));
+}
+
 /// Runs `solve` in a terminal, where `keys` answer each prompt of `script`.
 fn in_terminal(scratch: &Scratch, flags: &str, script: &str, keys: &str) -> Ran {
     scratch.write("script", script);

@@ -26,8 +26,14 @@ impl<'a> Template<'a> {
             item.chars()
                 .all(|it| it.is_alphanumeric() || "/._-+:@".contains(it))
         };
+        // As text, an item would run on from the name of a variable before it.
+        let is_after_variable = text.match_indices("{}").any(|(place, _)| {
+            let before =
+                text[..place].trim_end_matches(|it: char| it.is_alphanumeric() || it == '_');
+            before.ends_with('$')
+        });
         if script.is_none()
-            && let Some(item) = points.items().find(|it| !is_plain(it))
+            && let Some(item) = points.items().find(|it| is_after_variable || !is_plain(it))
         {
             return Err(Error::Input(format!(
                 "{flag} has a {{}} after a comment, a here-document or the like, where an item such as {item:?} cannot be quoted safely; write \"${VARIABLE}\" in its place"
@@ -99,11 +105,11 @@ fn with_variable(template: &str) -> Option<String> {
                     && (rest.starts_with('#') || (inside.is_some() && rest.starts_with("case")))
             }
         };
-        if is_lost
-            && rest.starts_with('#')
-            && !rest.lines().skip(1).any(|it| it.contains("{}"))
-            && open.is_empty()
-        {
+        // A comment that ends the command may hold a `{}` for show. After a bracket, or an escaped
+        // space, the `#` may be part of a word.
+        let before = script.strip_suffix(|it: char| it.is_whitespace() || ";&|".contains(it));
+        let is_comment = rest.starts_with('#') && before.is_some_and(|it| !it.ends_with('\\'));
+        if is_comment && open.is_empty() && !rest.lines().skip(1).any(|it| it.contains("{}")) {
             break;
         }
         // Within backquotes, a backslash is read twice.
@@ -177,6 +183,8 @@ mod tests {
             printed("echo $# a#b {} # don't {}", "a  *").unwrap(),
             "0 a#b a  *\n"
         );
+        assert_eq!(printed("echo $(echo x)#{}", "v1").unwrap(), "x#v1\n");
+        assert!(printed("# c\nP=; echo $P{}", "v1").is_err());
     }
 
     #[test]

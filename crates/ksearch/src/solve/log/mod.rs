@@ -12,7 +12,7 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 pub use self::stored::Stored;
-use self::stored::{FORMAT, HEADER, ITEM, POINTS, SKIP, SWITCH_COST, identity_in};
+use self::stored::{FORMAT, HEADER, ITEM, POINTS, SKIP, SKIPS_VOID, SWITCH_COST, identity_in};
 use super::points::{Name, Points};
 use crate::cell::hash;
 use crate::error::{Error, IoContext, Result};
@@ -107,6 +107,9 @@ impl<'a> AnswerLog<'a> {
             }
         } else {
             log.write_line(&header)?;
+        }
+        if stored.has_dropped_skips {
+            log.write_line(SKIPS_VOID)?;
         }
         // Mending a broken oracle changes its command, so that is no reason to refuse the log.
         let command = format!("{COMMAND}{}", one_line(command));

@@ -11,9 +11,11 @@ use crate::text::{one_line, shortened};
 
 pub const HEADER: &str = "# ksearch answers ";
 pub const FORMAT: &str = "2";
-pub const POINTS: &str = "# points: ";
+/// It is no comment, so that a release which would misread the later lines refuses them.
+pub const POINTS: &str = "points: ";
 pub const ITEM: &str = "# item ";
 pub const SKIP: &str = "# skip ";
+pub const SKIPS_VOID: &str = "# skips void";
 pub const SWITCH_COST: &str = "# switch cost: ";
 
 /// The answers and the skips that this search has yet to use.
@@ -24,6 +26,8 @@ pub struct Stored {
     /// How often each point was found untestable.
     skips: HashMap<u64, u64>,
     pub switch_cost: Option<f64>,
+    /// Whether skips were dropped, which the log must then say.
+    pub has_dropped_skips: bool,
 }
 
 /// The lines of a log that number the points in one way.
@@ -91,6 +95,8 @@ impl Stored {
                     .filter(|_| theirs == setup)
                     .into_iter()
                     .for_each(|y| stored.add_skip(y));
+            } else if line == SKIPS_VOID {
+                stored.skips.clear();
             } else if let Some(cost) = line.strip_prefix(SWITCH_COST) {
                 stored.switch_cost = cost
                     .parse()
@@ -124,7 +130,7 @@ impl Stored {
                 )));
             }
             // If nothing could be tested, the fault was hardly in the points.
-            stored.skips.clear();
+            stored.has_dropped_skips = !std::mem::take(&mut stored.skips).is_empty();
         }
         Ok(stored)
     }

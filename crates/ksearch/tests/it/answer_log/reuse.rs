@@ -142,3 +142,14 @@ fn a_log_that_a_command_removes_is_put_back() {
         .ends(2, &["cannot be put back"]);
     assert!(!ran.err.contains("kept in") && scratch.read("other") == "mine\n");
 }
+
+#[test]
+fn skips_from_a_broken_setup_do_not_come_back() {
+    let scratch = Scratch::new();
+    let solve = "solve --k 1 --n 60 --log log --probe 'test -e mended || exit 125; test {} -lt 37'";
+    scratch.ksearch(solve).ends(1, &[]);
+    scratch.write("mended", "");
+    for _ in 0..2 {
+        assert!(scratch.ok(solve).out.contains("37"));
+    }
+}

@@ -57,7 +57,7 @@ impl Totals {
     /// Where the next of the `wanted` elements seems to lie. Once all are found, and only wait for
     /// their audit, it looks at the whole range again.
     pub fn likeliest(&self, n: u64, wanted: Option<u64>) -> Option<Likeliest> {
-        if self.has_gaps {
+        if self.has_gaps || self.by_point.is_empty() {
             return None;
         }
         let is_open = wanted.is_none_or(|wanted| self.elements() < wanted);
