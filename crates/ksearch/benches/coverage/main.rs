@@ -3,7 +3,8 @@
 // std's maths is independent of the library's.
 #![allow(clippy::disallowed_methods)]
 
-#[path = "../tests/it/zoo.rs"]
+mod held_out;
+#[path = "../../tests/it/zoo.rs"]
 mod zoo;
 
 use ksearch::ksearch_core::{Oracle, Problem};
@@ -19,8 +20,9 @@ enum Truth<'a> {
     Exact(&'a dyn Fn(&Row) -> f64),
     /// The counted failures of so many trials.
     Counted(u64),
-    /// The mean of all the seeds' estimates, where failures are too rare to count.
-    Pooled,
+    /// The mean of all the seeds' estimates, where they are too sharp or too small for a count to
+    /// judge. So many trials are counted beside it.
+    Pooled(u64),
 }
 
 fn report(name: &str, cell: &str, trials: u64, run: Runner, truth: Truth) -> Result<(), Error> {
@@ -32,15 +34,22 @@ fn report(name: &str, cell: &str, trials: u64, run: Runner, truth: Truth) -> Res
         return Ok(());
     }
     let rows = (1..=SEEDS)
-        .map(|seed| run(1000 + seed, trials))
+        .map(|seed| run(2000 + seed, trials))
         .collect::<Result<Vec<_>, _>>()?;
+    let count = |trials| {
+        run(0, trials).map(|row| {
+            ["error_rate", "error_low", "error_high"].map(|it| row.number(it).unwrap_or_default())
+        })
+    };
+    let pooled = rows.iter().map(|it| it.error().value).sum::<f64>() / SEEDS as f64;
     let (truth, source) = match truth {
-        Truth::Exact(of) => (of(&rows[0]), "exact"),
-        Truth::Counted(trials) => (run(0, trials)?.failures() as f64 / trials as f64, "count"),
-        Truth::Pooled => (
-            rows.iter().map(|it| it.error().value).sum::<f64>() / SEEDS as f64,
-            "pooled",
-        ),
+        Truth::Exact(of) => (of(&rows[0]), "exact".to_owned()),
+        Truth::Counted(trials) => (count(trials)?[0], "count".to_owned()),
+        Truth::Pooled(0) => (pooled, "pooled".to_owned()),
+        Truth::Pooled(trials) => {
+            let [_, low, high] = count(trials)?;
+            (pooled, format!("pooled; count {low:.2e} to {high:.2e}"))
+        }
     };
     let held = rows
         .iter()
@@ -64,7 +73,7 @@ fn report(name: &str, cell: &str, trials: u64, run: Runner, truth: Truth) -> Res
         .replace("gamma", "γ")
         .replace("delta", "δ");
     println!(
-        "| {name} | {cell} | {trials} | {truth:.1e}, {source} | {} | {} | {width} |",
+        "| {name} | {cell} | {trials} | {truth:.2e}, {source} | {} | {} | {width} |",
         held.count(),
         widths.len()
     );
@@ -213,7 +222,7 @@ fn others() -> Result<(), Error> {
             "Posterior median",
             "n = 1000, k = 1",
             |problem, oracle, _| zoo::posterior_median(problem, oracle, 1e-10, u64::MAX),
-            Truth::Pooled,
+            Truth::Pooled(0),
         ),
         (
             "Posterior median, 80 queries",
@@ -263,13 +272,13 @@ fn built_in() -> Result<(), Error> {
             bayes,
             "n = 32, k = 4, gamma = 0.3, instance = 'clusters'",
             400,
-            Truth::Counted(400_000),
+            Truth::Pooled(1_000_000),
         ),
         (
             bayes,
             "n = '2^40', k = 4, delta = 1e-12",
             400,
-            Truth::Pooled,
+            Truth::Pooled(0),
         ),
         (
             bayes,
@@ -281,7 +290,7 @@ fn built_in() -> Result<(), Error> {
             bayes,
             "n = 100, k = 4, gamma = 0.3, instance = 'adjacent'",
             400,
-            Truth::Pooled,
+            Truth::Pooled(0),
         ),
         (
             bayes,
@@ -293,19 +302,19 @@ fn built_in() -> Result<(), Error> {
             "kind = 'bayes', prior = 'family'",
             "n = 10, k = 8, instance = 'bins'",
             400,
-            Truth::Counted(400_000),
+            Truth::Pooled(1_000_000),
         ),
         (
             "kind = 'bayes', batch = 0.1",
             "n = '2^30', k = 2",
             400,
-            Truth::Counted(400_000),
+            Truth::Pooled(1_000_000),
         ),
         (
             "kind = 'bayes', batch = 3",
             "n = '2^30', k = 2",
             400,
-            Truth::Counted(1_000_000),
+            Truth::Pooled(0),
         ),
         (
             "kind = 'staircase'",
@@ -331,12 +340,12 @@ fn built_in() -> Result<(), Error> {
             400,
             Truth::Counted(1_000_000),
         ),
-        ("kind = 'scan'", "n = 16, k = 64", 400, Truth::Pooled),
+        ("kind = 'scan'", "n = 16, k = 64", 400, Truth::Pooled(0)),
         (
             "kind = 'bisect'",
             "n = 100, k = 4, gamma = 0.25, instance = 'adjacent'",
             20,
-            Truth::Pooled,
+            Truth::Pooled(0),
         ),
     ] {
         let run = |seed, trials| {
@@ -357,6 +366,7 @@ fn built_in() -> Result<(), Error> {
 fn main() -> Result<(), Error> {
     println!("| Solver | Cell | Trials | True error | Hold | Settled | High ÷ low |");
     println!("|---|---|--:|--:|--:|--:|--:|");
+    held_out::rows()?;
     bisections()?;
     others()?;
     built_in()

@@ -44,12 +44,14 @@ pub fn is_less_safe(old: &Row, new: &Row, tolerance: f64, false_alarm: f64) -> b
     let each = false_alarm / 4.0;
     let is_apart =
         || new.log10_error_range(each).0 > old.log10_error_range(each).1 + log10(1.0 + tolerance);
-    new.exceeds_delta(false_alarm) && (is_apart() || fails_more_often(old, new, 2.0 * each))
+    new.exceeds_delta(false_alarm)
+        && (is_apart() || fails_more_often(old, new, tolerance, 2.0 * each))
 }
 
-/// If both fail at one rate, each failure is the new row's with the chance of its share of trials.
-fn fails_more_often(old: &Row, new: &Row, false_alarm: f64) -> bool {
-    let share = new.trials as f64 / (old.trials as f64 + new.trials as f64);
+/// If the new rate is just tolerable, each failure is the new row's with the chance of its share.
+fn fails_more_often(old: &Row, new: &Row, tolerance: f64, false_alarm: f64) -> bool {
+    let exposure = (1.0 + tolerance) * new.trials as f64;
+    let share = exposure / (old.trials as f64 + exposure);
     let failures = old.failures.saturating_add(new.failures);
     Coin::new(share).is_some_and(|coin| coin.ln_at_least(failures, new.failures) < ln(false_alarm))
 }

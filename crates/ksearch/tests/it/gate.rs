@@ -93,6 +93,21 @@ fn real_regressions_fail() {
 }
 
 #[test]
+fn more_failures_within_the_tolerance_pass() {
+    let [old, new] =
+        ["7", "5"].map(|it| results(1, &mine(4000, &format!("nats = 16, gives_up = {it}"))));
+    let regressions = |tolerance| {
+        Compare::new(&new)
+            .against(&old)
+            .tolerance(tolerance)
+            .execute()
+            .unwrap()
+            .regressions()
+    };
+    assert_eq!((regressions(0.01), regressions(1.0)), (3, 0));
+}
+
+#[test]
 fn a_baseline_without_queries_has_no_ratio_and_says_why() {
     let scratch = Scratch::new();
     scratch.summary("trials = 5\ngrid = { n = [1, 8], k = 2 }\nsolver = [{ kind = 'bayes' }, { kind = 'scan' }]", "out");

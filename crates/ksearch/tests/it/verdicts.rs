@@ -181,7 +181,7 @@ fn a_bug_counts_in_full_whichever_trial_meets_it() {
 #[test]
 fn a_solver_above_delta_never_wins() {
     let sequential = |nats| Bisection(Test::sequential(1, 0.3, nats, 30.0), Quirk::None);
-    let solvers = [("careful", sequential(15.5)), ("bold", sequential(13.4))];
+    let solvers = [("careful", sequential(15.5)), ("bold", sequential(13.0))];
     let results = with_bisections(
         "trials = 400\ngrid = { n = '2^30', k = 1, gamma = 0.3, delta = 1e-6 }",
         &solvers,
@@ -347,4 +347,38 @@ fn a_family_of_ones_own_may_still_be_called_edges() {
         "trials = 3\nsolver = { kind = 'bayes' }\ngrid = { n = 9, k = 1, instance = 'edges' }\nfamily = { name = 'edges', secrets = [[4]] }",
     );
     assert!(results.rows().len() == 1 && results.rows()[0].get("definition").is_some());
+}
+
+#[test]
+fn a_tilt_does_not_drive_a_doubling_test_past_the_largest_batch() {
+    let double = |problem: &Problem, oracle: &mut dyn Oracle, _| {
+        let (mut low, mut high) = (1, problem.n());
+        while low < high {
+            let (middle, mut queries) = (low.midpoint(high), 8);
+            let lead = loop {
+                let lead = 2.0 * oracle.count(middle, queries)? as f64 - queries as f64;
+                if lead.abs() > 4.0 * (queries as f64).sqrt() {
+                    break lead;
+                }
+                queries *= 2;
+            };
+            (low, high) = if lead > 0.0 {
+                (low, middle)
+            } else {
+                (middle + 1, high)
+            };
+        }
+        Ok(vec![low])
+    };
+    let sweep = Sweep::parse("trials = 400\ngrid = { n = 64, k = 1, gamma = 0.3 }")
+        .unwrap()
+        .with_solver("mine", 1, double);
+    let mut notes = String::new();
+    Run::in_memory(&sweep.unwrap())
+        .execute(|event| notes += &format!("{event:?}"))
+        .unwrap();
+    assert!(
+        notes.contains("ran 400") && !notes.contains("warning"),
+        "{notes}"
+    );
 }

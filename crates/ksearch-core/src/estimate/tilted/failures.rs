@@ -52,7 +52,9 @@ impl Failures {
     /// The gamma interval of Fay and Feuer for a weighted sum of counts, whose upper end allows
     /// for one more failure as heavy as the heaviest.
     pub fn estimate(&self) -> Measurement {
-        let Some((ln_heaviest, _)) = self.weights().next() else {
+        // The last bin takes every ratio past it, so its failures only seem to be alike.
+        let is_weighed = self.bins.keys().next().is_some_and(|&bin| bin < i32::MAX);
+        let Some((ln_heaviest, _)) = self.weights().next().filter(|_| is_weighed) else {
             return Measurement::unsettled(f64::NEG_INFINITY);
         };
         let (mut sum, mut squares) = (0.0, 0.0);
@@ -77,4 +79,37 @@ fn gamma_quantile(mean: f64, variance: f64, z: f64) -> f64 {
     let spread = variance / (9.0 * square(mean));
     let root = 1.0 - spread + z * spread.sqrt();
     mean * root * square(root)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn of(ln_ratio: f64, count: u64, plain: u64, tilted: u64) -> Measurement {
+        let mut failures = Failures {
+            plain,
+            tilted,
+            ..Failures::default()
+        };
+        (0..count).for_each(|_| failures.add(ln_ratio));
+        failures.estimate()
+    }
+
+    #[test]
+    fn equal_weights_give_poissons_interval() {
+        // The exact 95% limits for a count of 10 are 4.795 and 18.39.
+        let LnEstimate { value, low, high } = of(0.0, 10, 200, 800).ln;
+        for (ln, expected) in [(value, 10.0), (low, 4.795), (high, 18.39 * UNREACHED)] {
+            assert!(
+                (1000.0 * exp(ln) / expected - 1.0).abs() < 0.005,
+                "{expected}"
+            );
+        }
+    }
+
+    #[test]
+    fn few_failures_or_ratios_past_the_last_bin_settle_nothing() {
+        assert!(!of(9.0, 4, 100, 400).is_settled && of(9.0, 6, 100, 400).is_settled);
+        assert!(!of(1e12, 50, 100, 400).is_settled);
+    }
 }

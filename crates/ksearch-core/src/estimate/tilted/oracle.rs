@@ -5,7 +5,7 @@ use std::ops::Range;
 use rand::RngExt;
 use rand_pcg::Pcg64Mcg;
 
-use super::batch::{Batch, MOST_BATCHES};
+use super::batch::{Batch, Horizon, MOST_BATCHES};
 use super::places::Places;
 use super::shift;
 use crate::{Oracle, OracleError, Simulated};
@@ -14,8 +14,7 @@ use crate::{Oracle, OracleError, Simulated};
 #[derive(Debug, Default)]
 pub struct Tilt {
     pub(super) target: Option<Target>,
-    /// The batches after which it ends.
-    pub(super) horizon: usize,
+    pub(super) horizon: Horizon,
 }
 
 #[derive(Debug)]
@@ -82,7 +81,7 @@ impl Oracle for Tilted {
         if self.batches.len() == MOST_BATCHES {
             return self.inner.count(y, queries);
         }
-        if self.batches.len() == self.tilt.horizon {
+        if !self.tilt.horizon.admits(queries) {
             self.tilt.target = None;
         }
         let wanted = self.tilt.target.as_mut().map_or(0, |it| it.shift(y, level));

@@ -2,7 +2,7 @@
 
 use rand::{Rng, RngExt};
 
-use super::batch::{Batch, MOST_BATCHES};
+use super::batch::{Batch, Horizon, MOST_BATCHES};
 use super::oracle::{Target, Tilt};
 use super::pilot::{self, Kind};
 use super::places::Places;
@@ -20,8 +20,7 @@ pub struct Proposal {
     problem: Problem,
     /// Each with its probability.
     kinds: Vec<(Kind, f64)>,
-    /// A solver that asks until its answers agree would never end under a tilt that did not.
-    horizon: usize,
+    horizon: Horizon,
 }
 
 impl Proposal {
@@ -30,7 +29,7 @@ impl Proposal {
     pub fn new(problem: &Problem, pilots: &[Vec<Batch>]) -> Option<Self> {
         let longest = pilots.iter().map(Vec::len).max()?;
         (longest < MOST_BATCHES).then(|| Self {
-            horizon: (3 * longest + 100).min(MOST_BATCHES),
+            horizon: Horizon::beyond(pilots),
             problem: *problem,
             kinds: pilot::kinds(problem, pilots),
         })
@@ -73,7 +72,9 @@ impl Proposal {
             batch: *it,
             ln_ratios: ratios.of(it.level, Sample::new(it.queries, it.count)),
         };
-        let weighed: Vec<Weighed> = batches.iter().take(self.horizon).map(weigh).collect();
+        let mut horizon = self.horizon;
+        let tilted = batches.iter().take_while(|it| horizon.admits(it.queries));
+        let weighed: Vec<Weighed> = tilted.map(weigh).collect();
         let each = self.kinds.iter().map(|&(kind, chance)| {
             ln(chance)
                 + match kind {
@@ -268,5 +269,51 @@ impl Mean {
 
     fn ln(&self) -> f64 {
         self.ln_unit + ln(self.sum)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::estimate::tilted::Tilted;
+    use crate::{Family, Simulated, Solver};
+
+    /// R is a likelihood ratio, so E[R/(1 + R)] with no tilt equals E[1/(1 + R)] under one.
+    #[test]
+    fn the_ratio_is_that_of_the_tilts_that_are_drawn() {
+        const RUNS: u64 = 20_000;
+        for (kind, batch, gamma) in [("bisect", 0.3, 0.3), ("bayes", 0.5, 0.5)] {
+            let problem = Problem::new(12, 3, 0.1, gamma).unwrap();
+            let solver = Solver::of_kind(kind)
+                .unwrap()
+                .with_constant("batch", batch)
+                .unwrap();
+            let run = |seed: Seed, proposal: Option<&Proposal>| {
+                let secret = Family::Uniform.draw(&problem, seed.child(0)).unwrap();
+                let tilt = proposal
+                    .map(|it| it.draw(&secret, seed.child(1)))
+                    .unwrap_or_default();
+                let mut oracle = Tilted::new(
+                    Simulated::new(&problem, secret.clone(), seed).unwrap(),
+                    tilt,
+                );
+                let _ = solver.solve(&problem, &mut oracle);
+                (secret, oracle.into_parts().1)
+            };
+            let proposal = Proposal::new(&problem, &[run(Seed::new(0), None).1]).unwrap();
+            let mean = |seed, tilts: Option<&Proposal>, sign: f64| {
+                let runs = (0..RUNS).map(|it| run(Seed::new(seed).child(it), tilts));
+                let each = runs.map(|(secret, batches)| {
+                    1.0 / (1.0 + exp(sign * proposal.ln_ratio(&secret, &batches)))
+                });
+                each.sum::<f64>() / RUNS as f64
+            };
+            let (plain, tilted) = (mean(1, None, -1.0), mean(2, Some(&proposal), 1.0));
+            // Terms lie in [0, 1]. With their spread under 0.3, this is five standard errors.
+            assert!(
+                plain < 0.45 && (plain - tilted).abs() < 0.015,
+                "{kind}: {plain} {tilted}"
+            );
+        }
     }
 }
