@@ -26,7 +26,6 @@ pub mod fuzz {
     pub use crate::sweep::secrets_file::read as read_secrets;
 }
 
-/// For the words of the command.
 /// For the messages of `ksearch solve`, and the hint of `ksearch new`.
 pub mod text {
     pub use crate::text::decode::{read as read_text, read_from as read_text_from};

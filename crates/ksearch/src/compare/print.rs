@@ -74,5 +74,5 @@ pub fn table(entries: &[&Entry], columns: &[Shown]) -> (Table, Vec<String>) {
             short(round_to(100.0 * margin, 2))
         ));
     }
-    (table.without_empty_columns(), notes)
+    (table, notes)
 }

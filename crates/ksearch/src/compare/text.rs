@@ -128,7 +128,8 @@ impl Comparison {
             .iter()
             .map(|it| Shown::named(it, &rows))
             .collect::<Result<_>>()?;
-        if columns.is_empty() {
+        let are_named = !columns.is_empty();
+        if !are_named {
             let in_footnotes = [
                 Shown::FloorKind,
                 Shown::Method,
@@ -139,17 +140,23 @@ impl Comparison {
             let own = own.filter(|it| markup != Markup::Latex || !in_footnotes.contains(it));
             columns.extend(varying.into_iter().map(Shown::Dimension).chain(own));
         }
+        let trimmed = |table: Table| {
+            if are_named {
+                table
+            } else {
+                table.without_empty_columns()
+            }
+        };
         if markup == Markup::Latex {
             let (table, notes) = print::table(&entries, &columns);
-            return Ok(latex::comments(&[above, conclusions(self)].concat()) + &table.latex(&notes));
+            return Ok(latex::comments(&[above, conclusions(self)].concat())
+                + &trimmed(table).latex(&notes));
         }
         let mut table = Table::new(&columns.iter().map(Shown::heading).collect::<Vec<_>>());
         for entry in entries {
             table.push(columns.iter().map(|column| column.cell(entry)).collect());
         }
-        Ok(table
-            .without_empty_columns()
-            .page(markup, &above, &conclusions(self)))
+        Ok(trimmed(table).page(markup, &above, &conclusions(self)))
     }
 }
 

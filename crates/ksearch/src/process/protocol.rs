@@ -47,8 +47,8 @@ pub fn request(line: &str, n: u64, k: u64) -> Result<Request, String> {
             numbers.chunks(2).map(batch).collect::<Result<_, String>>().map(Request::Queries)
         }
         (Some('!'), Ok(values)) if values.is_empty() || values.len() as u64 == k => {
-            // A value outside the range is a wrong answer, and 0 is in no secret.
-            let mut values: Vec<u64> = values.iter().map(|&value| point(value).unwrap_or(0)).collect();
+            // A value outside the range is a wrong answer. 0 stands for one that no u64 holds.
+            let mut values: Vec<u64> = values.iter().map(|&value| value.try_into().unwrap_or(0)).collect();
             values.sort_unstable();
             Ok(Request::Answer(values))
         }

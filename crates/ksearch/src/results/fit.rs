@@ -95,7 +95,7 @@ impl Results {
         }
         if fits.is_empty() {
             return Err(Error::Input(format!(
-                "no series has positive values of {y} at three points with different {x}, which an exponent with an interval needs; sweep {x} over more values"
+                "no series has positive values of {y} at three points that differ in {x} alone, which an exponent with an interval needs; sweep more values, and write x in the axes that you sweep"
             )));
         }
         let (x, y) = (x.to_owned(), y.to_owned());

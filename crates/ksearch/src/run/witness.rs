@@ -47,8 +47,12 @@ pub struct Stretch {
     pub count: Option<u64>,
     /// The chance of answers so far from the level, in this direction.
     pub chance: f64,
+    /// The middle query of its first batch.
     #[serde(skip)]
-    pub queries_before: u128,
+    pub first_query: f64,
+    /// Whether the answers had more "≤" than the level gives.
+    #[serde(skip)]
+    pub is_upwards: bool,
 }
 
 impl Stretch {
@@ -124,7 +128,8 @@ impl Witness {
 
     /// The least likely stretch of each point, from the least likely up.
     pub fn unlikely(&mut self) -> &[Stretch] {
-        for leans in std::mem::take(&mut self.leans).into_values() {
+        let mut open = std::mem::take(&mut self.leans);
+        for (_, leans) in open.drain() {
             let sides = [false, true]
                 .into_iter()
                 .zip(leans)
@@ -132,8 +137,9 @@ impl Witness {
             let each =
                 sides.map(|(is_upwards, lean)| self.with_chance(lean.furthest.1, is_upwards));
             let least = each.min_by(|a, b| a.chance.total_cmp(&b.chance));
-            self.settled.extend(least);
+            self.settled.extend(least.filter(|it| it.chance < 0.5));
         }
+        self.leans = open;
         self.settled.sort_by(|a, b| {
             a.chance
                 .total_cmp(&b.chance)
@@ -145,7 +151,10 @@ impl Witness {
 
     fn with_chance(&self, stretch: Stretch, is_upwards: bool) -> Stretch {
         let Some(count) = stretch.count else {
-            return stretch;
+            return Stretch {
+                is_upwards,
+                ..stretch
+            };
         };
         let threshold = count.saturating_add((!is_upwards).into());
         Stretch {
@@ -166,7 +175,8 @@ impl Witness {
             queries: batch.queries,
             count: batch.count,
             chance: 1.0,
-            queries_before: self.seen.queries,
+            first_query: self.seen.queries as f64 + batch.queries as f64 / 2.0,
+            is_upwards: false,
         };
         let (problem, queries) = (self.problem, batch.queries as f64);
         match answer {

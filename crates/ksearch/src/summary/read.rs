@@ -378,6 +378,7 @@ impl Sheet {
         };
         let word = |&(column, kind): &(&str, Kind)| match (column, kind) {
             ("n", _) => n.to_string(),
+            ("instance", _) => instance.clone(),
             ("error_method", _) => <&str>::from(error_method).to_owned(),
             ("error_caveat", _) => caveat.map_or("", Into::into).to_owned(),
             (_, Kind::Name) => name(column),

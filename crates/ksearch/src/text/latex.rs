@@ -89,6 +89,18 @@ pub fn text(text: &str) -> String {
     latex
 }
 
+/// Whether [`number`] can set the cell without losing any of it.
+pub fn is_number(cell: &str) -> bool {
+    let body = cell.trim_end_matches(|it: char| !it.is_ascii_digit() && it != ']');
+    let body = body.strip_prefix("< ").unwrap_or(body);
+    let (value, interval) = body.split_once(" [").unwrap_or((body, ""));
+    let is_made_of = |text: &str, more: &str| {
+        text.chars()
+            .all(|it| "0123456789.,e-^".contains(it) || more.contains(it))
+    };
+    cell.is_empty() || (!value.is_empty() && is_made_of(value, "") && is_made_of(interval, "] "))
+}
+
 /// A cell that starts with a number, such as "7.4e-7 [5.9e-7, 9.8e-7]" or "2^20", as the part
 /// before its decimal point and the rest. Marks after it are raised.
 pub fn number(cell: &str) -> (String, String) {

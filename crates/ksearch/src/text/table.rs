@@ -58,9 +58,7 @@ impl Table {
     fn is_numeric(&self, column: usize) -> bool {
         let is_number = |cell: &str| {
             cell.is_empty()
-                || cell.starts_with(|first: char| {
-                    first.is_ascii_digit() || first == '<' || first == '>'
-                })
+                || cell.starts_with(|first: char| first.is_ascii_digit() || "<>-".contains(first))
         };
         self.rows.iter().all(|row| is_number(&row[column]))
     }
@@ -103,19 +101,9 @@ impl Table {
 
     /// Numbers are aligned at their decimal points.
     pub fn latex(&self, notes: &[String]) -> String {
-        // A label may start with a digit too.
-        let is_plain = |cell: &str| {
-            cell.trim_end_matches(|it: char| !it.is_ascii_digit())
-                .chars()
-                .all(|it| "0123456789.,e-^<[] ".contains(it))
-        };
         let is_split = |column: usize| {
-            column != self.label_column()
-                && self.is_numeric(column)
-                && self
-                    .rows
-                    .iter()
-                    .all(|row| is_plain(&row[column]) && !row[column].contains('δ'))
+            self.header[column] != "solver"
+                && self.rows.iter().all(|row| latex::is_number(&row[column]))
         };
         let is_split: Vec<bool> = (0..self.header.len()).map(is_split).collect();
         let line = |cells: &[String], set: &dyn Fn(&str) -> String| {
@@ -141,13 +129,6 @@ impl Table {
             "\\begin{{tabular}}{{{columns}}}\n\\hline\n{header}\\hline\n{body}\\hline\n\\end{{tabular}}"
         );
         latex::fitted(&tabular, notes)
-    }
-
-    fn label_column(&self) -> usize {
-        self.header
-            .iter()
-            .position(|it| it == "solver")
-            .unwrap_or(usize::MAX)
     }
 
     /// The table between the lines `above` and the sentences `below`. In LaTeX both are comments.

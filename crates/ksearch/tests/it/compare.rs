@@ -286,3 +286,28 @@ fn a_table_says_where_only_the_weak_floor_applies() {
         }
     }
 }
+
+#[test]
+fn a_latex_table_keeps_a_list_of_numbers_whole_and_fit_joins_chosen_pairs() {
+    let scratch = Scratch::new();
+    let solvers = "trials = 2\nsolver = [{ kind = 'scan' }, { kind = 'bisect' }]";
+    scratch.summary(
+        format!("{solvers}\ngrid = {{ n = 100, secret = [[3, 10], [3, 50]] }}"),
+        "out",
+    );
+    let latex = scratch
+        .ok("compare out --latex --columns secret,log10_error_estimate")
+        .out;
+    assert!(
+        latex.contains("3 50 & $-") && latex.contains("{lr@{}l}"),
+        "{latex}"
+    );
+    scratch.summary(
+        format!("{solvers}\ngrid = [{{ n = 9, k = 2 }}, {{ n = 20, k = 4 }}, {{ n = 50, k = 8 }}]"),
+        "pairs",
+    );
+    assert_eq!(
+        scratch.ok("fit pairs --x k --json").json()["fits"][0]["points"],
+        3
+    );
+}

@@ -173,6 +173,10 @@ fn functions_take_parameters_and_a_budget_with_no_folder() {
         .map(|it| (it.queries().value, it.failures()))
         .collect();
     assert_eq!(seen, [(2.0, 0), (6.0, 0), (5.0, 0), (12.0, 30)]);
+    assert_eq!(
+        results.rows()[3].get("instance"),
+        Some(Value::Text("at value=5".to_owned()))
+    );
     assert_eq!(results.rows()[3].get("repeats"), Some(Value::Real(3.0)));
     assert_eq!((results.figures().len(), results.summary_path()), (1, None));
 }

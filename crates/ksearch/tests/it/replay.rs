@@ -86,14 +86,14 @@ fn an_external_solver_is_replayed_only_with_the_flag() {
             .json()["queries"],
         10
     );
-    scratch.write("solver.sh", "read line; echo 'low is 4' >&2; echo '! 4'");
+    scratch.write("solver.sh", "read line; echo 'low is 4' >&2; echo '! 10'");
     let edited = scratch
         .ksearch("replay out --row 1 --allow-external")
         .ends(0, &["have changed", "low is 4"]);
     assert!(
         edited
             .out
-            .contains("Element 1 is 5, and the solver returned 4"),
+            .contains("Element 1 is 5, and the solver returned 10"),
         "{}",
         edited.out
     );

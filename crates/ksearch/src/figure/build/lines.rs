@@ -99,7 +99,12 @@ pub fn figure(mut builder: Builder, readings: Vec<Reading>) -> Option<Figure> {
     ))
 }
 
-fn grouping<'s>(spec: &'s FigureSpec, rows: &[&Row], remarks: &mut Vec<String>) -> Grouping<'s> {
+/// Which rows lie on one line, before any panels are added.
+pub(super) fn into_lines<'s>(
+    spec: &'s FigureSpec,
+    rows: &[&Row],
+    remarks: &mut Vec<String>,
+) -> Grouping<'s> {
     let mut grouping = Grouping::new(spec, &[&spec.x], rows);
     let line = |row| (grouping.label(row), grouping.panel(row));
     let has_no_lines = grouped_by(rows, |row| line(row)).len() == rows.len();
@@ -108,6 +113,11 @@ fn grouping<'s>(spec: &'s FigureSpec, rows: &[&Row], remarks: &mut Vec<String>) 
         let remark = |it: &Dimension| format!("{} differs from point to point.", it.symbol());
         remarks.extend(sizes.iter().map(remark));
     }
+    grouping
+}
+
+fn grouping<'s>(spec: &'s FigureSpec, rows: &[&Row], remarks: &mut Vec<String>) -> Grouping<'s> {
+    let mut grouping = into_lines(spec, rows, remarks);
     let solvers = grouped_by(rows, |row| grouping.solver(row)).len();
     // Beside another group's floor, a solver would seem to be under its own.
     let has_floors = solvers > 1 && spec.has_floor();

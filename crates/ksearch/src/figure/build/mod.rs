@@ -126,7 +126,7 @@ pub fn series_along(rows: &[Row], x: Expr, y: Expr) -> Vec<Line> {
         AxisSpec::new(y),
         Style::default(),
     );
-    let grouping = grouping::Grouping::new(&spec, &[&spec.x], &rows.iter().collect::<Vec<_>>());
+    let grouping = lines::into_lines(&spec, &rows.iter().collect::<Vec<_>>(), &mut Vec::new());
     let point = |row| {
         let y = Reading::of(&spec.y.expr, row).filter(|it| !it.is_limit)?;
         Some((

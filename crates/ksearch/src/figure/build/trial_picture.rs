@@ -13,7 +13,7 @@ const MOST_MARKED: usize = 16;
 /// Answers at one point.
 #[derive(Clone, Copy)]
 pub struct Visit {
-    /// The middle one of its queries.
+    /// The number of one of its queries.
     pub query: f64,
     pub point: u64,
     /// The share that were "≤", if they were counted, and the share that the level gives.

@@ -195,8 +195,12 @@ impl<'r> Replay<'r> {
                 return Ok(number);
             }
         }
+        let remedy = match row.failures {
+            0 => "raise `trials` or δ, or try the family `edges`",
+            _ => "its failures come earlier, or the solver has been edited and now solves them",
+        };
         refuse(format!(
-            "row {} has no failed trial from number {} on; raise `trials` or δ, or try the family `edges`",
+            "row {} has no failed trial from number {} on; {remedy}",
             self.row, self.trial
         ))
     }
@@ -320,7 +324,7 @@ impl<'r> Replay<'r> {
             _ => Diagnosis::new(&expected, output.as_deref(), witness.unlikely()),
         };
         let answers = |it: &Stretch| Visit {
-            query: it.queries_before as f64 + it.queries as f64 / 2.0,
+            query: it.first_query,
             point: it.point,
             share: it.count.map(|count| count as f64 / it.queries as f64),
             rate: row.problem.answer_rate(it.level),
@@ -400,7 +404,13 @@ fn is_cell_of(cell: &Cell, row: &Row) -> bool {
             }
     };
     let is_near = |a: f64, b: f64| (a - b).abs() <= 1e-13 * a;
+    // Format 1 has no definitions.
+    let definition = point
+        .instance
+        .fingerprint()
+        .filter(|_| !row.definition.is_empty());
     cell.series.label == row.solver
+        && definition.is_none_or(|it| it == row.definition)
         && is_near(point.problem.delta(), row.problem.delta())
         && is_near(point.problem.gamma(), row.problem.gamma())
         && Dimension::all().into_iter().all(is_same)

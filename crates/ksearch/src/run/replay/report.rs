@@ -135,8 +135,9 @@ impl Diagnosis {
                 grouped(it.queries.into())
             ),
             None => format!(
-                "a comparison of {} answers went this way",
-                grouped(it.queries.into())
+                "of {} answers, {} were \"≤\" than the solver's threshold",
+                grouped(it.queries.into()),
+                if it.is_upwards { "no fewer" } else { "fewer" }
             ),
         };
         format!(

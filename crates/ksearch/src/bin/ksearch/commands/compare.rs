@@ -42,12 +42,7 @@ pub struct Compare {
     #[arg(long, conflicts_with = "format")]
     json: bool,
     /// The table's columns, as in solver,k,queries,error: also ratio, times_floor, floor_kind, method, count_limit, verdict, and those of summary.csv
-    #[arg(
-        long,
-        value_name = "NAMES",
-        value_delimiter = ',',
-        conflicts_with = "json"
-    )]
+    #[arg(long, value_name = "NAMES", value_delimiter = ',')]
     columns: Vec<String>,
     /// Where to write the figure, as .pdf, or as .svg and .png [default: figures/compare.svg in the last DIR]
     #[arg(long, value_name = "FILE")]
@@ -86,6 +81,10 @@ impl Compare {
         }
         let comparison = compare.execute()?;
         if self.json || self.format == Format::Json {
+            ensure!(
+                self.columns.is_empty(),
+                "--columns is for tables, and JSON has everything; remove one of the two"
+            );
             output::print_json(&comparison)?;
         } else {
             let columns: Vec<&str> = self.columns.iter().map(String::as_str).collect();
