@@ -56,7 +56,7 @@ impl Pool {
         }
         let mut schedule = self.schedule();
         schedule.is_closed = true;
-        schedule.fault.take().map_or_else(sync, Err)
+        schedule.fault.take().map_or(Ok(()), Err)
     }
 
     /// A trial that outlasts the grace period does not hold up the writing of the partial results.

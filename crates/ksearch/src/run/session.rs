@@ -114,7 +114,7 @@ impl<'a> Session<'a> {
         Ok(())
     }
 
-    /// Runs the missing trials, and writes no results.
+    /// Runs the missing trials, and writes no results. The run that adopts them waits for the disk.
     pub fn contribute(self, threads: usize, stays_here: bool, cancel: &Cancel) -> Result<()> {
         let (_, _, pool) = self.run_trials(threads, stays_here, cancel)?;
         take_breakdown(&mut pool.schedule())
@@ -124,6 +124,7 @@ impl<'a> Session<'a> {
     pub fn complete(self, threads: usize, stays_here: bool, cancel: &Cancel) -> Result<Results> {
         let (outlet, plan, pool) = self.run_trials(threads, stays_here, cancel)?;
         let mut schedule = pool.schedule();
+        schedule.journal.syncer()?()?;
         let mut cells = plan.jobs.iter().zip(&schedule.coverages);
         if let Some(note) = cells.find_map(|(job, it)| endless_note(job, it)) {
             outlet.note(note);
