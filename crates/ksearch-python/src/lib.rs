@@ -1,0 +1,25 @@
+//! The module `ksearch._native`, which python/ksearch wraps. python/ksearch/_native.pyi has its types.
+
+mod case;
+mod convert;
+mod functions;
+mod oracle;
+mod results;
+mod sweep;
+
+#[pyo3::pymodule]
+mod _native {
+    #[pymodule_export]
+    use crate::case::{bounds, exact, tune, whole};
+    #[pymodule_export]
+    use crate::convert::Error;
+    #[pymodule_export]
+    use crate::oracle::{Oracle, OverBudget, Problem};
+    #[pymodule_export]
+    use crate::results::{Comparison, Figure, Results};
+    #[pymodule_export]
+    use crate::sweep::Sweep;
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+}

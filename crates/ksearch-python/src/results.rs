@@ -1,0 +1,126 @@
+//! Results, comparisons and figures.
+
+use std::path::PathBuf;
+
+use ksearch::{Compare, Markup};
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+
+use crate::convert::{self, exception, json, noting, refusal};
+
+fn markup(name: &str) -> PyResult<Markup> {
+    match name {
+        "plain" => Ok(Markup::Plain),
+        "markdown" => Ok(Markup::Markdown),
+        "html" => Ok(Markup::Html),
+        "latex" => Ok(Markup::Latex),
+        _ => Err(refusal(format!(
+            "`format`: {name:?} is not known; use plain, markdown, html or latex"
+        ))),
+    }
+}
+
+#[pyclass(frozen)]
+pub struct Results(pub ksearch::Results);
+
+#[pymethods]
+impl Results {
+    #[staticmethod]
+    fn open(folder: PathBuf) -> PyResult<Self> {
+        ksearch::Results::open(folder).map(Self).map_err(exception)
+    }
+
+    fn notes(&self) -> Vec<String> {
+        self.0.notes().to_vec()
+    }
+
+    fn is_complete(&self) -> bool {
+        self.0.is_complete()
+    }
+
+    fn rows<'py>(&self, py: Python<'py>) -> PyResult<Vec<Bound<'py, PyDict>>> {
+        let dict = |row: &ksearch::Row| {
+            let dict = PyDict::new(py);
+            for column in row.columns() {
+                let value = row.get(column).map(|it| convert::value(py, &it));
+                dict.set_item(column, value.transpose()?)?;
+            }
+            Ok(dict)
+        };
+        self.0.rows().iter().map(dict).collect()
+    }
+
+    fn errors(&self) -> Vec<(f64, f64, f64)> {
+        let errors = self.0.rows().iter().map(ksearch::Row::error);
+        errors.map(|it| (it.value, it.low, it.high)).collect()
+    }
+
+    fn table(&self, format: &str) -> PyResult<String> {
+        Ok(self.0.table(markup(format)?))
+    }
+
+    fn figures(&self) -> Vec<Figure> {
+        self.0.figures().into_iter().map(Figure).collect()
+    }
+
+    fn fit(&self, x: &str, y: &str) -> PyResult<String> {
+        json(&self.0.fit(x, y).map_err(exception)?)
+    }
+
+    #[pyo3(signature = (baseline, against, tolerance))]
+    fn compare(
+        &self,
+        baseline: Option<&str>,
+        against: Option<&Self>,
+        tolerance: Option<f64>,
+    ) -> PyResult<Comparison> {
+        let mut compare = Compare::new(&self.0);
+        compare = against.map_or(compare, |old| compare.against(&old.0));
+        compare = baseline.map_or(compare, |label| compare.baseline(label));
+        compare = tolerance.map_or(compare, |share| compare.tolerance(share));
+        compare.execute().map(Comparison).map_err(exception)
+    }
+}
+
+#[pyclass(frozen)]
+pub struct Comparison(ksearch::Comparison);
+
+#[pymethods]
+impl Comparison {
+    fn json(&self) -> PyResult<String> {
+        json(&self.0)
+    }
+
+    fn table(&self, format: &str, columns: Vec<String>) -> PyResult<String> {
+        let columns: Vec<&str> = columns.iter().map(String::as_str).collect();
+        self.0.table(markup(format)?, &columns).map_err(exception)
+    }
+
+    fn figure(&self) -> (Option<Figure>, Vec<String>) {
+        noting(|note| self.0.figure(note).map(Figure))
+    }
+}
+
+#[pyclass(frozen)]
+pub struct Figure(pub ksearch::Figure);
+
+#[pymethods]
+impl Figure {
+    fn name(&self) -> &str {
+        self.0.name()
+    }
+
+    fn svg(&self) -> PyResult<String> {
+        self.0.svg().map_err(exception)
+    }
+
+    fn png(&self) -> PyResult<Vec<u8>> {
+        self.0.png().map_err(exception)
+    }
+
+    /// Returns the notes.
+    fn save(&self, path: PathBuf) -> PyResult<Vec<String>> {
+        let (saved, notes) = noting(|note| self.0.save(path, note));
+        saved.map(|()| notes).map_err(exception)
+    }
+}

@@ -1,0 +1,192 @@
+//! A sweep with its Python functions, and the ways to run it.
+
+use std::collections::HashMap;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use ksearch::{Cancel, Event, Replay, Run, Shard};
+use pyo3::prelude::*;
+
+use crate::convert::{exception, json, noting, refusal};
+use crate::functions::Calls;
+use crate::results::{Figure, Results};
+
+type Functions = HashMap<String, Py<PyAny>>;
+
+/// It serves one run or one replay, since a cancellation is final.
+#[pyclass(frozen)]
+pub struct Sweep {
+    sweep: Option<ksearch::Sweep>,
+    calls: Arc<Calls>,
+}
+
+#[derive(FromPyObject)]
+pub struct Settings {
+    folder: Option<PathBuf>,
+    adopted: Vec<PathBuf>,
+    threads: Option<usize>,
+    stays_here: bool,
+    fresh: bool,
+    allow_external: bool,
+    only_stored: bool,
+    part: Option<(u32, u32)>,
+}
+
+#[derive(FromPyObject)]
+pub struct Choice {
+    row: usize,
+    trial: u64,
+    failed: bool,
+    transcript: Option<PathBuf>,
+    keep_batches: bool,
+    allow_external: bool,
+}
+
+#[derive(IntoPyObject)]
+pub struct Replayed {
+    json: String,
+    text: String,
+    figure: Figure,
+    batches: Vec<(u64, u64, Option<u64>, u64)>,
+    notes: Vec<String>,
+}
+
+impl Sweep {
+    fn with(sweep: Option<ksearch::Sweep>) -> Self {
+        let calls = Arc::default();
+        Self { sweep, calls }
+    }
+
+    fn tell(&self, news: &Py<PyAny>, event: Event) {
+        Python::attach(|py| {
+            let told = match event {
+                Event::Note(note) => news.call_method1(py, "note", (note,)),
+                Event::Progress {
+                    stage,
+                    share,
+                    detail,
+                    ..
+                } => news.call_method1(py, "progress", (stage, share, detail)),
+                _ => return,
+            };
+            if let Err(raised) = told {
+                self.calls.stop_for(raised);
+            }
+        });
+    }
+}
+
+#[pymethods]
+impl Sweep {
+    /// For a replay that reads the sweep of its result folder.
+    #[staticmethod]
+    fn stored() -> Self {
+        Self::with(None)
+    }
+
+    #[staticmethod]
+    fn read(path: PathBuf) -> PyResult<Self> {
+        let sweep = ksearch::Sweep::read(path).map_err(exception)?;
+        Ok(Self::with(Some(sweep)))
+    }
+
+    #[staticmethod]
+    fn of(json: &str, solvers: Functions, families: Functions) -> PyResult<Self> {
+        let settings: serde_json::Value = serde_json::from_str(json).map_err(refusal)?;
+        let (mut sweep, calls) = (ksearch::Sweep::of(&settings), Arc::<Calls>::default());
+        for (name, family) in families {
+            let calls = Arc::clone(&calls);
+            sweep = sweep.and_then(|it| {
+                it.with_family_function(&name, move |problem, seed, parameters| {
+                    calls.draw(&family, (problem, seed, parameters))
+                })
+            });
+        }
+        for (name, solver) in solvers {
+            let calls = Arc::clone(&calls);
+            let search = move |attempt| calls.search(&solver, attempt);
+            sweep = sweep.and_then(|it| it.with_function(&name, search));
+        }
+        let sweep = Some(sweep.map_err(exception)?);
+        Ok(Self { sweep, calls })
+    }
+
+    fn notes(&self) -> Vec<String> {
+        let notes = self.sweep.iter().flat_map(ksearch::Sweep::notes);
+        notes.cloned().collect()
+    }
+
+    fn cancel(&self) {
+        self.calls.cancel.cancel();
+    }
+
+    fn is_cancelled(&self) -> bool {
+        self.calls.cancel.is_cancelled()
+    }
+
+    fn solver_exception(&self, py: Python<'_>) -> Option<PyErr> {
+        self.calls.solver_exception(py)
+    }
+
+    /// An interrupted run has both results and an exception.
+    fn execute(
+        &self,
+        py: Python<'_>,
+        settings: Settings,
+        news: Py<PyAny>,
+    ) -> PyResult<(Option<Results>, Option<PyErr>)> {
+        let sweep = self.sweep.as_ref().ok_or_else(|| refusal("no sweep"))?;
+        let mut run = match &settings.folder {
+            Some(folder) => Run::new(sweep, folder),
+            None => Run::in_memory(sweep),
+        };
+        run = settings.adopted.iter().fold(run, Run::adopting);
+        run = settings.threads.into_iter().fold(run, Run::threads);
+        run = run
+            .on_this_thread(settings.stays_here)
+            .fresh(settings.fresh)
+            .allow_external(settings.allow_external)
+            .cancel_on(&self.calls.cancel);
+        if settings.only_stored {
+            let at_once = Cancel::new();
+            at_once.cancel();
+            run = run.cancel_on(&at_once);
+        }
+        let tell = |event| self.tell(&news, event);
+        let part = settings.part.and_then(|it| Shard::new(it.0, it.1));
+        let outcome = py.detach(|| match part {
+            Some(part) => run.contribute(part, tell).map(|()| None),
+            None => run.execute(tell).map(Some),
+        });
+        Ok(match outcome {
+            Ok(results) => (results.map(Results), self.calls.verdict(py, None)),
+            Err(error) => (None, self.calls.verdict(py, Some(error))),
+        })
+    }
+
+    fn replay(&self, py: Python<'_>, results: &Results, choice: Choice) -> PyResult<Replayed> {
+        let mut replay = Replay::new(&results.0, choice.row)
+            .trial(choice.trial)
+            .failed(choice.failed)
+            .keep_batches(choice.keep_batches)
+            .allow_external(choice.allow_external)
+            .cancel_on(&self.calls.cancel);
+        replay = self.sweep.iter().fold(replay, Replay::sweep);
+        replay = choice.transcript.iter().fold(replay, Replay::transcript);
+        let (outcome, notes) = py.detach(|| noting(|note| replay.execute(note)));
+        let trial = outcome.map_err(|error| {
+            let raised = self.calls.verdict(py, Some(error));
+            raised.unwrap_or_else(|| refusal("the replay was stopped"))
+        })?;
+        let batches = trial.batches.iter();
+        Ok(Replayed {
+            json: json(&trial)?,
+            text: trial.to_string(),
+            batches: batches
+                .map(|it| (it.point, it.queries, it.count, it.level))
+                .collect(),
+            figure: Figure(trial.figure),
+            notes,
+        })
+    }
+}

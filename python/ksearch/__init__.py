@@ -1,0 +1,30 @@
+"""Experiments on search using queries on indistinguishable items, after Braverman and Oshri.
+
+`run` races solvers, your own functions among them, and gives a `Result`. `load` opens a result folder.
+`bounds`, `exact` and `tune` answer questions on one problem.
+"""
+
+from ._case import bounds, exact, tune
+from ._native import VERSION, Error, Oracle, OverBudget, Problem
+from ._result import Result, load
+from ._run import run
+from ._shown import Batch, Comparison, Figure, Trial
+
+__version__ = VERSION
+
+__all__ = [
+    "Batch",
+    "Comparison",
+    "Error",
+    "Figure",
+    "Oracle",
+    "OverBudget",
+    "Problem",
+    "Result",
+    "Trial",
+    "bounds",
+    "exact",
+    "load",
+    "run",
+    "tune",
+]

@@ -1,0 +1,74 @@
+"""One pass of the library's runner, and the way that Ctrl-C reaches it."""
+
+import os
+import signal
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from . import _native
+from ._news import Listener
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The arguments of `ksearch::Run`."""
+
+    folder: Path | None
+    threads: int | None
+    stays_here: bool
+    allow_external: bool
+    fresh: bool = False
+    adopted: Sequence[Path] = ()
+    # Whether to write what is stored, and run no trial.
+    only_stored: bool = False
+    # The index and the count, for a process of the pool.
+    part: tuple[int, int] | None = None
+
+
+Outcome = tuple[_native.Results | None, BaseException | None]
+
+
+def execute(sweep: _native.Sweep, settings: Settings, news: Listener) -> Outcome:
+    results, error = sweep.execute(settings, news)
+    if error is None and (raised := sweep.solver_exception()) is not None:
+        news.note(f"warning: in one of the error estimate's tilted runs, a solver raised {raised!r}")
+    return results, error
+
+
+@contextmanager
+def cancelled_by_ctrl_c(sweep: _native.Sweep) -> Iterator[None]:
+    """Cancels the sweep even if a solver catches the interrupt. A program's own handler is left alone."""
+    is_usual = signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    if not is_usual or threading.current_thread() is not threading.main_thread():
+        yield
+        return
+
+    def interrupt(*_: object) -> None:
+        sweep.cancel()
+        raise KeyboardInterrupt
+
+    # Python calls a handler only when the main thread runs Python, which a built-in solver never does.
+    def listen() -> None:
+        while numbers := os.read(reader, 64):
+            # A debugger puts in a handler of its own.
+            if signal.SIGINT in numbers and signal.getsignal(signal.SIGINT) is interrupt:
+                sweep.cancel()
+            if earlier >= 0:
+                with suppress(OSError):
+                    os.write(earlier, numbers)
+        os.close(reader)
+
+    reader, writer = os.pipe()
+    os.set_blocking(writer, False)
+    earlier = signal.set_wakeup_fd(writer)
+    try:
+        signal.signal(signal.SIGINT, interrupt)
+        threading.Thread(target=listen, daemon=True).start()
+        yield
+    finally:
+        signal.set_wakeup_fd(earlier)
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        os.close(writer)

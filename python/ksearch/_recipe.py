@@ -1,0 +1,127 @@
+"""Turns a user's dict into the JSON that the library reads, and sets its functions aside."""
+
+import functools
+import json
+import math
+import numbers
+import os
+import uuid
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from . import _native
+from ._native import Error
+
+Location = str | os.PathLike[str]
+SweepLike = Mapping[str, Any] | Location
+
+# The size of the largest secret. It keeps `range(10**12)` from filling the memory.
+LONGEST_LIST = 2**20
+# The key that names each kind of block.
+NAMING_KEYS = {"solver": "label", "family": "name"}
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """A sweep, in a form that another process can be sent."""
+
+    source: dict[str, Any] | Path
+    solvers: dict[str, Any] = field(default_factory=dict)
+    families: dict[str, Any] = field(default_factory=dict)
+
+    @staticmethod
+    def of(sweep: SweepLike) -> "Recipe":
+        if isinstance(sweep, str | os.PathLike):
+            return Recipe(Path(sweep).absolute())
+        if not isinstance(sweep, Mapping):
+            raise Error(f"a sweep is a dict with the keys of a sweep file, or the path of one, and not {sweep!r}")
+        settings = plain(sweep, "sweep")
+        return Recipe(settings, take_functions(settings, "solver"), take_functions(settings, "family"))
+
+    def has_functions(self) -> bool:
+        return bool(self.solvers or self.families)
+
+    def trials(self) -> int:
+        """Of a dict that `build` has accepted."""
+        return _native.whole("trials", str(entry(self.source, "trials")))
+
+    def build(self) -> _native.Sweep:
+        if isinstance(self.source, Path):
+            return _native.Sweep.read(self.source)
+        # A function that is left stands in some other block, which refuses the key.
+        return _native.Sweep.of(json.dumps(self.source, default=name_of), self.solvers, self.families)
+
+
+def plain(value: Any, key: str) -> Any:
+    """A copy of `value` in JSON's types, apart from the functions that `function` keys hold."""
+    if value is None or isinstance(value, bool | str) or (callable(value) and key.strip().lower() == "function"):
+        return value
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    if isinstance(value, Mapping):
+        return {str(name): plain(item, str(name)) for name, item in value.items()}
+    # Numpy's scalars and arrays, and pandas' columns.
+    if hasattr(value, "tolist") and type(listed := value.tolist()) is not type(value):
+        return plain(listed, key)
+    if isinstance(value, numbers.Integral):
+        return int(value)
+    if isinstance(value, numbers.Real):
+        return plain_real(float(value))
+    if isinstance(value, Iterable) and not isinstance(value, set | frozenset | bytes):
+        items = list(islice(value, LONGEST_LIST + 1))
+        if len(items) > LONGEST_LIST:
+            raise Error(f"`{key}`: this has more than 2^20 values; use fewer")
+        return [plain(item, key) for item in items]
+    remedy = 'a function goes in a block, as in {"function": mine}' if callable(value) else "use a number, text or list"
+    raise Error(f"`{key}`: cannot use this {type(value).__name__}; {remedy}")
+
+
+def plain_real(real: float) -> float | str:
+    # JSON has no such numbers. As text, they are refused under their key.
+    if not math.isfinite(real):
+        return str(real)
+    # The library reads digits, and those that Python prints for 2.0**60 are rounded.
+    return int(real) if 2**53 <= real <= 2**64 else real
+
+
+def spelling(table: dict[str, Any], name: str) -> str:
+    """The key for `name`. As in a sweep file, capitals and stray spaces do not matter."""
+    return next((key for key in table if key.strip().lower() == name), name)
+
+
+def entry(table: Any, name: str) -> Any:
+    return table.get(spelling(table, name)) if isinstance(table, dict) else None
+
+
+def take_functions(settings: dict[str, Any], section: str) -> dict[str, Any]:
+    """Puts a name and a revision in place of each function of the section, and returns them by name."""
+    given = entry(settings, section)
+    blocks = [it for it in (given if isinstance(given, list) else [given]) if callable(entry(it, "function"))]
+    functions = [entry(block, "function") for block in blocks]
+    taken: dict[str, Any] = {}
+    for block, function in zip(blocks, functions):
+        name, title = name_of(function), entry(block, NAMING_KEYS[section])
+        if title is not None and any(other != function and name_of(other) == name for other in functions):
+            name = " ".join(str(title).split())
+        if taken.setdefault(name, function) != function:
+            raise Error(f"`function`: two different ones are called `{name}`; give each a `{NAMING_KEYS[section]}`")
+        block[spelling(block, "function")] = name
+        block[spelling(block, "revision")] = revision_of(entry(block, "revision"), title)
+    return taken
+
+
+def name_of(function: Any) -> str:
+    if isinstance(function, functools.partial):
+        return name_of(function.func)
+    return str(getattr(function, "__name__", type(function).__name__)).strip("<>")
+
+
+def revision_of(given: Any, title: Any) -> Any:
+    # Nothing can tell whether a function still does what it did, so it is new unless its author says not.
+    if given is None:
+        return f"unsaid-{uuid.uuid4().hex}"
+    # Closures of one factory have one name, and must not meet each other's trials.
+    return f"{given} of {title}" if title is not None and isinstance(given, int | str) else given
