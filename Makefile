@@ -1,9 +1,11 @@
 CARGO ?= cargo
 CARGO_TARGET_DIR ?= target
 KSEARCH = $(CARGO_TARGET_DIR)/release/ksearch
+VENV = $(CARGO_TARGET_DIR)/venv
+BINDINGS = --manifest-path crates/ksearch-python/Cargo.toml
 FUZZ_SECONDS ?= 60
 
-.PHONY: help build reproduce quick test lint bench coverage scale slurm-test install-test fuzz
+.PHONY: help build reproduce quick test test-python lint bench bench-python venv wheel coverage scale slurm-test install-test fuzz
 
 help: ## List these targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "make %-14s%s\n", $$1, $$2 }' Makefile
@@ -19,15 +21,35 @@ reproduce: build ## Recompute every experiment into results/, write the report a
 quick: build ## Take a look in a few seconds; writes under target/ and leaves results/ alone
 	"$(KSEARCH)" run scripts/quick.toml --out "$(CARGO_TARGET_DIR)/quick" --fresh
 
-test: ## Run every test (some need python3)
+test: ## Run every test (needs python3 with venv)
 	$(CARGO) test --workspace --locked
+	$(MAKE) test-python
+
+test-python: wheel ## Run the tests of the Python package
+	$(CARGO) build --locked -p ksearch
+	KSEARCH="$(CARGO_TARGET_DIR)/debug/ksearch" "$(VENV)/bin/pytest" -q
+
+venv: ## Install the pinned Python tools into target/venv
+	test -x "$(VENV)/bin/pip" || python3 -m venv "$(VENV)"
+	"$(VENV)/bin/pip" install --quiet --disable-pip-version-check -r python/requirements.txt
+
+wheel: venv ## Build the Python package into target/wheels, and install it into target/venv
+	rm -f "$(CARGO_TARGET_DIR)"/wheels/ksearch-*.whl
+	"$(VENV)/bin/maturin" build --release --interpreter "$(VENV)/bin/python" --target-dir "$(CARGO_TARGET_DIR)" --out "$(CARGO_TARGET_DIR)/wheels"
+	"$(VENV)/bin/pip" install --quiet --disable-pip-version-check --force-reinstall --no-deps "$(CARGO_TARGET_DIR)"/wheels/ksearch-*.whl
 
 lint: ## Check formatting and run clippy
 	$(CARGO) fmt --all --check
+	$(CARGO) fmt $(BINDINGS) --check
 	$(CARGO) clippy --workspace --all-targets --locked -- -D warnings
+	$(CARGO) clippy $(BINDINGS) --target-dir "$(CARGO_TARGET_DIR)" --locked -- -D warnings
 
-bench: ## Measure the solvers' speed, the cost of whole runs and the audit's power
+bench: ## Measure the solvers' speed, the cost of whole runs, the audit's power and the Python package
 	$(CARGO) bench --locked --bench speed --bench runs --bench audit --bench staircase
+	$(MAKE) bench-python
+
+bench-python: build wheel ## Measure the Python package against a numpy loop and against the command
+	"$(VENV)/bin/python" python/benches/speed.py "$(KSEARCH)"
 
 coverage: ## Measure how often the intervals of the error estimates hold the truth (10 minutes)
 	$(CARGO) bench --locked --bench coverage
@@ -38,8 +60,8 @@ scale: build ## Measure time and memory at 1e8 trials and at 1e5 cells (needs py
 slurm-test: build ## Run a job array on a throwaway one-node Slurm (installs it on Debian; needs root)
 	scripts/slurm/test.sh "$(KSEARCH)"
 
-install-test: ## Install from the path, from git and from the packaged crates, and run each
-	scripts/install-test.sh
+install-test: wheel ## Install the command and the Python package in each way that users can, and run each
+	scripts/install-test.sh "$(CARGO_TARGET_DIR)"/wheels/ksearch-*.whl
 
 fuzz: ## Fuzz the parsers for FUZZ_SECONDS each (installs cargo-fuzz; needs a C++ compiler)
 	scripts/fuzz.sh $(FUZZ_SECONDS)

@@ -1,13 +1,15 @@
 #!/usr/bin/env bash
-# Installs ksearch in each of three ways, and runs sweeps with it in an empty folder.
-# The git install takes the last commit, and the other two take the files as they are.
+# Installs the command in three ways and the Python package in two, and runs sweeps with each in an empty folder.
+# The git installs take the last commit, and the others take the files as they are.
 set -euo pipefail
 
+wheel=${1:?give the path of a wheel, or run make install-test}
+[[ $wheel == /* ]] || wheel=$PWD/$wheel
 cd -P -- "$(dirname -- "$0")/.."
 repository=$PWD
 work=$(mktemp -d)
 trap 'rm -rf -- "$work"' EXIT
-# One build folder for all three, so that the dependencies are compiled once.
+# One build folder for all, so that the dependencies are compiled once.
 export CARGO_TARGET_DIR=${CARGO_TARGET_DIR:-$repository/target}/install-test
 
 install_and_run() {
@@ -55,3 +57,34 @@ install_and_run package --path "${runner[0]}" --config "$patch"
 cargo run --quiet --manifest-path "${runner[0]}/Cargo.toml" --config "$patch" --example own_solver -- "$work/example" >/dev/null
 test -s "$work/example/summary.csv"
 echo "the packaged library example: ok"
+
+install_and_import() {
+    local name=$1 home=$work/python-$1
+    python3 -m venv "$home"
+    mkdir "$home/empty"
+    (
+        cd "$home/empty"
+        ../bin/pip install --quiet --disable-pip-version-check "$2"
+        cat >race.py <<'END'
+import importlib.resources
+
+import ksearch
+
+def creep(problem, oracle, seed):
+    return [next(y for y in range(1, problem.n + 1) if oracle.ask(y, 1))]
+
+solvers = [{"kind": "bayes"}, {"function": creep}]
+result = ksearch.run({"trials": 50, "grid": {"n": [8, 16], "k": 1}, "solver": solvers}, out="race", jobs=2)
+assert [row["failures"] for row in result.rows if row["solver"] == "creep"] == [0, 0]
+result.figures[0].save("cost.pdf")
+assert importlib.resources.files(ksearch).joinpath("py.typed").is_file()
+END
+        ../bin/python race.py
+        test "$(head -c 4 cost.pdf)" = %PDF
+    )
+    echo "the Python package, installed from $name: ok"
+}
+
+install_and_import wheel "$wheel"
+# Without optimisation, as above, so that the dependencies are not compiled again.
+MATURIN_PEP517_ARGS="--profile dev" install_and_import git "git+file://$repository"
