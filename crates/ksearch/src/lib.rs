@@ -20,7 +20,8 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! - [`Sweep::with_function`] and [`Sweep::with_family_function`] add Rust code of your own; see
+//! - [`Sweep::with_function`] and [`Sweep::with_family_function`] add Rust code of your own.
+//!   [`Sweep::with_solver`] is the short way for a solver without parameters, as in
 //!   `examples/own_solver.rs`.
 //! - [`Compare`] names the cheapest solver that keeps to δ, and [`Replay`] shows why a trial failed.
 //! - [`Case`] gives the floors, exact errors and tuned constants of one problem.

@@ -54,7 +54,10 @@ pub struct Measures {
 
 impl Measures {
     pub fn append(&mut self, next: &Self) {
-        self.scores.append(&next.scores);
+        // Most trials have no score, and adding none takes as long as a short search.
+        if next.scores.count > 0 {
+            self.scores.append(&next.scores);
+        }
         self.failures.append(&next.failures);
         self.breakdowns = self.breakdowns.saturating_add(next.breakdowns);
     }
