@@ -27,10 +27,16 @@ pub enum Sampling {
 /// An oracle that holds a secret and answers from a seeded random stream.
 #[derive(Debug)]
 pub struct Simulated {
-    problem: Problem,
     secret: Secret,
     sampling: Sampling,
     rng: Pcg64Mcg,
+    /// In a box, since a runner moves the oracle in and out of its wrappers at every trial.
+    known: Box<Known>,
+}
+
+#[derive(Debug)]
+struct Known {
+    problem: Problem,
     /// P[count ≥ threshold], by level, batch size and threshold.
     tails: FxHashMap<(u64, u64, u64), u64>,
     /// Recent samplers with twice their levels. A search alternates between two levels, and between two
@@ -46,12 +52,14 @@ impl Simulated {
     pub fn new(problem: &Problem, secret: Secret, seed: Seed) -> Result<Self, Error> {
         secret.fits(problem)?;
         Ok(Self {
-            problem: *problem,
             secret,
             sampling: Sampling::default(),
             rng: seed.rng(),
-            tails: FxHashMap::default(),
-            samplers: vec![None; SAMPLER_SLOTS],
+            known: Box::new(Known {
+                problem: *problem,
+                tails: FxHashMap::default(),
+                samplers: vec![None; SAMPLER_SLOTS],
+            }),
         })
     }
 
@@ -66,7 +74,7 @@ impl Simulated {
     /// # Errors
     /// As [`Simulated::new`].
     pub fn restart(&mut self, secret: Secret, seed: Seed) -> Result<(), Error> {
-        secret.fits(&self.problem)?;
+        secret.fits(&self.known.problem)?;
         self.secret = secret;
         self.rng = seed.rng();
 
@@ -79,12 +87,12 @@ impl Simulated {
     }
 
     pub(crate) fn problem(&self) -> &Problem {
-        &self.problem
+        &self.known.problem
     }
 
     /// The level at `y`, if the batch is allowed.
     pub(crate) fn level(&self, y: u64, queries: u64) -> Result<u64, OracleError> {
-        if !(1..=self.problem.n()).contains(&y) {
+        if !(1..=self.known.problem.n()).contains(&y) {
             return Err(OracleError::OutOfRange(y));
         }
         if queries > MAX_BATCH {
@@ -96,11 +104,12 @@ impl Simulated {
     /// One draw for a batch at the level `halves`/2.
     #[inline]
     pub(crate) fn count_at_half_level(&mut self, halves: u64, queries: u64) -> u64 {
-        let slot = &mut self.samplers[((halves + queries % 2) % SAMPLER_SLOTS as u64) as usize];
+        let slot =
+            &mut self.known.samplers[((halves + queries % 2) % SAMPLER_SLOTS as u64) as usize];
         let sampler = match slot {
             Some((known, sampler)) if (*known, sampler.tosses()) == (halves, queries) => sampler,
             _ => {
-                let coin = self.problem.coin_at_half_level(halves);
+                let coin = self.known.problem.coin_at_half_level(halves);
                 &slot.insert((halves, Sampler::new(coin, queries))).1
             }
         };
@@ -109,7 +118,7 @@ impl Simulated {
 
     fn count_literally(&mut self, y: u64, queries: u64) -> u64 {
         let values = self.secret.values();
-        let lie_rate = 0.5 - self.problem.gamma();
+        let lie_rate = 0.5 - self.known.problem.gamma();
         let mut count = 0;
         for _ in 0..queries {
             let truth = values[self.rng.random_range(0..values.len())] <= y;
@@ -129,14 +138,19 @@ impl Simulated {
         }: Comparison,
     ) -> Result<u64, OracleError> {
         let level = self.level(y, queries)?;
-        if self.tails.len() >= MAX_CACHED {
-            self.tails.clear();
+        if self.known.tails.len() >= MAX_CACHED {
+            self.known.tails.clear();
         }
         Ok(*self
+            .known
             .tails
             .entry((level, queries, threshold))
             .or_insert_with(|| {
-                let tail = exp(self.problem.coin(level).ln_at_least(queries, threshold));
+                let tail = exp(self
+                    .known
+                    .problem
+                    .coin(level)
+                    .ln_at_least(queries, threshold));
                 (tail * CERTAIN as f64) as u64
             }))
     }

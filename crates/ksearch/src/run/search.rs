@@ -45,6 +45,17 @@ impl Listener for Guard {
     #[inline]
     fn hear(&mut self, batches: &[Heard], times: u64) -> Result<(), OracleError> {
         self.rounds += 1;
+        if self.rounds <= self.round_limit && self.witness.is_none() && !self.cancel.is_cancelled()
+        {
+            return Ok(());
+        }
+        self.intervene(batches, times)
+    }
+}
+
+impl Guard {
+    #[cold]
+    fn intervene(&mut self, batches: &[Heard], times: u64) -> Result<(), OracleError> {
         if self.rounds > self.round_limit {
             return Err(OracleError::OverBudget);
         }

@@ -103,24 +103,23 @@ impl<'a> Trials<'a> {
         })
     }
 
-    /// The trial, and what it adds to the cell's error estimate.
-    pub fn measure(&mut self, number: u64, plain: Plain) -> Result<(Trial, Measures)> {
-        let Plain {
-            secret,
-            trial,
-            output,
-            kept,
-        } = plain;
+    /// What the trial adds to the cell's error estimate.
+    pub fn measure(&mut self, number: u64, plain: &mut Plain) -> Result<Option<Box<Measures>>> {
+        let kept = std::mem::replace(&mut plain.kept, Kept::Nothing);
+        if matches!(kept, Kept::Nothing) && self.scoring != Scoring::Tilted {
+            return Ok(None);
+        }
+        let (secret, trial, output) = (&plain.secret, &plain.trial, plain.output.take());
         let (mut measures, has_failed) = (Measures::default(), trial.ending != Ending::Solved);
         match kept {
             Kept::Transcript(transcript) => {
-                let score = self.score(number, &secret, &Search { output, transcript })?;
+                let score = self.score(number, secret, &Search { output, transcript })?;
                 measures.scores.add(ln(score));
             }
             Kept::Batches(batches) => {
                 measures.failures.plain = 1;
                 if has_failed && let Some(proposal) = self.proposal()? {
-                    measures.failures.add(proposal.ln_ratio(&secret, &batches));
+                    measures.failures.add(proposal.ln_ratio(secret, &batches));
                 }
             }
             Kept::Nothing => {}
@@ -142,7 +141,7 @@ impl<'a> Trials<'a> {
                 }
             }
         }
-        Ok((trial, measures))
+        Ok(Some(Box::new(measures)))
     }
 
     fn score(&mut self, number: u64, secret: &Secret, search: &Search) -> Result<f64> {

@@ -39,11 +39,12 @@ impl<'a> Worker<'a> {
         let (began, mut failures, mut logged) = (Instant::now(), 0, 0);
         for number in lease.trials.clone() {
             let run = || {
-                let plain = trials.run(number)?;
+                let mut plain = trials.run(number)?;
                 let floor = floor::instance(&job.cell.point.problem, &plain.secret);
-                Ok((trials.measure(number, plain)?, floor.unwrap_or(0.0)))
+                let measures = trials.measure(number, &mut plain)?;
+                Ok((plain.trial, measures, floor.unwrap_or(0.0)))
             };
-            let ((trial, measures), floor) = Error::catching_panics(run).map_err(|error| {
+            let (trial, measures, floor) = Error::catching_panics(run).map_err(|error| {
                 error.during(format!("{}, trial {number}", job.cell.describe()))
             })?;
             let is_open = matches!(records.last(), Some(Record::Trials { start, tally, .. }) if !settings.limits.closes(*start, tally));
@@ -58,7 +59,9 @@ impl<'a> Worker<'a> {
             failures += u64::from(trial.ending != Ending::Solved);
             if let Some(Record::Trials { tally, log, .. }) = records.last_mut() {
                 tally.add(&trial, floor);
-                tally.measures.append(&measures);
+                if let Some(measures) = measures {
+                    tally.measures.append(&measures);
+                }
                 if settings.log_trials {
                     logged += 1 + trial.returned.len();
                     log.push(trial);
