@@ -75,6 +75,7 @@ mod tests {
             Ok(Request::Queries(vec![(5, 10), (2, 1)]))
         );
         assert_eq!(request("! 7 3", 9, 2), Ok(Request::Answer(vec![3, 7])));
+        assert_eq!(request("! 10 -1", 9, 2), Ok(Request::Answer(vec![0, 10])));
         assert_eq!(count(" 4\r", 4), Ok(4));
         for line in [
             "? 0 1",
@@ -98,10 +99,10 @@ mod tests {
         #![proptest_config(crate::text::seeded(5000))]
 
         #[test]
-        fn what_is_accepted_is_in_range(line in "[?!é]?( -?[0-9]{1,2}| [0-9]{40}|\\PC){0,5}") {
+        fn accepted_queries_are_in_range_and_answers_are_whole(line in "[?!é]?( -?[0-9]{1,2}| [0-9]{40}|\\PC){0,5}") {
             match request(&line, 50, 2) {
                 Ok(Request::Queries(batches)) => prop_assert!(batches.iter().all(|(y, queries)| (1..=50).contains(y) && *queries > 0)),
-                Ok(Request::Answer(values)) => prop_assert!(values.len() % 2 == 0 && values.iter().all(|&value| value <= 50)),
+                Ok(Request::Answer(values)) => prop_assert!(matches!(values.len(), 0 | 2) && values.is_sorted()),
                 Err(reason) => prop_assert!(!reason.is_empty()),
             }
             prop_assert!(count(&line, 50).unwrap_or(0) <= 50);

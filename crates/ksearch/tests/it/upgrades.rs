@@ -101,7 +101,16 @@ fn first_format_shards_merge_to_the_table_that_their_release_gave() {
 
 #[test]
 fn a_second_format_result_opens_whole() {
-    let scratch = with_fixture("result-v2");
+    assert_opens_whole("result-v2");
+}
+
+#[test]
+fn a_third_format_result_opens_whole() {
+    assert_opens_whole("result-v3");
+}
+
+fn assert_opens_whole(fixture: &str) {
+    let scratch = with_fixture(fixture);
     let stored =
         ["summary.csv", "trials.csv"].map(|name| (name, scratch.read(&format!("root/old/{name}"))));
     for command in [
