@@ -19,7 +19,8 @@ type Found = Result<Vec<u64>, SolveError>;
 pub struct Solvers {
     /// By label, each with its command, which parameters may change from cell to cell.
     running: HashMap<String, (Vec<String>, ExternalSolver)>,
-    pub cancel: Cancel,
+    /// Each search takes a copy. Threads that counted theirs in one place would slow each other threefold.
+    pub cancel: Arc<Cancel>,
     /// Hears the next search, whose solver then also keeps our standard error.
     pub witness: Option<Box<Witness>>,
     /// The label of an external solver that has written to standard error.
@@ -36,7 +37,7 @@ pub struct Searched<O> {
 struct Guard {
     rounds: u64,
     round_limit: u64,
-    cancel: Cancel,
+    cancel: Arc<Cancel>,
     has_stopped: bool,
     witness: Option<Box<Witness>>,
 }
@@ -74,7 +75,7 @@ impl Solvers {
     pub fn new(cancel: Cancel) -> Self {
         Self {
             running: HashMap::new(),
-            cancel,
+            cancel: Arc::new(cancel),
             witness: None,
             talker: None,
         }
@@ -95,7 +96,7 @@ impl Solvers {
             listener: Guard {
                 rounds: 0,
                 round_limit: job.round_limit,
-                cancel: self.cancel.clone(),
+                cancel: Arc::clone(&self.cancel),
                 has_stopped: false,
                 witness: self.witness.take(),
             },
