@@ -1,10 +1,12 @@
-//! Whole runs of the program: what a second thread gains, what the error estimates add, and what a
+//! Whole runs of the program: what a second thread gains, what the error estimates cost, and what a
 //! line to an external solver costs. Each time is the best of several.
 
 use std::error::Error;
 use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::Instant;
+
+const REPEATS: u64 = 3;
 
 fn seconds(sweep: &Path, threads: &str, runs_at_once: u32) -> Result<f64, Box<dyn Error>> {
     let spawn = |index: u32| {
@@ -48,54 +50,44 @@ fn best_seconds(sweep: &Path, text: &str) -> Result<f64, Box<dyn Error>> {
         sweep,
         format!("figure = [{{ x = 'rounds', formats = ['svg'] }}]\n{text}"),
     )?;
-    (0..3).try_fold(f64::INFINITY, |best, _| {
+    (0..REPEATS).try_fold(f64::INFINITY, |best, _| {
         Ok(best.min(seconds(sweep, "1", 1)?))
     })
 }
 
-/// A cell with a budget that may bind has no estimate, so one just under the most that a trial
-/// can need gives the same work without it.
+/// A budget that may bind changes the method of the estimate to `tilted`.
 fn estimates(sweep: &Path) -> Result<(), Box<dyn Error>> {
-    let solvers = [
-        ("kind = 'bayes'", "1e12"),
-        ("kind = 'walk'", "149094399"),
-        ("kind = 'walk', check = 3, split = 3, steps = 2", "1474559"),
-    ];
-    for (solver, budget) in solvers {
+    for (kind, budget) in [("bayes", "1e12"), ("walk", "149094399")] {
         let text = |budget: &str| {
             format!(
-                "trials = 10000\nsolver = [{{ {solver} }}]\n[grid]\nn = '2^20'\nk = 16\ninstance = 'clusters'\n{budget}"
+                "trials = 100\nsolver = {{ kind = '{kind}' }}\n[grid]\nn = '2^20'\nk = 16\ninstance = 'clusters'\n{budget}"
             )
         };
-        let (with, without) = (
+        println!(
+            "{kind}: 100 trials, all scored, take {:.2} s, and {:.2} s with a budget",
             best_seconds(sweep, &text(""))?,
             best_seconds(sweep, &text(&format!("budget = {budget}")))?,
-        );
-        println!(
-            "{solver}: 10,000 trials take {with:.2} s, to which the estimate adds {:.0}% (target 25%)",
-            100.0 * (with / without - 1.0)
         );
     }
     Ok(())
 }
 
 fn protocol(sweep: &Path) -> Result<(), Box<dyn Error>> {
-    const POINTS: u32 = 64_000;
+    const POINTS: u32 = 16_000;
     for per_line in [1, 8, 64] {
-        let lines = POINTS / per_line;
+        // The estimate makes further searches, so the solver leaves a mark for each.
+        let (lines, marks) = (POINTS / per_line, format!("searches-{per_line}"));
         let script = format!(
-            "input()\\nfor _ in range({lines}): print('?' + ' 500 100' * {per_line}, flush=True); input()\\nprint('!')"
+            "import sys\\nfor _ in sys.stdin:\\n with open('{marks}', 'a') as marks: marks.write('.')\\n \
+             for _ in range({lines}): print('?' + ' 500 100' * {per_line}, flush=True); input()\\n print('!', flush=True)"
         );
         let solver = format!("{{ kind = 'external', command = ['python3', '-c', \"{script}\"] }}");
-        let seconds = best_seconds(
-            sweep,
-            &format!(
-                "trials = 1\ngrid = {{ n = 1000, k = 8, budget = 1e12 }}\nsolver = [{solver}]"
-            ),
-        )?;
+        let text = format!("trials = 1\ngrid = {{ n = 1000, k = 8 }}\nsolver = [{solver}]");
+        let seconds = best_seconds(sweep, &text)?;
+        let searches = sweep.with_file_name(marks).metadata()?.len() / REPEATS;
         println!(
-            "a Python solver, {per_line} to a line: {:.2} µs a point",
-            1e6 * seconds / f64::from(POINTS)
+            "a Python solver, {per_line} to a line: {:.2} µs a point, in {searches} searches",
+            1e6 * seconds / f64::from(POINTS) / searches as f64
         );
     }
     Ok(())
