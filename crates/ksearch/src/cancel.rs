@@ -26,6 +26,7 @@ impl Cancel {
     }
 
     /// Whether [`Cancel::cancel`] has been called.
+    #[inline]
     pub fn is_cancelled(&self) -> bool {
         self.flag.load(SeqCst) || self.parent.as_deref().is_some_and(Self::is_cancelled)
     }

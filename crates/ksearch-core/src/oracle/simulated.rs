@@ -91,6 +91,7 @@ impl Simulated {
     }
 
     /// The level at `y`, if the batch is allowed.
+    #[inline]
     pub(crate) fn level(&self, y: u64, queries: u64) -> Result<u64, OracleError> {
         if !(1..=self.known.problem.n()).contains(&y) {
             return Err(OracleError::OutOfRange(y));
@@ -129,6 +130,7 @@ impl Simulated {
     }
 
     /// The chance that the count reaches the threshold, in units of 1/[`CERTAIN`].
+    #[inline]
     fn tail(
         &mut self,
         Comparison {
@@ -165,6 +167,7 @@ impl Oracle for Simulated {
         Ok(self.count_at_half_level(2 * level, queries))
     }
 
+    #[inline]
     fn at_least(&mut self, y: u64, queries: u64, threshold: u64) -> Result<bool, OracleError> {
         if self.sampling == Sampling::Literal {
             return Ok(self.count(y, queries)? >= threshold);
