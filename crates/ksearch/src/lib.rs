@@ -88,7 +88,7 @@ pub use crate::cancel::Cancel;
 pub use crate::case::{Bounds, Case, ExactError, Formula, Tuning};
 pub use crate::cell::Value;
 pub use crate::cell::{Attempt, Fault};
-pub use crate::compare::{Compare, Comparison, Entry, ErrorStatus};
+pub use crate::compare::{Compare, Comparison, Entry};
 pub use crate::error::Error;
 pub use crate::figure::Figure;
 pub use crate::results::Results;
@@ -96,7 +96,7 @@ pub use crate::results::fit::{Fit, Fits};
 pub use crate::run::{Batch, Event, Forecast, Replay, Replayed, Run, merge};
 pub use crate::store::manifest::Shard;
 pub use crate::summary::estimate::Estimate;
-pub use crate::summary::{Basis, Row};
+pub use crate::summary::{Basis, ErrorStatus, Row};
 pub use crate::sweep::Sweep;
 pub use crate::text::table::Markup;
 

@@ -5,10 +5,13 @@ use crate::math::{exp, exp_m1, ln, ln_1p};
 mod binomial;
 mod information;
 mod interval;
+mod sequential;
 mod student;
 
 pub(crate) use information::{Channel, Scorer, binary_entropy};
 pub use interval::Interval;
+#[doc(hidden)]
+pub use sequential::Count;
 #[doc(hidden)]
 pub use student::{student_quantile, student_tail};
 

@@ -1,10 +1,10 @@
 //! The columns that a comparison's table can have.
 
-use super::{Entry, ErrorStatus};
+use super::Entry;
 use crate::cell::Dimension;
 use crate::cell::Value;
 use crate::error::{Error, Result};
-use crate::summary::{Basis, Row};
+use crate::summary::Row;
 use crate::text::number::{grouped, power_of_ten, short};
 use crate::text::{normal_name, remedy};
 
@@ -33,7 +33,7 @@ pub const OWN: [(Shown, &str, &str); 9] = [
     (Shown::FloorKind, "floor_kind", "which"),
     (Shown::Error, "error", "error (95%)"),
     (Shown::Method, "method", "by"),
-    (Shown::CountLimit, "count_limit", "count rules out"),
+    (Shown::CountLimit, "count_limit", "error by count (95%)"),
     (Shown::Verdict, "verdict", "verdict"),
 ];
 
@@ -91,14 +91,11 @@ impl Shown {
             Self::TimesFloor => row.times_best_floor().map(short).unwrap_or_default(),
             Self::FloorKind => row.floor_name().to_owned(),
             Self::Error => row.error_text(),
-            Self::Method => row.method_text(),
-            Self::CountLimit if row.basis() == Some(Basis::Estimate) => {
-                format!(
-                    "> {}",
-                    power_of_ten(ksearch_core::math::log10(row.counted.high))
-                )
-            }
-            Self::CountLimit => String::new(),
+            Self::Method => row.method_text().to_owned(),
+            Self::CountLimit => format!(
+                "< {}",
+                power_of_ten(ksearch_core::math::log10(row.counted.high))
+            ),
             Self::Verdict => verdict(entry),
             Self::Stored(name) => match row.get(name) {
                 Some(Value::Text(text)) => text,
@@ -113,16 +110,8 @@ impl Shown {
 }
 
 fn verdict(entry: &Entry) -> String {
-    let status = match (entry.status, entry.row.basis()) {
-        (ErrorStatus::WithinDelta, Some(Basis::Exact)) => "within δ by exact value".to_owned(),
-        (ErrorStatus::WithinDelta, Some(basis)) => format!("within δ by {}", <&str>::from(basis)),
-        (ErrorStatus::WithinDelta | ErrorStatus::Unresolved, _) => {
-            "too few trials to confirm δ".to_owned()
-        }
-        (ErrorStatus::AboveDelta, _) => "ERROR ABOVE δ (perhaps by chance)".to_owned(),
-        (ErrorStatus::ExceedsDelta, _) => "ERROR EXCEEDS δ".to_owned(),
-    };
     let marks = [
+        (entry.is_likely_winner, "likely winner; "),
         (entry.is_winner, "winner; "),
         (entry.is_regression, "regression; "),
     ];
@@ -131,5 +120,5 @@ fn verdict(entry: &Entry) -> String {
         .filter(|it| it.0)
         .map(|it| it.1)
         .collect::<String>()
-        + &status
+        + entry.status.text(&entry.row)
 }

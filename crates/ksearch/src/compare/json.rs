@@ -19,6 +19,7 @@ struct Contest<'c> {
     cell: CellJson<'c>,
     baseline: &'c str,
     winner: Option<&'c str>,
+    likely_winner: Option<&'c str>,
     series: Vec<Rival<'c>>,
 }
 
@@ -63,11 +64,12 @@ fn series(entry: &Entry) -> Rival<'_> {
 }
 
 fn contest(entries: &[Entry]) -> Contest<'_> {
-    let winner = entries.iter().find(|entry| entry.is_winner);
+    let name_of = |is_so: fn(&&Entry) -> bool| Some(entries.iter().find(is_so)?.row.solver());
     Contest {
         cell: entries[0].row.cell_json(),
         baseline: &entries[0].row.solver,
-        winner: winner.map(|entry| entry.row.solver.as_str()),
+        winner: name_of(|entry| entry.is_winner),
+        likely_winner: name_of(|entry| entry.is_likely_winner),
         series: entries.iter().map(series).collect(),
     }
 }

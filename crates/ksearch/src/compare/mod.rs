@@ -10,17 +10,13 @@ mod text;
 
 use std::collections::HashSet;
 
-use serde::Serialize;
-
 use self::pairing::{Contest, Entrant, Pairing};
 use crate::error::{Error, Result};
 use crate::results::Results;
-use crate::summary::Row;
 use crate::summary::estimate::Estimate;
+use crate::summary::verdict::{self, FALSE_ALARM};
+use crate::summary::{ErrorStatus, Row};
 use crate::sweep::style::Style;
-
-/// For each kind of difference, the chance of calling one real in any cell when none is.
-const FALSE_ALARM: f64 = 0.025;
 
 /// A comparison, about to be made.
 ///
@@ -93,6 +89,9 @@ impl<'r> Compare<'r> {
         let rows = self.results.rows.clone();
         let pairing = match self.old {
             Some(old) => Pairing::between(old.rows.clone(), rows, self.baseline)?,
+            None if self.tolerance.is_some() && self.results.labels().len() < 2 => {
+                return Err(Error::Input("the result has one solver, so there is nothing to regress from; name an older result too".to_owned()));
+            }
             None => Pairing::within(rows, self.baseline)?,
         };
         Ok(Comparison::new(
@@ -100,45 +99,6 @@ impl<'r> Compare<'r> {
             self.tolerance,
             self.results.presentation.style.clone(),
         ))
-    }
-}
-
-/// How a row's error stands to δ.
-///
-/// ```
-/// fn is_safe(entry: &ksearch::Entry) -> bool {
-///     entry.status == ksearch::ErrorStatus::WithinDelta
-/// }
-/// ```
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
-#[non_exhaustive]
-#[serde(rename_all = "snake_case")]
-pub enum ErrorStatus {
-    /// It is at most δ, on the grounds that [`Row::basis`] gives.
-    WithinDelta,
-    /// The rate is at most δ, but there are too few trials to be sure.
-    Unresolved,
-    /// The rate is above δ, which may be chance.
-    AboveDelta,
-    /// The rate is above δ beyond doubt.
-    ExceedsDelta,
-}
-
-impl ErrorStatus {
-    fn of(row: &Row, false_alarm: f64) -> Self {
-        if row.exceeds_delta(false_alarm) {
-            Self::ExceedsDelta
-        } else if row.seems_above_delta() {
-            Self::AboveDelta
-        } else if row.basis().is_some() {
-            Self::WithinDelta
-        } else {
-            Self::Unresolved
-        }
-    }
-
-    fn is_marked(self) -> bool {
-        matches!(self, Self::AboveDelta | Self::ExceedsDelta)
     }
 }
 
@@ -162,6 +122,8 @@ pub struct Entry {
     pub ratio: Option<Estimate>,
     /// Whether it is clearly the cheapest in its cell, and shown to keep to δ.
     pub is_winner: bool,
+    /// Whether it would be the winner if estimates were believed. Its cell then has no winner.
+    pub is_likely_winner: bool,
     /// Whether it is dearer or less safe than its baseline, beyond chance.
     pub is_regression: bool,
     /// Its ratio looks like a regression, but the stricter test of the gate cannot tell.
@@ -205,7 +167,9 @@ impl Comparison {
             .collect();
         let judge = |contest| {
             let mut entries = entries_of(contest, tolerance, false_alarm);
-            mark_winner(&mut entries, &broken);
+            if entries.len() > 1 {
+                mark_winner(&mut entries, &broken);
+            }
             entries
         };
         Self {
@@ -218,6 +182,12 @@ impl Comparison {
     /// Cell by cell, the baseline and then the others.
     pub fn entries(&self) -> impl Iterator<Item = &Entry> {
         self.contests.iter().flatten()
+    }
+
+    /// Remarks for the user, such as how long a count would take to decide the open verdicts.
+    pub fn notes(&self) -> Vec<String> {
+        let note = verdict::time_to_close(self.entries().map(|it| &it.row));
+        note.iter().map(ToString::to_string).collect()
     }
 
     /// How many baselines have nothing to be compared with.
@@ -242,6 +212,7 @@ fn entries_of(
         is_baseline: false,
         ratio: None,
         is_winner: false,
+        is_likely_winner: false,
         is_regression: false,
         is_suspect: false,
     };
@@ -254,7 +225,7 @@ fn entries_of(
         let (old, new) = (&base.row, &rival.row);
         rival.ratio = new.queries.ratio(old.queries);
         // Paying more to mend an error above δ is no regression.
-        let is_mended = base.status == ErrorStatus::ExceedsDelta && !rival.status.is_marked();
+        let is_mended = base.status == ErrorStatus::ExceedsDelta && !rival.status.is_above();
         rival.is_regression = tolerance.is_some_and(|tolerance| {
             let is_dearer = regression::is_dearer(old, new, tolerance, false_alarm);
             (is_dearer && !is_mended) || regression::is_less_safe(old, new, tolerance, false_alarm)
@@ -285,7 +256,9 @@ fn mark_winner(entries: &mut [Entry], broken: &HashSet<String>) {
             let ratio = next.row.queries.ratio(best.row.queries);
             ratio.is_none_or(|ratio| ratio.low > 1.0)
         };
-        best.is_winner =
-            best.status == ErrorStatus::WithinDelta && others.first().is_none_or(is_clear);
+        if others.first().is_none_or(is_clear) {
+            best.is_winner = best.status == ErrorStatus::WithinDelta;
+            best.is_likely_winner = best.status == ErrorStatus::LikelyWithinDelta;
+        }
     }
 }

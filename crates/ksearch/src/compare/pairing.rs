@@ -15,7 +15,7 @@ pub struct Pairing {
 /// Rows of one cell.
 pub struct Contest {
     pub baseline: Row,
-    /// Never empty.
+    /// Empty where a cell has one solver, which then only gets its verdict on δ.
     pub rivals: Vec<Row>,
 }
 
@@ -79,20 +79,14 @@ impl Pairing {
     /// The solvers of one result, against `baseline` or the first of them.
     pub fn within(rows: Vec<Row>, baseline: Option<&str>) -> Result<Self> {
         let known = labels(&rows);
-        if known.len() < 2 {
-            return Err(Error::Input(
-                "the result has one solver, so there is nothing to compare; add a [[solver]] \
-                 block, or name a second result"
-                    .to_owned(),
-            ));
-        }
-        let baseline = known_label(baseline.unwrap_or(&known[0]), &known)?;
+        let first = known.first().map_or("", String::as_str);
+        let baseline = known_label(baseline.unwrap_or(first), &known)?;
         let entrant = |row: Row| Entrant {
             is_baseline: row.solver == baseline,
             against: baseline.clone(),
             row,
         };
-        Self::of(rows.into_iter().map(entrant).collect())
+        Self::of(rows.into_iter().map(entrant).collect(), 1)
     }
 
     /// Each solver of `new` against its namesake in `old`. With a `baseline`, or with no
@@ -128,10 +122,11 @@ impl Pairing {
                 against,
             });
         }
-        Self::of(entrants)
+        Self::of(entrants, 2)
     }
 
-    fn of(mut entrants: Vec<Entrant>) -> Result<Self> {
+    /// A contest needs its baseline, and the `fewest` rows in all.
+    fn of(mut entrants: Vec<Entrant>, fewest: usize) -> Result<Self> {
         let digits = entrants
             .iter()
             .map(|it| it.row.digits)
@@ -141,7 +136,7 @@ impl Pairing {
         let (mut contests, mut unmatched) = (Vec::new(), Vec::new());
         for mut group in grouped_by(entrants, |it| (it.against.clone(), it.row.point())) {
             match group.iter().position(|it| it.is_baseline) {
-                Some(place) if group.len() > 1 => contests.push(Contest {
+                Some(place) if group.len() >= fewest => contests.push(Contest {
                     baseline: group.remove(place).row,
                     rivals: group.into_iter().map(|it| it.row).collect(),
                 }),

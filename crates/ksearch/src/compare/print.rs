@@ -15,12 +15,10 @@ fn mark(entry: &Entry) -> (&'static str, &'static str) {
         (ErrorStatus::WithinDelta, Some(Basis::Exact)) => {
             ("(x)", "At most δ by exact computation.")
         }
-        (ErrorStatus::WithinDelta, Some(Basis::Count)) => {
-            ("(c)", "At most δ by the counted failures.")
-        }
-        (ErrorStatus::WithinDelta, _) => (
-            "(s)",
-            "At most δ by a simulation estimate, which does not see rare bugs.",
+        (ErrorStatus::WithinDelta, _) => ("(c)", "At most δ by the counted failures."),
+        (ErrorStatus::LikelyWithinDelta, _) => (
+            "(l)",
+            "Likely at most δ by a simulation estimate, which is no upper limit; not confirmed.",
         ),
         (ErrorStatus::Unresolved, _) => ("(?)", "Too few trials to confirm δ."),
         (ErrorStatus::AboveDelta, _) => ("†", "Above δ, perhaps by chance."),
@@ -38,6 +36,7 @@ pub fn table(entries: &[&Entry], columns: &[Shown]) -> (Table, Vec<String>) {
     for entry in entries {
         let cell = |column: &Shown| match column {
             Shown::Solver if entry.is_winner => column.cell(entry) + "*",
+            Shown::Solver if entry.is_likely_winner => column.cell(entry) + "(*)",
             Shown::Queries if (1e3..1e10).contains(&entry.row.queries.value) => {
                 grouped(round_to(entry.row.queries.value, 3) as u128)
             }
@@ -52,6 +51,12 @@ pub fn table(entries: &[&Entry], columns: &[Shown]) -> (Table, Vec<String>) {
     let mut notes = Vec::new();
     if columns.contains(&Shown::Solver) && entries.iter().any(|it| it.is_winner) {
         notes.push("* The fewest queries with an error of at most δ.".to_owned());
+    }
+    if columns.contains(&Shown::Solver) && entries.iter().any(|it| it.is_likely_winner) {
+        notes.push(
+            "(*) The likely winner: the fewest queries, if its estimated error is right."
+                .to_owned(),
+        );
     }
     for (mark, meaning) in entries
         .iter()

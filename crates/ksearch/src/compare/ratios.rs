@@ -33,7 +33,7 @@ impl Comparison {
             &self.style,
             &as_lines(&on_note),
         );
-        if figure.is_none() {
+        if figure.is_none() && self.entries().any(|it| !it.is_baseline) {
             as_lines(&on_note)(remark!("no cell has a ratio, so there is no figure"));
         }
         figure

@@ -5,39 +5,40 @@ use std::fmt;
 use super::columns::{OWN, Shown};
 use super::{Comparison, Entry, ErrorStatus, print};
 use crate::error::Result;
-use crate::summary::{
-    Basis, Caveat, Row, UNSETTLED, WEAK_FLOOR, WHOM_FLOORS_BIND, split_dimensions,
-};
+use crate::summary::{Row, WEAK_FLOOR, WHOM_FLOORS_BIND, split_dimensions, verdict};
 use crate::text::table::{Markup, Table};
 use crate::text::{counted, grouped_by, latex};
 
-const ESTIMATED: &str = "An estimate sees unlucky answers, and not rare bugs. Only the count bounds those, so raise `trials`, and run the family `edges`.";
-const UNRELIABLE: &str = "An unreliable error is an earlier release's estimate, which may be far too low; run its sweep with --fresh.";
+const TRY_EDGES: &str = "Without a proof, a verdict is about its family alone. The family `edges` has the secrets on which an off-by-one shows.";
 
 /// The sentences under the table.
 fn conclusions(comparison: &Comparison) -> Vec<String> {
-    let cells = comparison.contests.len();
+    let cells = comparison.contests.iter().filter(|it| it.len() > 1).count();
     let by_solver = |pick: fn(&Entry) -> bool| {
         grouped_by(comparison.entries().filter(|entry| pick(entry)), |entry| {
             entry.row.solver.clone()
         })
     };
-    let wins = by_solver(|entry| entry.is_winner);
-    let mut lines: Vec<String> = wins
-        .iter()
-        .map(|wins| {
-            format!(
-                "{} wins {} of {}.",
-                wins[0].row.solver,
-                wins.len(),
-                counted(cells, "comparison")
-            )
-        })
-        .collect();
-    if lines.is_empty() {
+    let mut lines = Vec::new();
+    let rivalries = counted(cells, "comparison");
+    for wins in by_solver(|entry| entry.is_winner) {
+        lines.push(format!(
+            "{} wins {} of {rivalries}.",
+            wins[0].row.solver,
+            wins.len()
+        ));
+    }
+    if lines.is_empty() && cells > 0 {
         lines.push(
             "No winner: no series is clearly the cheapest and shown to keep to δ.".to_owned(),
         );
+    }
+    for wins in by_solver(|entry| entry.is_likely_winner) {
+        lines.push(format!(
+        "{} is the likely winner in {} of {rivalries}, but only an estimate says that it keeps to δ.",
+        wins[0].row.solver,
+        wins.len()
+    ));
     }
     let marks = [
         (
@@ -95,13 +96,15 @@ fn conclusions(comparison: &Comparison) -> Vec<String> {
             .iter()
             .map(|it| format!("Only on one side: {}.", it.row.place())),
     );
+    lines.extend(verdict::remarks(
+        &comparison.entries().map(|it| &it.row).collect::<Vec<_>>(),
+    ));
     let has = |is_so: &dyn Fn(&Row) -> bool| comparison.entries().any(|it| is_so(&it.row));
+    let has_own_solver = has(&|row| ksearch_core::Solver::of_kind(&row.kind).is_none());
     let remarks = [
-        (has(&|row| row.basis() == Some(Basis::Estimate)), ESTIMATED),
-        (has(&|row| row.caveat == Some(Caveat::Unsettled)), UNSETTLED),
         (
-            has(&|row| row.caveat == Some(Caveat::Unreliable)),
-            UNRELIABLE,
+            has_own_solver && !has(&|row| row.instance == "edges"),
+            TRY_EDGES,
         ),
         (has(&Row::has_weak_floor), WEAK_FLOOR),
         (has(&|row| row.best_floor().is_some()), WHOM_FLOORS_BIND),
@@ -130,13 +133,11 @@ impl Comparison {
             .collect::<Result<_>>()?;
         let are_named = !columns.is_empty();
         if !are_named {
-            let in_footnotes = [
-                Shown::FloorKind,
-                Shown::Method,
-                Shown::CountLimit,
-                Shown::Verdict,
-            ];
-            let own = OWN.into_iter().map(|it| it.0);
+            let in_footnotes = [Shown::FloorKind, Shown::Method, Shown::Verdict];
+            let has_ratios = entries.iter().any(|it| !it.is_baseline);
+            let is_usual =
+                |it: &Shown| *it != Shown::CountLimit && (*it != Shown::Ratio || has_ratios);
+            let own = OWN.into_iter().map(|it| it.0).filter(is_usual);
             let own = own.filter(|it| markup != Markup::Latex || !in_footnotes.contains(it));
             columns.extend(varying.into_iter().map(Shown::Dimension).chain(own));
         }

@@ -12,6 +12,7 @@ use crate::figure::{self, Figure};
 use crate::note::{Notes, as_lines};
 use crate::store::folder::{Folder, SUMMARY, SWEEP};
 use crate::store::manifest::{Manifest, Status};
+use crate::store::pace;
 use crate::summary::{Row, read};
 use crate::sweep::Recipe;
 use crate::sweep::figure_spec::Presentation;
@@ -93,7 +94,14 @@ impl Results {
         Ok(())
     }
 
-    pub(crate) fn new(folder: Option<&Path>, rows: Vec<Row>, presentation: Presentation) -> Self {
+    pub(crate) fn new(
+        folder: Option<&Path>,
+        mut rows: Vec<Row>,
+        presentation: Presentation,
+    ) -> Self {
+        if let Some(folder) = folder {
+            pace::recall(folder, &mut rows);
+        }
         let whole = folder.map(|it| it.canonicalize().unwrap_or_else(|_| it.to_owned()));
         let name = whole
             .as_deref()

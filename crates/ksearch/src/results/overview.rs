@@ -8,8 +8,9 @@ use serde::Serialize;
 use crate::results::Results;
 use crate::store::folder::SUMMARY;
 use crate::summary::estimate::Estimate;
+use crate::summary::verdict::{self, FALSE_ALARM};
 use crate::summary::{
-    Caveat, CellJson, ErrorJson, Row, UNSETTLED, WEAK_FLOOR, WHOM_FLOORS_BIND, split_dimensions,
+    CellJson, ErrorJson, ErrorStatus, Row, WEAK_FLOOR, WHOM_FLOORS_BIND, split_dimensions,
 };
 use crate::text::number::{grouped, round_to, short};
 use crate::text::table::{Markup, Table};
@@ -34,6 +35,7 @@ struct RowJson<'r> {
     failures: u64,
     error: Estimate,
     error_estimate: ErrorJson,
+    error_status: ErrorStatus,
     queries: Estimate,
     rounds: Option<f64>,
     floor: Option<f64>,
@@ -42,7 +44,7 @@ struct RowJson<'r> {
 }
 
 impl<'r> RowJson<'r> {
-    fn of(row: &'r Row) -> Self {
+    fn of(row: &'r Row, false_alarm: f64) -> Self {
         Self {
             solver: &row.solver,
             cell: row.cell_json(),
@@ -50,6 +52,7 @@ impl<'r> RowJson<'r> {
             failures: row.failures,
             error: row.counted,
             error_estimate: row.error_json(),
+            error_status: ErrorStatus::of(row, false_alarm),
             queries: row.queries,
             rounds: row.number("rounds_mean"),
             floor: row.number("floor"),
@@ -66,7 +69,11 @@ impl Serialize for Results {
             summary: self.summary_path().map(text),
             figures: self.figure_paths().into_iter().map(text).collect(),
             complete: self.is_complete(),
-            rows: self.rows.iter().map(RowJson::of).collect(),
+            rows: self
+                .rows
+                .iter()
+                .map(|row| RowJson::of(row, FALSE_ALARM / self.rows.len() as f64))
+                .collect(),
         };
         json.serialize(serializer)
     }
@@ -82,20 +89,15 @@ impl Results {
     /// The title, what all rows share, and a table of the first 200, with their numbers.
     pub fn table(&self, markup: Markup) -> String {
         let (shared, table) = table(&self.rows);
-        let has = |caveat| self.rows.iter().any(|row| row.caveat == Some(caveat));
-        let remarks = [
-            (has(Caveat::Unsettled), UNSETTLED),
+        let of_floors = [
             (self.rows.iter().any(Row::has_weak_floor), WEAK_FLOOR),
             (
                 self.rows.iter().any(|row| row.best_floor().is_some()),
                 WHOM_FLOORS_BIND,
             ),
         ];
-        let remarks: Vec<String> = remarks
-            .iter()
-            .filter(|it| it.0)
-            .map(|it| it.1.to_owned())
-            .collect();
+        let mut remarks = verdict::remarks(&self.rows.iter().collect::<Vec<_>>());
+        remarks.extend(of_floors.iter().filter(|it| it.0).map(|it| it.1.to_owned()));
         table.page(markup, &[self.title().to_owned(), shared], &remarks)
     }
 }
@@ -115,6 +117,7 @@ pub fn table(rows: &[Row]) -> (String, Table) {
         "× best floor",
         "which",
         "rounds",
+        "verdict",
     ]);
     let mut table = Table::new(&header);
     for (number, row) in (1..=MAX_TABLE_ROWS).zip(rows) {
@@ -129,7 +132,7 @@ pub fn table(rows: &[Row]) -> (String, Table) {
             grouped(row.trials.into()),
             grouped(row.failures.into()),
             row.error_text(),
-            row.method_text(),
+            row.method_text().to_owned(),
             short(row.queries.value),
             margin
                 .map(|margin| short(round_to(margin, 2)))
@@ -137,6 +140,9 @@ pub fn table(rows: &[Row]) -> (String, Table) {
             row.times_best_floor().map(short).unwrap_or_default(),
             row.floor_name().to_owned(),
             row.number("rounds_mean").map(short).unwrap_or_default(),
+            ErrorStatus::of(row, FALSE_ALARM / rows.len() as f64)
+                .text(row)
+                .to_owned(),
         ]);
         table.push(cells);
     }

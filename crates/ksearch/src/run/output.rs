@@ -16,6 +16,7 @@ use crate::store::coverage::Coverage;
 use crate::store::folder::{Folder, HOME, OUTDATED, SUMMARY, SWEEP, TRIALS};
 use crate::store::journal::Journal;
 use crate::store::manifest::Status;
+use crate::store::pace;
 use crate::summary::read;
 use crate::sweep::{STORED_FOLDER, Sweep};
 
@@ -82,6 +83,7 @@ impl Output {
         // A comparison of the earlier table would pass for one of this.
         figure::remove_comparison(folder.path())?;
         folder.write(SUMMARY, |file| file.write_all(table.as_bytes()))?;
+        pace::store(&folder, &results.rows)?;
         // trials.csv may be huge, and someone who interrupts does not want to wait for it.
         let has_trials = plan.settings.log_trials && results.is_finished;
         if has_trials {

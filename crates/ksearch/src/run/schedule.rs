@@ -132,14 +132,23 @@ impl Schedule {
         if self.is_closed {
             return Ok(());
         }
-        let mut trials = 0;
+        let (mut trials, mut tilted) = (0, 0);
         for record in records {
             if let Some(span) = span_of(record, self.journal.append(record)?) {
                 trials += span.tally.trials;
+                tilted += span.tally.measures.failures.tilted;
                 self.coverages[lease.place].offer(span);
             }
         }
         self.new_trials += u128::from(trials);
+        // A short lease may be mostly the start of a program, so the quickest one counts.
+        let pace = &mut self.coverages[lease.place].pace;
+        if trials > 0 {
+            *pace = Some(
+                pace.unwrap_or(f64::INFINITY)
+                    .min(seconds / (trials + tilted) as f64),
+            );
+        }
         if let Some(cell) = self
             .active
             .iter_mut()

@@ -18,7 +18,7 @@ use crate::store::coverage::Coverage;
 use crate::store::folder::{JOURNAL, SUMMARY};
 use crate::store::journal::{self, Journal};
 use crate::store::manifest::Shard;
-use crate::summary::{read, write};
+use crate::summary::{read, verdict, write};
 use crate::sweep::Sweep;
 use crate::text::{counted, number};
 use crate::threads;
@@ -204,10 +204,17 @@ impl Outlet<'_> {
         let (table, warnings) = Error::catching_panics(|| write::summary(&measured, &pool))?;
         warnings.into_iter().take(MOST_WARNINGS).for_each(notes);
         // Figures are drawn from the text, so that they are the same as those of `plot`.
-        let rows = read::parse(&table, Path::new(SUMMARY), &notes)?;
+        let mut rows = read::parse(&table, Path::new(SUMMARY), &notes)?;
+        let started = coverages.iter().filter(|it| it.done.trials > 0);
+        rows.iter_mut()
+            .zip(started)
+            .for_each(|(row, it)| row.pace = it.pace);
         let folder = self.output.as_ref().map(Output::path);
         let mut results = Results::new(folder, rows, self.sweep.presentation.clone());
         results.is_finished = plan.is_complete(coverages);
+        verdict::time_to_close(results.rows.iter())
+            .into_iter()
+            .for_each(notes);
         if let Some(output) = self.output {
             output.finish(&table, trials, &mut results, &pool, &notes)?;
         }

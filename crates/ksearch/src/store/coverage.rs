@@ -29,6 +29,8 @@ pub struct Coverage {
     /// The unbroken run from the start of the range.
     pub done: Tally,
     pub log_offsets: Vec<u64>,
+    /// The seconds that a search has lately taken.
+    pub pace: Option<f64>,
     /// Runs that wait for earlier ones, by their start.
     ahead: BTreeMap<u64, Span>,
 }
@@ -41,6 +43,7 @@ impl Coverage {
             reached: None,
             done: Tally::default(),
             log_offsets: Vec::new(),
+            pace: None,
             ahead: BTreeMap::new(),
         }
     }

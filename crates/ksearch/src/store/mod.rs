@@ -6,4 +6,5 @@ pub mod folder;
 pub mod journal;
 pub mod manifest;
 pub mod marked;
+pub mod pace;
 pub mod record;

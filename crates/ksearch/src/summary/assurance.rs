@@ -2,21 +2,19 @@
 
 use ksearch_core::Solver;
 use ksearch_core::math::{ln, log10, pow};
-use ksearch_core::stats::{Coin, student_quantile};
+use ksearch_core::stats::{Coin, Count, student_quantile};
 use serde::Serialize;
 use strum::IntoStaticStr;
 
-use super::error_rate::ErrorMethod;
+use super::error_rate::{Caveat, ErrorMethod};
 use super::row::Row;
 use crate::summary::estimate::Estimate;
 use crate::text::number;
 
-pub const UNSETTLED: &str = "Where an error is unsettled, the estimate could not see it whole. Its lower end holds, and its upper end is that of the count or of a proof.";
-
 /// What shows that an error is at most δ, from the strongest down.
 ///
 /// ```
-/// assert!(ksearch::Basis::Proof < ksearch::Basis::Estimate);
+/// assert!(ksearch::Basis::Proof < ksearch::Basis::Count);
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, IntoStaticStr)]
 #[serde(rename_all = "lowercase")]
@@ -29,7 +27,7 @@ pub enum Basis {
     Exact,
     /// The counted failures, whatever caused them.
     Count,
-    /// An estimate, which sees unlucky answers and not rare bugs.
+    /// No row has this basis, since an estimate shows only that an error is likely to be within δ.
     Estimate,
 }
 
@@ -42,10 +40,12 @@ pub struct ErrorJson {
     #[serde(flatten)]
     estimate: Estimate,
     log10: Estimate,
+    limit: f64,
 }
 
 impl Row {
-    /// The best measurement of the probability of failure.
+    /// The best measurement of the probability of failure. Where it is estimated from tilted
+    /// trials, its upper end is no limit; [`Row::error_limit`] is.
     pub fn error(&self) -> Estimate {
         match (self.error_method, self.caveat) {
             (ErrorMethod::Counted, None) => self.counted,
@@ -53,35 +53,64 @@ impl Row {
         }
     }
 
-    /// What shows the error to be at most δ, if anything does.
+    /// The upper limit of the error at 95%, which never rests on tilted trials.
+    pub fn error_limit(&self) -> f64 {
+        self.limited_error().high
+    }
+
+    /// The error with the upper end that tables and figures show.
+    pub(crate) fn limited_error(&self) -> Estimate {
+        match self.error_method {
+            ErrorMethod::Tilted => self.log10_limited_error().map(|log10| pow(10.0, log10)),
+            _ => self.error(),
+        }
+    }
+
+    fn log10_limited_error(&self) -> Estimate {
+        if self.error_method != ErrorMethod::Tilted {
+            return self.log10_error;
+        }
+        let proven = if self.is_proven() {
+            self.problem.delta()
+        } else {
+            1.0
+        };
+        let high = log10(self.counted.high.min(proven)).max(self.log10_error.value);
+        Estimate {
+            high,
+            ..self.log10_error
+        }
+    }
+
+    /// What shows the error to be at most δ, if anything does. An estimate never does.
     pub fn basis(&self) -> Option<Basis> {
         let delta = self.problem.delta();
-        let is_within = self.log10_error.high <= log10(delta);
         let is_exact = self.is_within_delta("log10_error_exact")
-            || (is_within && self.error_method == ErrorMethod::Exact);
+            || (self.error_method == ErrorMethod::Exact && self.log10_error.high <= log10(delta));
         [
             (Basis::Proof, self.keeps_to_delta_everywhere()),
             (Basis::Exact, is_exact),
             (Basis::Count, self.counted.high <= delta),
-            (Basis::Estimate, is_within),
         ]
         .into_iter()
         .find_map(|(basis, holds)| holds.then_some(basis))
+    }
+
+    /// The most trials that its count was allowed, if that ran until it decided.
+    pub(crate) fn confirm(&self) -> Option<f64> {
+        self.number("confirm")
+    }
+
+    /// Whether an estimate has seen some of the error, and perhaps far from all.
+    pub(super) fn is_rough(&self) -> bool {
+        self.caveat.is_some() && self.log10_error.low > f64::NEG_INFINITY
     }
 
     /// Logarithms that the error lies under or over with probability `false_alarm` each: the
     /// better of the count's and the estimate's, which share that chance.
     pub(crate) fn log10_error_range(&self, false_alarm: f64) -> (f64, f64) {
         let each = false_alarm / 2.0;
-        let is_possible = |log10: f64, ln_tail: &dyn Fn(Coin) -> f64| {
-            Coin::new(pow(10.0, log10)).is_some_and(|coin| ln_tail(coin) >= ln(each))
-        };
-        let (trials, failures) = (self.trials, self.failures);
-        let least = match failures {
-            0 => f64::NEG_INFINITY,
-            _ => crossing(|it| !is_possible(it, &|coin| coin.ln_at_least(trials, failures))),
-        };
-        let most = crossing(|it| is_possible(it, &|coin| coin.ln_below(trials, failures + 1)));
+        let (least, most) = self.counted_range(each);
         let (low, high) = self.estimated_range(each);
         let proven = if self.is_proven() {
             log10(self.problem.delta())
@@ -89,6 +118,25 @@ impl Row {
             0.0
         };
         (least.max(low), most.min(high).min(proven))
+    }
+
+    fn counted_range(&self, false_alarm: f64) -> (f64, f64) {
+        let (trials, failures) = (self.trials, self.failures);
+        if self.confirm().is_some() {
+            let interval = Count::new(failures, trials).missing(false_alarm).interval();
+            return (log10(interval.low), log10(interval.high));
+        }
+        let is_possible = |log10: f64, ln_tail: &dyn Fn(Coin) -> f64| {
+            Coin::new(pow(10.0, log10)).is_some_and(|coin| ln_tail(coin) >= ln(false_alarm))
+        };
+        let least = match failures {
+            0 => f64::NEG_INFINITY,
+            _ => crossing(|it| !is_possible(it, &|coin| coin.ln_at_least(trials, failures))),
+        };
+        (
+            least,
+            crossing(|it| is_possible(it, &|coin| coin.ln_below(trials, failures + 1))),
+        )
     }
 
     /// The 95% interval is widened as Student's is on few degrees of freedom, since an exact error
@@ -158,12 +206,13 @@ impl Row {
             caveat: self.caveat.map(Into::into),
             estimate: self.error(),
             log10: self.log10_error,
+            limit: self.error_limit(),
         }
     }
 
     /// "0.004 [0.002, 0.007]", "< 0.0037" for an upper limit, or one number if it is exact.
     pub(crate) fn error_text(&self) -> String {
-        let Estimate { value, low, high } = self.log10_error;
+        let Estimate { value, low, high } = self.log10_limited_error();
         match [value, low, high].map(number::power_of_ten) {
             [_, _, high] if self.has_only_a_limit() => format!("< {high}"),
             [value, low, high] if low == high => value,
@@ -171,13 +220,16 @@ impl Row {
         }
     }
 
-    /// "tilted", or "counted, unsettled".
-    pub(crate) fn method_text(&self) -> String {
-        let words = [
-            Some(self.error_method.into()),
-            self.caveat.map(<&str>::from),
-        ];
-        words.into_iter().flatten().collect::<Vec<_>>().join(", ")
+    /// Where the value comes from, in words.
+    pub(crate) fn method_text(&self) -> &'static str {
+        match (self.error_method, self.caveat) {
+            (_, Some(Caveat::Unreliable)) => "old estimate",
+            _ if self.is_rough() => "rough estimate",
+            (ErrorMethod::Tilted, None) => "estimate",
+            (ErrorMethod::Tilted | ErrorMethod::Posterior, Some(_)) if self.is_proven() => "proof",
+            (ErrorMethod::Tilted | ErrorMethod::Counted, _) => "count",
+            (method, _) => method.into(),
+        }
     }
 }
 

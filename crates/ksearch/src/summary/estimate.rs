@@ -7,9 +7,10 @@ use serde::Serialize;
 /// A measured value with its 95% interval.
 ///
 /// ```
-/// fn is_surely_under(estimate: ksearch::Estimate, limit: f64) -> bool {
-///     estimate.high < limit
-/// }
+/// let sweep = ksearch::Sweep::parse("trials = 20\ngrid = { n = 99, k = 2 }\nsolver = { kind = 'bayes' }")?;
+/// let queries = ksearch::Run::in_memory(&sweep).execute(|_| {})?.rows()[0].queries();
+/// assert!(queries.low < queries.value && queries.value < queries.high);
+/// # Ok::<(), ksearch::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 #[non_exhaustive]

@@ -8,10 +8,12 @@ pub mod estimate;
 pub mod measured;
 pub mod read;
 mod row;
+pub mod verdict;
 pub mod write;
 
-pub use self::assurance::{Basis, ErrorJson, UNSETTLED};
+pub use self::assurance::{Basis, ErrorJson};
 pub use self::error_rate::{Caveat, ErrorMethod};
 pub use self::row::{
     CellJson, Row, WEAK_FLOOR, WHOM_FLOORS_BIND, canonical, split_dimensions, variables,
 };
+pub use self::verdict::ErrorStatus;

@@ -417,6 +417,7 @@ impl Sheet {
             percentiles,
             is_complete: !matches!(name("status").as_str(), "partial" | "shard"),
             caveat,
+            pace: None,
             digits: Axis::USUAL_DIGITS,
             layout,
             words: words.into(),

@@ -51,7 +51,7 @@ pub fn canonical(name: &str) -> &str {
 /// let results = Run::in_memory(&sweep).execute(|_| {})?;
 /// let row = &results.rows()[0];
 /// assert_eq!(row.get("n"), Some(Value::Whole(99)));
-/// assert!(row.error().high < row.problem().delta());
+/// assert!(row.error_limit() < row.problem().delta());
 /// # Ok::<(), ksearch::Error>(())
 /// ```
 #[derive(Clone, Debug)]
@@ -79,6 +79,8 @@ pub struct Row {
     /// As in the column `queries_percentiles`.
     pub(crate) percentiles: String,
     pub(crate) is_complete: bool,
+    /// The seconds that one search took, where the verdict is open and a run has timed it.
+    pub(crate) pace: Option<f64>,
     /// How many digits tell its δ and γ from those of the rows around it.
     pub(crate) digits: usize,
     pub(super) layout: Arc<Header>,
@@ -173,9 +175,9 @@ impl Row {
         match canonical(name) {
             "queries" => Some(self.queries),
             "rounds" => self.number("rounds_mean").map(Estimate::exactly),
-            "error" => Some(self.error()),
+            "error" => Some(self.limited_error()),
             "error_rate" => Some(self.counted),
-            "success" => Some(self.error().complement()),
+            "success" => Some(self.limited_error().complement()),
             column => match Axis::named(column) {
                 Some(axis) => self.axis(axis),
                 None => self.number(column),

@@ -26,7 +26,7 @@ pub struct Reading<'r> {
 impl<'r> Reading<'r> {
     pub fn of(expr: &Expr, row: &'r Row) -> Option<Self> {
         let least = LEAST_DRAWN_ERROR * row.problem.delta();
-        let is_tiny = uses(expr, "error") && row.error().high < least;
+        let is_tiny = uses(expr, "error") && row.error_limit() < least;
         let raised = Estimate {
             high: least,
             ..Estimate::exactly(0.0)

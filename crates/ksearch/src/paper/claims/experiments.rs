@@ -167,7 +167,7 @@ pub fn no_excess_error(rows: &[&Row]) -> Finding {
 pub fn error_within_delta(rows: &[&Row], is_settled: impl Fn(&Row) -> bool) -> Finding {
     let unresolved: Vec<_> = rows
         .iter()
-        .filter(|row| row.error().high > row.problem.delta())
+        .filter(|row| row.error_limit() > row.problem.delta())
         .collect();
     let resolution = match unresolved.iter().find(|row| !is_settled(row)) {
         Some(row) => Finding::new(
@@ -207,10 +207,8 @@ pub fn above_floor(rows: &[&Row]) -> Finding {
         .filter_map(|&row| Some((row, binding_floor(row)?)))
         .collect();
     let ratio = |&(row, floor): &(&Row, f64)| row.queries.value / floor;
-    let is_certainly_under = |&&(row, floor): &&(&Row, f64)| {
-        let is_correct = row.is_proven() || row.error().high <= row.problem.delta();
-        is_correct && row.queries.high < floor
-    };
+    let is_certainly_under =
+        |&&(row, floor): &&(&Row, f64)| row.basis().is_some() && row.queries.high < floor;
     if let Some(under) = bound.iter().find(is_certainly_under) {
         let (place, ratio) = (under.0.place(), short(ratio(under)));
         return Finding::new(

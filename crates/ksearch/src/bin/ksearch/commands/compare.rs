@@ -80,6 +80,7 @@ impl Compare {
             );
         }
         let comparison = compare.execute()?;
+        output::notes(&comparison.notes());
         if self.json || self.format == Format::Json {
             ensure!(
                 self.columns.is_empty(),
