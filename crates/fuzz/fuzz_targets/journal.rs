@@ -8,6 +8,7 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
         Limits {
             max_failures: Some(5),
             precision: Some(0.1),
+            confirm: None,
         },
     );
     for rest in text.lines() {

@@ -9,6 +9,7 @@ use ksearch::{Event, Run, Sweep};
 const SWEEP: &str = r#"
 title = "Splitting against bayes"
 trials = 400
+confirm = 2e4
 grid = { n = "2^16", k = [2, 4, 8] }
 solver = [{ kind = "bayes" }]
 "#;
@@ -50,9 +51,9 @@ fn main() -> Result<(), ksearch::Error> {
         }
     })?;
     for row in results.rows() {
-        let (k, queries, error) = (row.problem().k(), row.queries().value, row.error().value);
+        let (k, queries, error) = (row.problem().k(), row.queries().value, row.error_limit());
         println!(
-            "k = {k}, {}: {queries:.0} queries, error {error:.1e}",
+            "k = {k}, {}: {queries:.0} queries, error under {error:.1e}",
             row.solver()
         );
     }

@@ -116,6 +116,12 @@ pub fn of_fixed_length(
     Ok(Some(measurement.at_most(ln_bound)))
 }
 
+/// The logarithm of a bound on the error for every secret. It is 0 for a solver that has none.
+pub fn ln_bound(problem: &Problem, solver: Solver) -> f64 {
+    let analysis = Analysis::of(problem, solver).ok().flatten();
+    analysis.map_or(0.0, |mut it| it.ln_bound())
+}
+
 enum Method {
     Walk(WalkPlan),
     Scan(PositionEstimator),

@@ -12,7 +12,7 @@ mod scores;
 pub mod tilted;
 mod transcript;
 
-pub use self::fixed_length::{Effort, of_fixed_length};
+pub use self::fixed_length::{Effort, ln_bound, of_fixed_length};
 pub use self::measurement::{LnEstimate, Measurement};
 pub use self::scorer::{Scorer, Search};
 pub use self::scores::{LogSum, Scores};

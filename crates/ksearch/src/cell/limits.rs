@@ -1,7 +1,10 @@
-//! When a cell ends before its last trial. Each rule depends on the trials so far alone, so the
-//! cell ends at the same trial however the work was divided.
+//! When a cell ends. Each rule depends on the trials so far alone, so the cell ends at the same
+//! trial however the work was divided.
 
-use ksearch_core::stats::student_quantile;
+use ksearch_core::estimate::LnEstimate;
+use ksearch_core::math::ln;
+use ksearch_core::stats::{Count, student_quantile};
+use serde::{Deserialize, Serialize};
 
 use super::tally::Tally;
 
@@ -9,12 +12,34 @@ use super::tally::Tally;
 const FIRST_CHECKPOINT: u64 = 64;
 /// Checkpoints are the numbers with this many binary digits and then zeros, eight to a doubling.
 const CHECKPOINT_DIGITS: u32 = 4;
+/// An estimate's interval, made this many times as wide, is wrong less than once in 10,000.
+const BEYOND_DOUBT: f64 = 3.0;
 
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub struct Limits {
     pub max_failures: Option<u64>,
     /// The share to which the mean queries must be known.
     pub precision: Option<f64>,
+    pub confirm: Option<Confirm>,
+}
+
+/// A count that runs until it knows on which side of `rate` the error lies.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Confirm {
+    pub rate: f64,
+    /// The trials that the cell has in any case.
+    pub from: u64,
+    pub most: u64,
+}
+
+impl Confirm {
+    fn goes_on(&self, done: &Tally) -> bool {
+        let LnEstimate { value, low, .. } = done.measures.failures.estimate().ln;
+        let is_far_above = value - BEYOND_DOUBT * (value - low) > ln(self.rate);
+        done.trials < self.most
+            && !is_far_above
+            && !Count::new(done.failures, done.trials).decides(self.rate)
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,6 +47,7 @@ pub enum EndedBy {
     Trials,
     MaxFailures,
     Precision,
+    Confirm,
     Interruption,
 }
 
@@ -31,6 +57,7 @@ impl EndedBy {
             Self::Trials => "trials",
             Self::MaxFailures => "max_failures",
             Self::Precision => "precision",
+            Self::Confirm => "confirm",
             Self::Interruption => "interruption",
         }
     }
@@ -41,11 +68,28 @@ impl Limits {
         self.max_failures.is_some() || self.precision.is_some()
     }
 
-    /// The next number of trials after `trials` at which the precision is looked at.
+    /// Whether only a cell's first trials show where it ends, so that shards cannot share it.
+    pub fn are_sequential(&self) -> bool {
+        self.precision.is_some() || self.confirm.is_some()
+    }
+
+    /// The next number of trials after `trials` at which the precision or the count is looked at.
     pub fn next_checkpoint(&self, trials: u64) -> Option<u64> {
-        self.precision?;
+        let is_regular =
+            self.precision.is_some() || self.confirm.is_some_and(|it| it.from <= trials);
         let dropped = (u64::BITS - trials.leading_zeros()).saturating_sub(CHECKPOINT_DIGITS);
-        Some((((trials >> dropped) + 1) << dropped).max(FIRST_CHECKPOINT))
+        let regular =
+            is_regular.then(|| (((trials >> dropped) + 1) << dropped).max(FIRST_CHECKPOINT));
+        let ends = self.confirm.into_iter().flat_map(|it| [it.from, it.most]);
+        ends.filter(|&end| end > trials).chain(regular).min()
+    }
+
+    /// How far a cell may run before its count is looked at, so that no trial is wasted.
+    pub fn horizon(&self, trials: u64) -> Option<u64> {
+        match self.confirm? {
+            Confirm { from, .. } if trials < from => Some(from),
+            _ => self.next_checkpoint(trials),
+        }
     }
 
     fn is_checkpoint(&self, trials: u64) -> bool {
@@ -57,10 +101,19 @@ impl Limits {
         if Some(done.failures) == self.max_failures {
             return Some(EndedBy::MaxFailures);
         }
-        let precision = self.precision.filter(|_| self.is_checkpoint(done.trials))?;
-        let trials = done.trials as f64;
-        let margin = student_quantile(0.025, trials - 1.0) * done.queries_sd() / trials.sqrt();
-        (margin <= precision * done.queries_mean()).then_some(EndedBy::Precision)
+        if !self.is_checkpoint(done.trials) || self.confirm.is_some_and(|it| it.goes_on(done)) {
+            return None;
+        }
+        match self.confirm {
+            Some(it) if done.trials > it.from => Some(EndedBy::Confirm),
+            Some(it) if done.trials == it.from => Some(EndedBy::Trials),
+            _ => {
+                let trials = done.trials as f64;
+                let margin =
+                    student_quantile(0.025, trials - 1.0) * done.queries_sd() / trials.sqrt();
+                (margin <= self.precision? * done.queries_mean()).then_some(EndedBy::Precision)
+            }
+        }
     }
 
     /// Whether the cell may end after this run of trials from `start`, so that none can be added.

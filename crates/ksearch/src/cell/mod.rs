@@ -18,7 +18,7 @@ use sha2::{Digest, Sha256};
 pub use self::axis::{Axis, BUDGET_FLOORS, Dimension};
 pub use self::function::{Attempt, DrawFunction, FamilyCode, Fault, Function, SearchFunction};
 pub use self::histogram::Histogram;
-pub use self::limits::{EndedBy, Limits};
+pub use self::limits::{Confirm, EndedBy, Limits};
 pub use self::revisions::Revisions;
 pub use self::scoring::Scoring;
 pub use self::series::{
@@ -33,7 +33,9 @@ use crate::text::{is_word, normal_name, number};
 pub struct Settings {
     pub seed: u64,
     pub trials: u64,
+    /// Their `confirm` is each cell's own.
     pub limits: Limits,
+    pub confirm: Option<u64>,
     pub sampling: Sampling,
     pub log_trials: bool,
     /// Whether walks on fixed secrets get their exact failure probability.
@@ -250,6 +252,7 @@ impl Cell {
             // These leave each trial as it is.
             trials: _,
             limits: _,
+            confirm: _,
             exact: _,
         } = settings;
         let simulation = revisions.of(revisions::SIMULATION);

@@ -7,7 +7,7 @@ use ksearch_core::estimate::scored_before;
 use serde::Serialize;
 
 use super::pace::Forecaster;
-use super::plan::Plan;
+use super::plan::{Job, Plan};
 use crate::cell::{Axis, Guarantee, Method, Scoring};
 use crate::store::manifest::Shard;
 use crate::sweep::Sweep;
@@ -39,6 +39,8 @@ pub struct Forecast {
     #[serde(skip)]
     may_end_early: bool,
     #[serde(skip)]
+    confirm: Option<u64>,
+    #[serde(skip)]
     starts_programs: bool,
 }
 
@@ -52,7 +54,7 @@ impl Forecast {
         let mut table = Table::new(&header);
         let (mut trials, mut queries, mut seconds, mut unknown) = (0, 0.0, 0.0, 0);
         for (place, job) in plan.jobs.iter().enumerate() {
-            let range = plan.trials_of(place);
+            let range = plan.trials_of(place, shard);
             let (count, cost) = (range.end - range.start, forecaster.trial(job));
             trials += u128::from(count);
             unknown += usize::from(cost.is_none());
@@ -93,6 +95,10 @@ impl Forecast {
             cells_not_estimated: unknown,
             first_cells: table.without_empty_columns(),
             may_end_early: plan.settings.limits.may_end_early(),
+            confirm: plan
+                .settings
+                .confirm
+                .filter(|_| !plan.jobs.iter().all(Job::is_proven)),
             starts_programs: plan
                 .jobs
                 .iter()
@@ -117,6 +123,13 @@ impl fmt::Display for Forecast {
         writeln!(out, "Estimated time from scratch: {time} on {threads}.")?;
         if self.may_end_early {
             writeln!(out, "`max_failures` or `precision` may end cells sooner.")?;
+        }
+        if let Some(most) = self.confirm {
+            writeln!(
+                out,
+                "`confirm` may take a cell whose verdict is open to {}.",
+                counted(most, "trial")
+            )?;
         }
         if self.cells_not_estimated > 0 {
             let cells = counted(self.cells_not_estimated, "cell");

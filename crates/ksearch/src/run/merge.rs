@@ -97,7 +97,12 @@ fn join(shards: &[&Path], out: &Path, events: Events) -> Result<Results> {
         .iter()
         .try_for_each(|part| session.adopt(part.folder))?;
     if let Some((place, trial)) = session.first_missing() {
-        let has_trial = |part: &&Part| part.shard.trials(place, &sweep.settings).contains(&trial);
+        let has_trial = |part: &&Part| {
+            session
+                .plan()
+                .trials_of(place, Some(part.shard))
+                .contains(&trial)
+        };
         let Part { shard, folder, .. } = parts.iter().find(has_trial).unwrap_or(&parts[0]);
         return Err(Error::Input(format!(
             "shard {shard} in {} has lost some of its trials; run it again, and then merge",

@@ -9,7 +9,7 @@ use ksearch_core::estimate::tilted::Proposal;
 use ksearch_core::{Solver, Walk};
 
 use crate::cell::{
-    Cell, Limits, Method, Program, Revisions, Scoring, SearchFunction, Settings, hash,
+    Cell, Confirm, Limits, Method, Program, Revisions, Scoring, SearchFunction, Settings, hash,
 };
 use crate::error::{Error, Result};
 use crate::process;
@@ -18,6 +18,8 @@ use crate::store::manifest::Shard;
 use crate::store::record::Record;
 use crate::summary::measured::{Measured, RowStatus};
 use crate::sweep::Sweep;
+use ksearch_core::estimate::{self, Effort};
+use ksearch_core::math::ln;
 
 pub struct Job {
     pub cell: Cell,
@@ -32,6 +34,36 @@ pub struct Job {
 impl Job {
     pub fn scoring(&self) -> Scoring {
         Scoring::of(&self.cell, self.solver)
+    }
+
+    /// Whether its verdict on δ is known before any trial, by a proof or by the exact analysis.
+    fn needs_no_count(&self, settings: &Settings) -> bool {
+        let (point, secrets) = (&self.cell.point, self.cell.secret_seed(settings));
+        let ln_delta = ln(point.problem.delta());
+        let analysis_decides = |solver| {
+            let effort = Effort::Beside(settings.trials);
+            let analyse = || {
+                Ok(estimate::of_fixed_length(
+                    &point.problem,
+                    solver,
+                    point.family(),
+                    secrets,
+                    effort,
+                )?)
+            };
+            matches!(Error::catching_panics(analyse), Ok(Some(it)) if it.ln.high <= ln_delta || it.ln.low > ln_delta)
+        };
+        self.solver.is_some_and(|solver| match self.scoring() {
+            Scoring::Exact => {
+                estimate::ln_bound(&point.problem, solver) <= ln_delta || analysis_decides(solver)
+            }
+            _ => self.is_proven(),
+        })
+    }
+
+    /// Whether a written proof keeps it to δ, whatever its constants.
+    pub fn is_proven(&self) -> bool {
+        self.solver.is_some_and(|it| it.is_proven()) && self.cell.point.budget.is_none()
     }
 
     pub fn awaits_tuning(&self) -> bool {
@@ -112,10 +144,13 @@ impl Plan {
     pub fn fingerprint(&self) -> String {
         let Settings {
             trials,
-            limits: Limits {
-                max_failures,
-                precision,
-            },
+            limits:
+                Limits {
+                    max_failures,
+                    precision,
+                    confirm: _,
+                },
+            confirm,
             exact,
             // These are in each cell's key.
             seed: _,
@@ -125,8 +160,11 @@ impl Plan {
         let precision = precision
             .map(|share| format!(" {share:e}"))
             .unwrap_or_default();
+        let confirm = confirm
+            .map(|most| format!(" confirm {most}"))
+            .unwrap_or_default();
         let start = hash(format!(
-            "{trials} {} {exact}{precision}",
+            "{trials} {} {exact}{precision}{confirm}",
             max_failures.unwrap_or(0)
         ));
         let fold = |sum: u128, job: &Job| {
@@ -138,16 +176,32 @@ impl Plan {
         format!("{:032x}", self.jobs.iter().fold(start, fold))
     }
 
-    /// The trials of the cell at `place` that fall to this run.
-    pub fn trials_of(&self, place: usize) -> Range<u64> {
-        self.shard.map_or(0..self.settings.trials, |shard| {
-            shard.trials(place, &self.settings)
+    /// Those of the sweep's `trials` of the cell at `place` that fall to `shard`.
+    pub fn trials_of(&self, place: usize, shard: Option<Shard>) -> Range<u64> {
+        let (settings, job) = (&self.settings, &self.jobs[place]);
+        let stays_whole =
+            settings.limits.are_sequential() || (settings.confirm.is_some() && !job.is_proven());
+        shard.map_or(0..settings.trials, |it| {
+            it.trials(place, settings.trials, stays_whole)
         })
+    }
+
+    fn empty_coverage(&self, place: usize) -> Coverage {
+        let (settings, job) = (&self.settings, &self.jobs[place]);
+        let (mut range, mut limits) = (self.trials_of(place, self.shard), settings.limits);
+        if let Some(most) = settings.confirm
+            && !range.is_empty()
+            && !job.needs_no_count(settings)
+        {
+            let (rate, from) = (job.cell.point.problem.delta(), settings.trials);
+            (range.end, limits.confirm) = (most.max(from), Some(Confirm { rate, from, most }));
+        }
+        Coverage::new(range, limits)
     }
 
     pub fn empty_coverages(&self) -> Vec<Coverage> {
         (0..self.jobs.len())
-            .map(|place| Coverage::new(self.trials_of(place), self.settings.limits))
+            .map(|place| self.empty_coverage(place))
             .collect()
     }
 
@@ -196,6 +250,7 @@ impl Plan {
             tally: &coverage.done,
             first_trial: coverage.range.start,
             ended_by: coverage.ended_by(),
+            confirm: coverage.limits.confirm.map(|it| it.most),
             status,
             is_hurried: false,
         }
@@ -225,7 +280,10 @@ impl Plan {
                 },
                 Method::Tuned(_),
             ) => {
-                job.solver = Walk::new(check, split, steps).ok().map(Solver::Walk);
+                if job.solver.is_none() {
+                    job.solver = Walk::new(check, split, steps).ok().map(Solver::Walk);
+                    coverages[place] = self.empty_coverage(place);
+                }
             }
             _ => span_of(record, offset)
                 .into_iter()

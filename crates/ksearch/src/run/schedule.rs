@@ -5,7 +5,7 @@
 use std::ops::Range;
 
 use super::plan::span_of;
-use crate::cell::Settings;
+use crate::cell::Limits;
 use crate::error::{Error, Result};
 use crate::store::coverage::Coverage;
 use crate::store::journal::Journal;
@@ -20,6 +20,7 @@ const FIRST_LEASE: u64 = 64;
 pub struct Lease {
     pub place: usize,
     pub trials: Range<u64>,
+    pub limits: Limits,
 }
 
 struct Active {
@@ -42,20 +43,13 @@ pub struct Schedule {
     pub talker: Option<String>,
     pub new_trials: u128,
     threads: u64,
-    ends_early: bool,
     /// Cells that are begun and not complete.
     active: Vec<Active>,
     next_place: usize,
 }
 
 impl Schedule {
-    pub fn new(
-        coverages: Vec<Coverage>,
-        journal: Journal,
-        threads: usize,
-        settings: &Settings,
-    ) -> Self {
-        let ends_early = settings.limits.may_end_early();
+    pub fn new(coverages: Vec<Coverage>, journal: Journal, threads: usize) -> Self {
         let threads = threads as u64;
         Self {
             abandoned: vec![false; coverages.len()],
@@ -67,7 +61,6 @@ impl Schedule {
             breakdown: None,
             new_trials: 0,
             threads,
-            ends_early,
             active: Vec::new(),
             next_place: 0,
         }
@@ -104,7 +97,12 @@ impl Schedule {
                 let trials = gap.start..gap.end.min(gap.start + self.lease_size(cell, gap.start));
                 let place = cell.place;
                 self.active[index].leased.push(trials.clone());
-                return Some(Lease { place, trials });
+                let limits = self.coverages[place].limits;
+                return Some(Lease {
+                    place,
+                    trials,
+                    limits,
+                });
             }
         }
         None
@@ -113,14 +111,14 @@ impl Schedule {
     fn lease_size(&self, cell: &Active, start: u64) -> u64 {
         let coverage = &self.coverages[cell.place];
         let Some(rate) = cell.trials_per_second else {
-            return (coverage.range.end - coverage.range.start)
+            return (coverage.horizon() - coverage.range.start)
                 .div_ceil(self.threads)
                 .min(FIRST_LEASE);
         };
         // Leases shrink towards the end, so that the threads finish together.
         let mut size =
-            ((coverage.range.end - start) / (2 * self.threads)).min((rate * LEASE_SECONDS) as u64);
-        if self.ends_early {
+            ((coverage.horizon() - start) / (2 * self.threads)).min((rate * LEASE_SECONDS) as u64);
+        if coverage.limits.may_end_early() {
             // Trials past the end are wasted, so stay near those that are known to count.
             size = size.min(coverage.done.trials / (4 * self.threads));
         }

@@ -69,6 +69,10 @@ impl<'a> Session<'a> {
         })
     }
 
+    pub fn plan(&self) -> &Plan {
+        &self.plan
+    }
+
     /// Adds the trials of another folder that bring anything.
     pub fn adopt(&mut self, folder: &Path) -> Result<()> {
         let notes = |note| self.outlet.note(note);
@@ -93,12 +97,11 @@ impl<'a> Session<'a> {
 
     /// Keeps only `part` of the missing trials, and stores what follows in `folder`.
     pub fn narrow(&mut self, part: Shard, folder: Option<&Path>) -> Result<()> {
-        let limits = self.plan.settings.limits;
         let (index, count) = (u128::from(part.index()), u128::from(part.count()));
         for (place, (coverage, job)) in self.coverages.iter_mut().zip(&self.plan.jobs).enumerate() {
             // Each cell has its turn, which evens out the remainders and the whole cells.
-            let turn = place as u128 % count;
-            if !limits.may_end_early() && !job.awaits_tuning() {
+            let (turn, limits) = (place as u128 % count, coverage.limits);
+            if !limits.may_end_early() && !limits.are_sequential() && !job.awaits_tuning() {
                 let first = coverage.range.start + coverage.done.trials;
                 let missing = u128::from(coverage.range.end - first);
                 let edge = |index| first + ((missing * index + turn) / count) as u64;
@@ -157,7 +160,7 @@ impl<'a> Session<'a> {
             }
         }
         let workers = (!stays_here).then_some(threads);
-        let schedule = Schedule::new(coverages, journal, workers.unwrap_or(1), &plan.settings);
+        let schedule = Schedule::new(coverages, journal, workers.unwrap_or(1));
         let plan = Arc::new(plan);
         let pool = Pool::new(Arc::clone(&plan), schedule, cancel.clone());
         pool.run(workers, outlet.events)?;

@@ -47,7 +47,7 @@ impl<'a> Worker<'a> {
             let (trial, measures, floor) = Error::catching_panics(run).map_err(|error| {
                 error.during(format!("{}, trial {number}", job.cell.describe()))
             })?;
-            let is_open = matches!(records.last(), Some(Record::Trials { start, tally, .. }) if !settings.limits.closes(*start, tally));
+            let is_open = matches!(records.last(), Some(Record::Trials { start, tally, .. }) if !lease.limits.closes(*start, tally));
             if !is_open {
                 records.push(Record::Trials {
                     key: job.key,
@@ -69,7 +69,7 @@ impl<'a> Worker<'a> {
             }
             let is_full = logged.max(records.len()) >= MAX_LOGGED;
             let is_late = began.elapsed().as_secs_f64() > 2.0 * LEASE_SECONDS;
-            let has_ended = Some(failures) == settings.limits.max_failures;
+            let has_ended = Some(failures) == lease.limits.max_failures;
             if is_full || is_late || has_ended || self.cancel.is_cancelled() {
                 break;
             }

@@ -23,7 +23,7 @@ impl Span {
 #[derive(Clone, Debug)]
 pub struct Coverage {
     pub range: Range<u64>,
-    limits: Limits,
+    pub limits: Limits,
     /// The limit that has ended the cell.
     reached: Option<EndedBy>,
     /// The unbroken run from the start of the range.
@@ -110,6 +110,12 @@ impl Coverage {
         }
     }
 
+    /// The end of the trials that are known to be needed.
+    pub fn horizon(&self) -> u64 {
+        let horizon = self.limits.horizon(self.done.trials);
+        horizon.map_or(self.range.end, |it| it.min(self.range.end))
+    }
+
     /// The first trials that are neither done nor among `taken`.
     pub fn first_gap(&self, taken: &[Range<u64>]) -> Option<Range<u64>> {
         let mut busy: Vec<_> = self
@@ -119,10 +125,10 @@ impl Coverage {
             .chain(taken.iter().cloned())
             .collect();
         busy.sort_by_key(|range| range.start);
-        let mut gap = self.next()..self.range.end;
+        let mut gap = self.next()..self.horizon();
         for range in busy {
             if range.start > gap.start {
-                gap.end = range.start;
+                gap.end = gap.end.min(range.start);
                 break;
             }
             // A run that overlaps an earlier one will be dropped, so it covers nothing.
@@ -139,7 +145,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::cell::{Ending, Trial};
+    use crate::cell::{Confirm, Ending, Trial};
 
     fn span(failed: &[bool], range: Range<u64>) -> Span {
         let mut tally = Tally::default();
@@ -176,8 +182,10 @@ mod tests {
             trials in 1_u64..150,
             max_failures in prop::option::of(1_u64..75),
             precision in prop::option::of(0.03..0.05),
+            count in prop::option::of((0.3..0.7, 1_u64..150)),
         ) {
-            let limits = Limits { max_failures, precision };
+            let confirm = count.map(|(rate, from)| Confirm { rate, from: from.min(trials), most: trials });
+            let limits = Limits { max_failures, precision, confirm };
             let mut coverage = Coverage::new(0..trials, limits);
             for (start, length) in stored {
                 coverage.offer(span(&failed, start..start + length));

@@ -7,11 +7,11 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
-use crate::cell::{Revisions, Settings};
+use crate::cell::Revisions;
 use crate::error::{Error, IoContext, Result};
 
 pub const NAME: &str = "manifest.json";
-const FORMAT: u64 = 3;
+const FORMAT: u64 = 4;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -68,13 +68,16 @@ impl Shard {
     }
 
     /// This shard's trials of the cell at `place`. The slices rotate from cell to cell, which
-    /// evens out the remainders.
-    pub(crate) fn trials(self, place: usize, settings: &Settings) -> std::ops::Range<u64> {
+    /// evens out the remainders. A cell that must stay whole falls to one shard.
+    pub(crate) fn trials(
+        self,
+        place: usize,
+        trials: u64,
+        stays_whole: bool,
+    ) -> std::ops::Range<u64> {
         let count = u128::from(self.count);
         let slice = (u128::from(self.index) + place as u128) % count;
-        let trials = settings.trials;
-        // Where `precision` ends a cell shows only in its first trials, so the cell is not divided.
-        if settings.limits.precision.is_some() {
+        if stays_whole {
             return 0..if slice == 0 { trials } else { 0 };
         }
         let edge = |slice: u128| (u128::from(trials) * slice / count) as u64;

@@ -246,7 +246,7 @@ const FURTHER: &[Column] = &[
     Column::new(
         "ended_by",
         Kind::Name,
-        "`trials`, `max_failures`, `precision` or `interruption`",
+        "`trials`, `confirm`, `max_failures`, `precision` or `interruption`",
         |it| plain(it.ended_by.name()),
     ),
     Column::new(
@@ -276,7 +276,7 @@ const FURTHER: &[Column] = &[
     Column::new(
         "log10_error_estimate_high",
         Kind::Log10,
-        "The upper end",
+        "The upper end, which for `tilted` is no limit on the error",
         |it| logarithm(it.error_rate().log10.high),
     ),
     Column::new(
@@ -338,6 +338,12 @@ const FURTHER: &[Column] = &[
         Kind::Whole,
         "The number of the first trial that failed, counted from 0",
         |it| plain(it.first_trial + it.tally.before_failure?),
+    ),
+    Column::new(
+        "confirm",
+        Kind::Whole,
+        "As in the sweep file, where the verdict was left to the count",
+        |it| plain(it.confirm?),
     ),
 ];
 

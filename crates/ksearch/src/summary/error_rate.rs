@@ -4,7 +4,7 @@ use std::f64::consts::LN_10;
 
 use ksearch_core::estimate::{Effort, LnEstimate, Measurement, Scorer, of_fixed_length};
 use ksearch_core::math::{exp, ln};
-use ksearch_core::stats::{Coin, Interval};
+use ksearch_core::stats::{Coin, Count, Interval};
 use strum::{EnumString, IntoStaticStr, VariantNames};
 
 use super::measured::Measured;
@@ -45,6 +45,7 @@ pub struct ErrorRate {
 
 pub fn counted_interval(it: &Measured) -> Interval {
     match it.ended_by {
+        _ if it.confirm.is_some() => Count::new(it.tally.failures, it.tally.trials).interval(),
         EndedBy::MaxFailures => Interval::stopped_at_failure(it.tally.failures, it.tally.trials),
         _ => Interval::clopper_pearson(it.tally.failures, it.tally.trials),
     }

@@ -31,6 +31,8 @@ pub struct Measured<'a> {
     /// The number of the first of them, which in a shard need not be 0.
     pub first_trial: u64,
     pub ended_by: EndedBy,
+    /// The most trials that its count was allowed, if that ran until it decided.
+    pub confirm: Option<u64>,
     pub status: RowStatus,
     /// Nobody waits for the analysis of a shard or of an interrupted run.
     pub is_hurried: bool,

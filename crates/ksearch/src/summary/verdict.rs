@@ -78,7 +78,7 @@ impl ErrorStatus {
 impl Row {
     /// Whether nothing puts the error on one side of δ.
     pub(crate) fn is_open(&self) -> bool {
-        self.basis().is_none() && self.error().low <= self.problem.delta()
+        self.basis().is_none() && self.error().low.max(self.counted.low) <= self.problem.delta()
     }
 
     /// About how many trials a count would take to close it, unless that is out of reach.

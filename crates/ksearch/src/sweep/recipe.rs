@@ -21,11 +21,12 @@ pub const STORED_NAME: &str = "sweep.toml";
 
 const MAX_TRIALS: u64 = 1_000_000_000_000_000;
 pub(super) const MAX_MEBIBYTES: u64 = 1;
-const KEYS: [&str; 14] = [
+const KEYS: [&str; 15] = [
     "title",
     "description",
     "seed",
     "trials",
+    "confirm",
     "max_failures",
     "precision",
     "sampling",
@@ -169,14 +170,20 @@ pub(super) fn settings(top: &Section) -> Result<Settings> {
         ("literal", Sampling::Literal),
     ];
     let trials = top.require("trials", "`trials = 1000` at the top of the file")?;
+    let trials = trials.count(1..=MAX_TRIALS)?;
+    let precision = top.read("precision", precision)?;
+    let confirm = top.read("confirm", |field| field.count(1..=MAX_TRIALS))?;
     Ok(Settings {
         seed: top
             .read("seed", |field| field.count(0..=u64::MAX))?
             .unwrap_or(1),
-        trials: trials.count(1..=MAX_TRIALS)?,
+        trials,
+        // One that `trials` has overtaken adds no trial, and would only widen the intervals.
+        confirm: confirm.filter(|&most| most > trials || precision.is_some()),
         limits: Limits {
             max_failures: top.read("max_failures", |field| field.count(1..=MAX_TRIALS))?,
-            precision: top.read("precision", precision)?,
+            precision,
+            confirm: None,
         },
         sampling: top
             .read("sampling", |field| field.option(&samplings))?
