@@ -117,6 +117,10 @@ impl Simulated {
         sampler.draw(&mut self.rng)
     }
 
+    pub(crate) fn toss(&mut self, coin: crate::stats::Coin, queries: u64) -> u64 {
+        Sampler::new(coin, queries).draw(&mut self.rng)
+    }
+
     fn count_literally(&mut self, y: u64, queries: u64) -> u64 {
         let values = self.secret.values();
         let lie_rate = 0.5 - self.known.problem.gamma();

@@ -51,13 +51,21 @@ fn report(name: &str, cell: &str, trials: u64, run: Runner, truth: Truth) -> Res
             (pooled, format!("pooled; count {low:.2e} to {high:.2e}"))
         }
     };
-    let held = rows
-        .iter()
-        .filter(|it| it.error().low <= truth * 1.000_001 && truth <= it.error().high * 1.000_001);
     let is_settled = |row: &&Row| {
         row.get("error_caveat").is_none()
             && row.get("error_method") != Some(Value::Text("counted".to_owned()))
     };
+    let is_above_low = |row: &&Row| row.error().low <= truth * 1.000_001;
+    let is_under = |high: f64| truth <= high * 1.000_001;
+    let limited = rows
+        .iter()
+        .filter(is_above_low)
+        .filter(|it| is_under(it.error_limit()));
+    let held = rows
+        .iter()
+        .filter(is_settled)
+        .filter(is_above_low)
+        .filter(|it| is_under(it.error().high));
     let mut widths: Vec<f64> = rows
         .iter()
         .filter(is_settled)
@@ -73,9 +81,10 @@ fn report(name: &str, cell: &str, trials: u64, run: Runner, truth: Truth) -> Res
         .replace("gamma", "γ")
         .replace("delta", "δ");
     println!(
-        "| {name} | {cell} | {trials} | {truth:.2e}, {source} | {} | {} | {width} |",
-        held.count(),
-        widths.len()
+        "| {name} | {cell} | {trials} | {truth:.2e}, {source} | {} | {} | {} | {width} |",
+        limited.count(),
+        widths.len(),
+        held.count()
     );
     Ok(())
 }
@@ -262,6 +271,55 @@ fn others() -> Result<(), Error> {
     Ok(())
 }
 
+/// Solvers whose errors the plainest tilts do not reach.
+fn hard_cases() -> Result<(), Error> {
+    for (cell, nats) in [
+        ("n = 1024, k = 2, gamma = 0.3", 16.8),
+        ("n = 1024, k = 1, gamma = 0.2", 9.0),
+        ("n = 64, k = 8", 8.0),
+    ] {
+        let solver = zoo::Doubling(nats);
+        let run = |seed, trials| {
+            zoo::measure(cell, (seed, trials), move |problem, oracle, _| {
+                solver.solve(problem, oracle)
+            })
+        };
+        report(
+            "Doubling tests",
+            cell,
+            400,
+            &run,
+            Truth::Exact(&|row| solver.error(row, 20_000)),
+        )?;
+    }
+    let cell = "n = 64, k = 4, budget = 4200";
+    let run = |seed, trials| {
+        zoo::measure(cell, (seed, trials), |problem, oracle, seed| {
+            zoo::by_margin(5.0).solve(problem, oracle, seed)
+        })
+    };
+    report(
+        "Sequential, with a budget",
+        cell,
+        400,
+        &run,
+        Truth::Counted(1_000_000),
+    )?;
+    let cell = "n = 1024, k = 1, gamma = 0.3";
+    let run = |seed, trials| {
+        zoo::measure(cell, (seed, trials), |problem, oracle, _| {
+            zoo::two_stages(problem, oracle, 100, 103)
+        })
+    };
+    report(
+        "A walk, then votes",
+        cell,
+        400,
+        &run,
+        Truth::Exact(&|_| zoo::TWO_STAGES_ERROR),
+    )
+}
+
 fn built_in() -> Result<(), Error> {
     let (bayes, walk) = (
         "kind = 'bayes'",
@@ -364,8 +422,11 @@ fn built_in() -> Result<(), Error> {
 }
 
 fn main() -> Result<(), Error> {
-    println!("| Solver | Cell | Trials | True error | Hold | Settled | High ÷ low |");
-    println!("|---|---|--:|--:|--:|--:|--:|");
+    println!(
+        "| Solver | Cell | Trials | True error | Limits hold | Settled | Of those, hold | High ÷ low |"
+    );
+    println!("|---|---|--:|--:|--:|--:|--:|--:|");
+    hard_cases()?;
     held_out::rows()?;
     bisections()?;
     others()?;

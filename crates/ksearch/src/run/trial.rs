@@ -172,8 +172,13 @@ impl<'a> Trials<'a> {
             let pilots =
                 (0..TILTED_RUNS).map(|run| Ok(self.further_run(PILOT, run, None)?.batches));
             let pilots = pilots.collect::<Result<Vec<_>>>()?;
+            let (point, rounds) = (
+                &job.cell.point,
+                pilots.iter().map(Vec::len).max().unwrap_or(0),
+            );
+            let has_budget = point.budget.is_some() || job.round_limit < 4 * rounds as u64;
             job.proposal
-                .get_or_init(|| Proposal::new(&job.cell.point.problem, &pilots).map(Box::new));
+                .get_or_init(|| Proposal::new(&point.problem, &pilots, has_budget).map(Box::new));
         }
         Ok(job.proposal.get().and_then(Option::as_deref))
     }

@@ -16,6 +16,8 @@ use crate::text::number::power_of_ten;
 
 /// The chance that the counted failures refute a right estimate, on either side.
 const FALSE_ALARM: f64 = 1e-5;
+/// So many failures of plain trials settle an estimate by themselves.
+const SEEN_FAILURES: u64 = 5;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, EnumString, IntoStaticStr, VariantNames)]
 #[strum(serialize_all = "lowercase")]
@@ -59,6 +61,21 @@ pub fn lower_limit_beside(estimate: Estimate, count: Estimate) -> Estimate {
         low,
         high: count.high,
     }
+}
+
+/// Whether searches that are slow everywhere may pass a limit more often than an estimate allows.
+/// Tilts bring that out only in a binary search. The limit is `headroom` standard deviations above
+/// the mean cost, and a sum of many tests has a lighter tail than e^−headroom.
+pub fn may_hide_slowness(headroom: f64, failures: u64, ln_high: f64) -> bool {
+    failures < SEEN_FAILURES && -headroom > ln_high
+}
+
+/// How many standard deviations lie between the mean cost and the budget or the limit of rounds.
+fn headroom(it: &Measured) -> f64 {
+    let (tally, rounds) = (it.tally, it.cell.series.method.round_limit(it.problem()));
+    let at_round_limit = rounds as f64 * tally.queries_mean() / tally.rounds_mean();
+    let limit = at_round_limit.min(it.cell.point.budget.map_or(f64::INFINITY, |it| it as f64));
+    (limit - tally.queries_mean()) / tally.queries_sd()
 }
 
 impl ErrorRate {
@@ -139,7 +156,15 @@ fn measurement(it: &Measured) -> Option<(ErrorMethod, Option<Caveat>, LnEstimate
             return Some((ErrorMethod::Posterior, Some(Caveat::Unreliable), estimate));
         }
         Scoring::Tilted if measures.failures.tilted > 0 => {
-            (ErrorMethod::Tilted, measures.failures.estimate())
+            let found = measures.failures.estimate();
+            if may_hide_slowness(headroom(it), it.tally.failures, found.ln.high) {
+                let ln = LnEstimate {
+                    high: 0.0,
+                    ..found.ln
+                };
+                return Some((ErrorMethod::Tilted, Some(Caveat::Unsettled), ln));
+            }
+            (ErrorMethod::Tilted, found)
         }
         _ => return None,
     };

@@ -1,5 +1,6 @@
 //! Reads summary.csv, also after a spreadsheet has saved it again.
 
+use std::f64::consts::LN_10;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -8,7 +9,7 @@ use ksearch_core::{Problem, Solver, math};
 use strum::VariantNames;
 
 use super::columns::{self, Column, Kind};
-use super::error_rate::lower_limit_beside;
+use super::error_rate::{lower_limit_beside, may_hide_slowness};
 use super::row::{Header, tell_apart};
 use super::write::unguarded;
 use super::{Caveat, ErrorMethod, Row};
@@ -356,6 +357,7 @@ impl Sheet {
             name("error_caveat").parse().ok(),
         );
         let batch = Some(number("batch")).filter(|it| !it.is_nan());
+        let headroom = (number("budget") - number("queries_mean")) / number("queries_sd");
         // An end that a spreadsheet has lost was −inf.
         let (stored, count) = (
             log10.map(|end| end.max(f64::NEG_INFINITY)),
@@ -371,6 +373,16 @@ impl Sheet {
                 (
                     ErrorMethod::Counted,
                     Some(Caveat::Unreliable),
+                    lower_limit_beside(stored, count),
+                )
+            }
+            // Format 3 took no account of that.
+            (Some(ErrorMethod::Tilted), None)
+                if may_hide_slowness(headroom, failures, stored.high * LN_10) =>
+            {
+                (
+                    ErrorMethod::Counted,
+                    Some(Caveat::Unsettled),
                     lower_limit_beside(stored, count),
                 )
             }

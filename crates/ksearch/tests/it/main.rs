@@ -8,6 +8,7 @@ mod claims;
 mod commands;
 mod common;
 mod compare;
+mod confirm;
 mod estimates;
 mod external;
 mod families;

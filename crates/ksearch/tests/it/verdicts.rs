@@ -1,7 +1,7 @@
 //! What rows and comparisons say of solvers that users would write.
 
 use ksearch::ksearch_core::{Oracle, Problem};
-use ksearch::{Basis, Compare, ErrorStatus, Results, Row, Run, Sweep, Value};
+use ksearch::{Compare, ErrorStatus, Markup, Results, Row, Run, Sweep, Value};
 
 use crate::common::{Scratch, number, repository, rows};
 use crate::zoo::{self, Bisection, Quirk, Test};
@@ -187,8 +187,10 @@ fn a_solver_above_delta_never_wins() {
         &solvers,
     );
     assert!(solvers[1].1.error(&results.rows()[1], 100) > 2e-6);
-    assert_eq!(winners(&results), ["careful"]);
-    assert_eq!(results.rows()[0].basis(), Some(Basis::Estimate));
+    let comparison = Compare::new(&results).execute().unwrap();
+    let likely: Vec<_> = comparison.entries().map(|it| it.is_likely_winner).collect();
+    assert_eq!(likely, [true, false]);
+    assert!(winners(&results).is_empty() && results.rows()[0].basis().is_none());
 
     let text = "trials = 400\ngrid = { n = 64, k = 2, gamma = 0.3, delta = 1e-9 }\nsolver = { kind = 'bisect' }";
     let results = with_bisections(text, &[("fixed", Bisection(Test::Fixed(170), Quirk::None))]);
@@ -202,7 +204,7 @@ fn a_solver_above_delta_never_wins() {
 }
 
 #[test]
-fn too_few_trials_win_nothing_and_an_estimate_says_what_the_count_rules_out() {
+fn an_estimate_gives_a_likely_winner_and_no_upper_limit_in_any_format() {
     let race = |trials| {
         let text = format!(
             "trials = {trials}\ngrid = {{ n = 64, k = 2, gamma = 0.3, delta = 1e-3 }}\nsolver = {{ kind = 'bisect' }}"
@@ -216,11 +218,111 @@ fn too_few_trials_win_nothing_and_an_estimate_says_what_the_count_rules_out() {
         )
     };
     assert!(winners(&race(2)).is_empty());
-    let text = Compare::new(&race(400)).execute().unwrap().to_string();
-    assert!(
-        text.contains("> 0.0092  winner; within δ by estimate") && text.contains("not rare bugs"),
-        "{text}"
-    );
+    let results = race(400);
+    let comparison = Compare::new(&results).execute().unwrap();
+    for (markup, parts) in [
+        (
+            Markup::Plain,
+            [
+                ", 0.0092]  estimate",
+                "likely winner; likely within δ",
+                "set `confirm = ",
+            ],
+        ),
+        (
+            Markup::Markdown,
+            [", 0.0092\\]", "likely winner; likely within δ", "No winner"],
+        ),
+        (
+            Markup::Latex,
+            ["mine({*})", "(l) Likely", "({*}) The likely winner"],
+        ),
+    ] {
+        let text = comparison.table(markup, &[]).unwrap();
+        assert!(parts.iter().all(|it| text.contains(it)), "{text}");
+    }
+    let json = serde_json::to_value(&comparison).unwrap();
+    let (cell, mine) = (&json["cells"][0], &json["cells"][0]["series"][1]);
+    assert!(cell["winner"].is_null() && cell["likely_winner"] == "mine");
+    assert!(mine["error_status"] == "likely_within_delta" && mine["within_delta_by"].is_null());
+    assert!((mine["error_estimate"]["limit"].as_f64().unwrap() - 0.00918).abs() < 1e-5);
+    assert!(comparison.notes()[0].contains("a count would take"));
+    assert!(results.to_string().contains("likely within δ"));
+}
+
+/// The one entry of a comparison of one solver, and the comparison as text.
+fn verdict_alone(
+    cell: &str,
+    seed: u64,
+    solve: fn(&Problem, &mut dyn Oracle, u32) -> zoo::Found,
+) -> (Row, ErrorStatus, String) {
+    let sweep = Sweep::parse(&format!("seed = {seed}\ntrials = 400\ngrid = {{ {cell} }}")).unwrap();
+    let sweep = sweep.with_solver("mine", 1, move |problem, oracle, seed| {
+        Ok(solve(problem, oracle, seed)?)
+    });
+    let results = Run::in_memory(&sweep.unwrap()).execute(|_| {}).unwrap();
+    let comparison = Compare::new(&results).execute().unwrap();
+    let entry = comparison.entries().next().unwrap();
+    assert!(!entry.is_winner && !entry.is_likely_winner);
+    (entry.row.clone(), entry.status, comparison.to_string())
+}
+
+#[test]
+fn a_budget_that_slow_searches_pass_is_seen_and_settles_nothing() {
+    // By convolving the lengths of its tests, it passes the budget in 1.7e-5 of its searches.
+    let cell = "n = 64, k = 4, delta = 1e-6, budget = 4500";
+    let mut sum = 0.0;
+    for seed in 0..3 {
+        let (row, status, text) = verdict_alone(cell, seed, |problem, oracle, seed| {
+            zoo::by_margin(5.0).solve(problem, oracle, seed)
+        });
+        assert_eq!(word(&row, "error_caveat"), "unsettled");
+        assert!(![ErrorStatus::WithinDelta, ErrorStatus::LikelyWithinDelta].contains(&status));
+        assert!(text.contains("rough estimate"), "{text}");
+        sum += row.error().value;
+    }
+    assert!(sum / 3.0 > 1.7e-6, "{sum}");
+}
+
+#[test]
+fn tests_that_err_only_by_several_levels_are_seen() {
+    for seed in 0..3 {
+        let (row, ..) = verdict_alone(
+            "n = 1024, k = 2, gamma = 0.3",
+            seed,
+            |problem, oracle, _| zoo::Doubling(16.8).solve(problem, oracle),
+        );
+        let truth = zoo::Doubling(16.8).error(&row, 2000);
+        assert!((truth / 1.26e-16 - 1.0).abs() < 0.05, "{truth}");
+        assert_near(&row, truth);
+        assert!(row.error().value > truth / 10.0);
+    }
+}
+
+#[test]
+fn an_error_that_the_estimate_misses_is_never_within_delta() {
+    let cell = "n = 1024, k = 1, gamma = 0.3, delta = 1e-10";
+    for seed in 0..3 {
+        let (row, status, text) = verdict_alone(cell, seed, |problem, oracle, _| {
+            zoo::two_stages(problem, oracle, 100, 103)
+        });
+        assert!(status != ErrorStatus::WithinDelta && row.error_limit() > zoo::TWO_STAGES_ERROR);
+        assert!(row.basis().is_none() && !text.contains("winner"), "{text}");
+        assert!(
+            text.contains("No count is in reach") || text.contains("EXCEEDS"),
+            "{text}"
+        );
+    }
+}
+
+#[test]
+fn edges_are_advised_only_to_a_sweep_without_them() {
+    for (instance, is_advised) in [("'uniform'", true), ("['uniform', 'edges']", false)] {
+        let text = format!("trials = 5\ngrid = {{ n = 8, k = 4, instance = {instance} }}");
+        let results = with_bisections(&text, &[("mine", zoo::by_margin(1.0))]);
+        let text = Compare::new(&results).execute().unwrap().to_string();
+        assert_eq!(text.contains("The family `edges`"), is_advised, "{text}");
+    }
 }
 
 #[test]

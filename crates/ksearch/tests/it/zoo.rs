@@ -181,6 +181,12 @@ impl Bisection {
     /// The chance that some test on the way to an element goes wrong, as a mean over so many of
     /// the row's secrets. Two mistakes that swap two elements would cancel, which is far rarer.
     pub fn error(self, row: &Row, secrets: u32) -> f64 {
+        self.error_by(row, secrets, |threshold, rate, wrong| {
+            self.0.error(threshold, rate, wrong)
+        })
+    }
+
+    fn error_by(self, row: &Row, secrets: u32, of_test: impl Fn(f64, f64, bool) -> f64) -> f64 {
         let problem = row.problem();
         let family = Family::random()
             .into_iter()
@@ -203,8 +209,7 @@ impl Bisection {
                     let pivot = self.pivot(low, high, seed.wrapping_mul(2_654_435_761));
                     let level = secret.position(pivot);
                     let error: f64 = *errors.entry((t, level)).or_insert_with(|| {
-                        self.0
-                            .error(threshold(problem, t), problem.answer_rate(level), level < t)
+                        of_test(threshold(problem, t), problem.answer_rate(level), level < t)
                     });
                     ln_right += (-error).ln_1p();
                     (low, high) = if value <= pivot {
@@ -286,3 +291,106 @@ pub fn walk(problem: &Problem, oracle: &mut dyn Oracle, steps: u64, queries: u64
     };
     (1..=problem.k()).map(find).collect()
 }
+
+/// The solver of docs/python.md, at k = 4.
+pub fn by_margin(margin: f64) -> Bisection {
+    let margin = 4.0 * margin;
+    Bisection(Test::Sequential { batch: 4, margin }, Quirk::None)
+}
+
+/// A bisection whose tests double their queries until Hoeffding's bound, at so many nats, decides.
+/// Such a test errs most often on its first few batches, by several levels.
+#[derive(Clone, Copy)]
+pub struct Doubling(pub f64);
+
+impl Doubling {
+    fn verdict(self, step: u32, count: u64, threshold: f64) -> Option<bool> {
+        let queries = f64::from(4 << step);
+        let lead = count as f64 / queries - threshold;
+        let is_sure = 2.0 * queries * lead * lead > self.0 + 2.0 * f64::from(step).ln();
+        (is_sure || step == 24).then_some(lead > 0.0)
+    }
+
+    pub fn solve(self, problem: &Problem, oracle: &mut dyn Oracle) -> Found {
+        let find = |t| {
+            let (mut low, mut high) = (1, problem.n());
+            while low < high {
+                let (middle, mut count) = (low.midpoint(high), 0);
+                for step in 1.. {
+                    count += oracle.count(middle, 2 << step.max(2))?;
+                    match self.verdict(step, count, threshold(problem, t)) {
+                        Some(true) => high = middle,
+                        Some(false) => low = middle + 1,
+                        None => continue,
+                    }
+                    break;
+                }
+            }
+            Ok(low)
+        };
+        (1..=problem.k()).map(find).collect()
+    }
+
+    /// The chance that one test gives the verdict `wrong`, by following every count.
+    fn test_error(self, threshold: f64, rate: f64, wrong: bool) -> f64 {
+        let (mut open, mut error) = (vec![1.0], 0.0);
+        for step in 1..=8 {
+            let batch = binomial(2 << step.max(2), rate);
+            let mut next = vec![0.0; open.len() + batch.len()];
+            for (before, mass) in open.iter().enumerate() {
+                for (count, chance) in (before..).zip(&batch) {
+                    match self.verdict(step, count as u64, threshold) {
+                        None => next[count] += mass * chance,
+                        Some(verdict) if verdict == wrong => error += mass * chance,
+                        Some(_) => {}
+                    }
+                }
+            }
+            open = next;
+        }
+        error
+    }
+
+    pub fn error(self, row: &Row, secrets: u32) -> f64 {
+        Bisection(Test::Fixed(0), Quirk::None).error_by(row, secrets, |threshold, rate, wrong| {
+            self.test_error(threshold, rate, wrong)
+        })
+    }
+}
+
+/// For k = 1: a walk finds the block of 32 values, and majority votes find the value in it. The
+/// votes' error is easy to see, and hides the walk's.
+pub fn two_stages(problem: &Problem, oracle: &mut dyn Oracle, steps: u64, votes: u64) -> Found {
+    let mut is_at_most = |y, queries| Ok::<_, OracleError>(2 * oracle.count(y, queries)? > queries);
+    let half = |(low, high): (u64, u64), is_lower| {
+        if is_lower {
+            (low, low.midpoint(high))
+        } else {
+            (low.midpoint(high), high)
+        }
+    };
+    let mut path = vec![(0, problem.n())];
+    for _ in 0..steps {
+        let block @ (low, high) = path[path.len() - 1];
+        let is_below = low > 0 && is_at_most(low, 3)?;
+        let is_above = high < problem.n() && !is_at_most(high, 3)?;
+        if is_below || is_above {
+            path.pop();
+        } else if high - low == 32 {
+            path.push(block);
+        } else {
+            path.push(half(block, is_at_most(low.midpoint(high), 3)?));
+        }
+    }
+    let mut block = path[path.len() - 1];
+    if block.1 - block.0 > 32 {
+        return Ok(Vec::new());
+    }
+    while block.1 - block.0 > 1 {
+        block = half(block, is_at_most(block.0.midpoint(block.1), votes)?);
+    }
+    Ok(vec![block.1])
+}
+
+/// Of [`two_stages`] with 100 steps and 103 votes at n = 1024 and γ = 0.3, by its Markov chain.
+pub const TWO_STAGES_ERROR: f64 = 1.16e-9;

@@ -25,31 +25,68 @@ pub(super) enum Target {
         number: usize,
         shift: i8,
     },
+    /// One place, by several levels: its log-odds move by so many nats.
+    Leap {
+        places: Places,
+        number: usize,
+        nats: f64,
+    },
+    /// A share of the batches of every close call, half way to the wrong side.
+    Drag {
+        places: Places,
+        share: f64,
+        rng: Pcg64Mcg,
+    },
     /// The points beside an element, as if it lay elsewhere.
     Stretch { points: Range<u64>, shift: i8 },
     /// A share of the batches on both sides of element `t`, half way to the other side.
     Scatter { t: u64, share: f64, rng: Pcg64Mcg },
 }
 
+/// How one batch is answered.
+enum Lean {
+    HalfLevels(i8),
+    Nats(f64),
+}
+
 impl Target {
-    fn shift(&mut self, y: u64, level: u64) -> i8 {
-        match self {
+    fn lean(&mut self, y: u64, level: u64) -> Option<Lean> {
+        Some(match self {
             Self::Place {
                 places,
                 number,
                 shift,
-            } => match places.next(y, level).filter(|it| it.number == *number) {
-                Some(place) => place
-                    .errs_upwards
-                    .map_or(*shift, |up| shift::towards(up, *shift)),
-                None => 0,
-            },
-            Self::Stretch { points, shift } => *shift * i8::from(points.contains(&y)),
+            } => {
+                let place = places.next(y, level).filter(|it| it.number == *number)?;
+                Lean::HalfLevels(
+                    place
+                        .errs_upwards
+                        .map_or(*shift, |up| shift::towards(up, *shift)),
+                )
+            }
+            Self::Leap {
+                places,
+                number,
+                nats,
+            } => {
+                let place = places.next(y, level).filter(|it| it.number == *number)?;
+                Lean::Nats(place.towards_error(*nats))
+            }
+            Self::Drag { places, share, rng } => {
+                let is_upwards = places.next(y, level)?.errs_upwards?;
+                Lean::HalfLevels(shift::towards(
+                    is_upwards,
+                    (rng.random::<f64>() < *share).into(),
+                ))
+            }
+            Self::Stretch { points, shift } => {
+                Lean::HalfLevels(*shift * i8::from(points.contains(&y)))
+            }
             Self::Scatter { t, share, rng } => {
                 let towards = i8::from(level + 1 == *t) - i8::from(level == *t);
-                towards * i8::from(rng.random::<f64>() < *share)
+                Lean::HalfLevels(towards * i8::from(rng.random::<f64>() < *share))
             }
-        }
+        })
     }
 }
 
@@ -84,10 +121,13 @@ impl Oracle for Tilted {
         if !self.tilt.horizon.admits(queries) {
             self.tilt.target = None;
         }
-        let wanted = self.tilt.target.as_mut().map_or(0, |it| it.shift(y, level));
-        let count = match wanted {
-            0 => self.inner.count(y, queries)?,
-            _ => {
+        let count = match self.tilt.target.as_mut().and_then(|it| it.lean(y, level)) {
+            None | Some(Lean::HalfLevels(0)) => self.inner.count(y, queries)?,
+            Some(Lean::Nats(nats)) => {
+                let coin = shift::leapt(self.inner.problem().coin(level), nats);
+                self.inner.toss(coin, queries)
+            }
+            Some(Lean::HalfLevels(wanted)) => {
                 let shift = shift::applied(self.inner.problem(), level, wanted);
                 let halves = (2 * level).saturating_add_signed(shift.into());
                 self.inner.count_at_half_level(halves, queries)
@@ -99,7 +139,12 @@ impl Oracle for Tilted {
             queries,
             count,
         };
-        if let Some(Target::Place { places, .. }) = &mut self.tilt.target {
+        if let Some(
+            Target::Place { places, .. }
+            | Target::Leap { places, .. }
+            | Target::Drag { places, .. },
+        ) = &mut self.tilt.target
+        {
             places.hear(&batch);
         }
         self.batches.push(batch);

@@ -9,6 +9,9 @@ use crate::math::square;
 
 /// A place can decide a test if it holds this much evidence between two levels, in nats.
 const DECISIVE: f64 = 1.5;
+/// The weights of leaps, and of drags under a budget, beside all the other kinds together.
+const LEAP_SHARE: f64 = 0.1;
+const DRAG_SHARE: f64 = 0.5;
 
 #[derive(Clone, Copy, Debug)]
 pub enum Kind {
@@ -19,6 +22,11 @@ pub enum Kind {
         /// The chance of a shift by a whole level, and not by half of one.
         whole: f64,
     },
+    Leap {
+        grouping: Grouping,
+        reach: f64,
+    },
+    Drag(Grouping),
     Stretch,
     Scatter,
 }
@@ -75,7 +83,7 @@ impl Survey {
 }
 
 /// The kinds of tilt, each with its probability.
-pub fn kinds(problem: &Problem, pilots: &[Vec<Batch>]) -> Vec<(Kind, f64)> {
+pub fn kinds(problem: &Problem, pilots: &[Vec<Batch>], has_budget: bool) -> Vec<(Kind, f64)> {
     let survey = |grouping| Survey::of(grouping, problem, pilots);
     let [in_order, in_turns] = [Grouping::InOrder, Grouping::InTurns].map(survey);
     let bisection = if in_turns.fit > in_order.fit {
@@ -83,13 +91,27 @@ pub fn kinds(problem: &Problem, pilots: &[Vec<Batch>]) -> Vec<(Kind, f64)> {
     } else {
         in_order
     };
-    let mut kinds: Vec<(Kind, f64)> = [Grouping::Point, Grouping::Visit, Grouping::Batch]
-        .map(survey)
+    let general @ [_, visits, _] = &[Grouping::Point, Grouping::Visit, Grouping::Batch].map(survey);
+    let mut kinds: Vec<(Kind, f64)> = general
         .iter()
         .map(|it| (it.kind, (it.nats / DECISIVE).clamp(0.1, 1.0)))
         .collect();
     kinds.extend([(Kind::Stretch, 2.0), (Kind::Scatter, 1.0)]);
     kinds.extend((bisection.fit > 0.0).then_some((bisection.kind, 25.0 * square(bisection.fit))));
+    let others: f64 = kinds.iter().map(|it| it.1).sum();
+    let is_bisection = bisection.fit > 0.5;
+    if let Kind::Place {
+        grouping, reach, ..
+    } = if is_bisection {
+        bisection.kind
+    } else {
+        visits.kind
+    } {
+        kinds.push((Kind::Leap { grouping, reach }, LEAP_SHARE * others));
+        kinds.extend(
+            (is_bisection && has_budget).then_some((Kind::Drag(grouping), DRAG_SHARE * others)),
+        );
+    }
     let total: f64 = kinds.iter().map(|it| it.1).sum();
     kinds.iter_mut().for_each(|it| it.1 /= total);
     kinds

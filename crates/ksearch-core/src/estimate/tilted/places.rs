@@ -31,6 +31,17 @@ pub struct Place {
     pub errs_upwards: Option<bool>,
 }
 
+impl Place {
+    /// `shift` with the sign that leads to a mistake, if that is known.
+    pub fn towards_error(self, shift: f64) -> f64 {
+        match self.errs_upwards {
+            Some(true) => shift.abs(),
+            Some(false) => -shift.abs(),
+            None => shift,
+        }
+    }
+}
+
 /// Numbers the places of one grouping as the search reaches them.
 #[derive(Debug)]
 pub struct Places {

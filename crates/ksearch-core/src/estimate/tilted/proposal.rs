@@ -5,7 +5,7 @@ use rand::{Rng, RngExt};
 use super::batch::{Batch, Horizon, MOST_BATCHES};
 use super::oracle::{Target, Tilt};
 use super::pilot::{self, Kind};
-use super::places::Places;
+use super::places::{Place, Places};
 use super::shift::{self, Ratios};
 use crate::math::{exp, exp2, ln, log2, pow};
 use crate::stats::{Sample, ln_add};
@@ -20,18 +20,23 @@ pub struct Proposal {
     problem: Problem,
     /// Each with its probability.
     kinds: Vec<(Kind, f64)>,
+    leaps: Vec<f64>,
     horizon: Horizon,
 }
 
 impl Proposal {
     /// From the batches of a few plain trials, which must not be weighed themselves. `None` if
     /// they are too long to follow.
-    pub fn new(problem: &Problem, pilots: &[Vec<Batch>]) -> Option<Self> {
+    pub fn new(problem: &Problem, pilots: &[Vec<Batch>], has_budget: bool) -> Option<Self> {
         let longest = pilots.iter().map(Vec::len).max()?;
         (longest < MOST_BATCHES).then(|| Self {
             horizon: Horizon::beyond(pilots),
             problem: *problem,
-            kinds: pilot::kinds(problem, pilots),
+            kinds: pilot::kinds(problem, pilots, has_budget),
+            leaps: shift::leaps(problem)
+                .iter()
+                .flat_map(|&it| [it, -it])
+                .collect(),
         })
     }
 
@@ -51,6 +56,16 @@ impl Proposal {
                 places: Places::new(grouping, &self.problem),
                 number: (reach * draw_depth(&mut rng)) as usize,
                 shift: shift::towards(rng.random(), 1 + i8::from(rng.random::<f64>() < whole)),
+            },
+            Kind::Leap { grouping, reach } => Target::Leap {
+                places: Places::new(grouping, &self.problem),
+                number: (reach * draw_depth(&mut rng)) as usize,
+                nats: self.leaps[rng.random_range(0..self.leaps.len() as u32) as usize],
+            },
+            Kind::Drag(grouping) => Target::Drag {
+                places: Places::new(grouping, &self.problem),
+                share: SCATTER_SHARES[rng.random_range(0..4_u32) as usize],
+                rng,
             },
             Kind::Stretch => self.draw_stretch(secret, &mut rng),
             Kind::Scatter => Target::Scatter {
@@ -83,6 +98,12 @@ impl Proposal {
                         reach,
                         whole,
                     } => of_places(Places::new(grouping, &self.problem), reach, whole, &weighed),
+                    Kind::Leap { grouping, reach } => {
+                        self.of_leaps(Places::new(grouping, &self.problem), reach, &weighed)
+                    }
+                    Kind::Drag(grouping) => {
+                        of_drags(Places::new(grouping, &self.problem), &weighed)
+                    }
                     Kind::Stretch => self.of_stretches(secret, &weighed),
                     Kind::Scatter => self.of_scatters(&weighed),
                 }
@@ -141,6 +162,24 @@ impl Proposal {
         mean.ln()
     }
 
+    fn of_leaps(&self, mut places: Places, reach: f64, weighed: &[Weighed]) -> f64 {
+        // The batches of one place are all at one point.
+        let mut totals: Vec<(Place, u64, Sample)> = Vec::new();
+        for Weighed { batch, .. } in weighed {
+            if let Some(place) = places.of(batch) {
+                totals.resize(places.reached, (place, batch.level, Sample::default()));
+                totals[place.number].2 += Sample::new(batch.queries, batch.count);
+            }
+        }
+        let chance = 1.0 / self.leaps.len() as f64;
+        let each = totals.into_iter().map(|(place, level, answers)| {
+            let coin = self.problem.coin(level);
+            let leaps = self.leaps.iter().map(move |&it| place.towards_error(it));
+            leaps.map(move |nats| (chance, shift::ln_leap_ratio(coin, nats, answers)))
+        });
+        over_places(each, reach)
+    }
+
     fn of_scatters(&self, weighed: &[Weighed]) -> f64 {
         let k = self.problem.k();
         let mut elements = vec![[0.0; 4]; k as usize];
@@ -151,14 +190,7 @@ impl Proposal {
                 (it.batch.level, it.ln_ratios[1]),
             ] {
                 if (1..=k).contains(&t) {
-                    let sums = elements[t as usize - 1].iter_mut();
-                    let ratio = exp(ln_ratio.min(700.0));
-                    for (sum, share) in sums.zip(SCATTER_SHARES) {
-                        *sum += match share {
-                            1.0 => ln_ratio,
-                            _ => ln(1.0 - share + share * ratio) + (ln_ratio - 700.0).max(0.0),
-                        };
-                    }
+                    add_scattered(&mut elements[t as usize - 1], ln_ratio);
                 }
             }
         }
@@ -220,10 +252,41 @@ fn of_places(mut places: Places, reach: f64, whole: f64, weighed: &[Weighed]) ->
         }
     }
     let chances = [whole, 1.0 - whole, 1.0 - whole, whole].map(|it| it / 2.0);
+    over_places(
+        sums.into_iter().map(|it| chances.into_iter().zip(it)),
+        reach,
+    )
+}
+
+fn of_drags(mut places: Places, weighed: &[Weighed]) -> f64 {
+    let (mut sums, mut mean) = ([0.0; 4], Mean::default());
+    for it in weighed {
+        if let Some(is_upwards) = places.of(&it.batch).and_then(|place| place.errs_upwards) {
+            add_scattered(&mut sums, it.ln_ratios[1 + usize::from(is_upwards)]);
+        }
+    }
+    sums.into_iter()
+        .for_each(|ln_ratio| mean.add(0.25, ln_ratio));
+    mean.ln()
+}
+
+/// Adds a batch that is shifted with each of the chances [`SCATTER_SHARES`].
+fn add_scattered(sums: &mut [f64; 4], ln_ratio: f64) {
+    let ratio = exp(ln_ratio.min(700.0));
+    for (sum, share) in sums.iter_mut().zip(SCATTER_SHARES) {
+        *sum += match share {
+            1.0 => ln_ratio,
+            _ => ln(1.0 - share + share * ratio) + (ln_ratio - 700.0).max(0.0),
+        };
+    }
+}
+
+/// The mean ratio of a tilt at one place. Each place lists its shifts' chances and log-ratios.
+fn over_places(places: impl Iterator<Item = impl Iterator<Item = (f64, f64)>>, reach: f64) -> f64 {
     let (mut mean, mut unreached) = (Mean::default(), 1.0);
-    for (place, ln_ratios) in sums.iter().enumerate() {
+    for (place, shifts) in places.enumerate() {
         let later = deeper_than((place + 1) as f64 / reach);
-        for (chance, &ln_ratio) in chances.iter().zip(ln_ratios) {
+        for (chance, ln_ratio) in shifts {
             mean.add((unreached - later) * chance, ln_ratio);
         }
         unreached = later;
@@ -300,7 +363,7 @@ mod tests {
                 let _ = solver.solve(&problem, &mut oracle);
                 (secret, oracle.into_parts().1)
             };
-            let proposal = Proposal::new(&problem, &[run(Seed::new(0), None).1]).unwrap();
+            let proposal = Proposal::new(&problem, &[run(Seed::new(0), None).1], true).unwrap();
             let mean = |seed, tilts: Option<&Proposal>, sign: f64| {
                 let runs = (0..RUNS).map(|it| run(Seed::new(seed).child(it), tilts));
                 let each = runs.map(|(secret, batches)| {

@@ -3,8 +3,10 @@
 use rustc_hash::FxHashMap;
 
 use crate::Problem;
-use crate::math::ln_1p;
-use crate::stats::Sample;
+use crate::math::{exp, exp_m1, ln_1p};
+use crate::stats::{Coin, Sample};
+
+const LARGEST_LEAP: f64 = 4.0;
 
 /// In half levels. A whole level misleads a sequential test, and half of one a test of fixed size.
 pub const SHIFTS: [i8; 4] = [-2, -1, 1, 2];
@@ -25,6 +27,28 @@ pub fn towards(is_upwards: bool, shift: i8) -> i8 {
     } else {
         -shift.abs()
     }
+}
+
+/// The shifts of the log-odds that reach past a whole level, in nats, each twice the one before.
+/// A test whose threshold narrows as it goes on errs most often at once, under one of these.
+pub fn leaps(problem: &Problem) -> Vec<f64> {
+    // Near a rate of ½, this is two levels.
+    let least = (8.0 * problem.level_gap()).clamp(LARGEST_LEAP / 128.0, LARGEST_LEAP / 2.0);
+    let sizes = std::iter::successors(Some(least), |size| Some(2.0 * size));
+    sizes
+        .take_while(|&size| size < 1.5 * LARGEST_LEAP)
+        .collect()
+}
+
+/// `coin` with its log-odds raised by `nats`.
+pub fn leapt(coin: Coin, nats: f64) -> Coin {
+    let (heads, tails) = (coin.heads() * exp(nats), coin.flipped().heads());
+    Coin::from_sides(heads / (heads + tails), tails / (heads + tails))
+}
+
+/// The log-likelihood ratio of that coin to the true one.
+pub fn ln_leap_ratio(coin: Coin, nats: f64, answers: Sample) -> f64 {
+    answers.at_most * nats - answers.queries * ln_1p(coin.heads() * exp_m1(nats))
 }
 
 /// Log-likelihood ratios of shifted answers to true ones.
