@@ -22,10 +22,8 @@ class Settings:
     allow_external: bool
     fresh: bool = False
     adopted: Sequence[Path] = ()
-    # Whether to write what is stored, and run no trial.
-    only_stored: bool = False
-    # The index and the count, for a process of the pool.
-    part: tuple[int, int] | None = None
+    # How many there are, and the object that hands them tasks.
+    jobs: tuple[int, object] | None = None
 
 
 Outcome = tuple[_native.Results | None, BaseException | None]
@@ -33,9 +31,18 @@ Outcome = tuple[_native.Results | None, BaseException | None]
 
 def execute(sweep: _native.Sweep, settings: Settings, news: Listener) -> Outcome:
     results, error = sweep.execute(settings, news)
-    if error is None and (raised := sweep.solver_exception()) is not None:
-        news.note(f"warning: in one of the error estimate's tilted runs, a solver raised {raised!r}")
+    if error is None:
+        for note in tilted_exception(sweep):
+            news.note(note)
     return results, error
+
+
+def tilted_exception(sweep: _native.Sweep) -> list[str]:
+    """A warning if a solver has raised an exception that ended nothing."""
+    raised = sweep.solver_exception()
+    return (
+        [] if raised is None else [f"warning: in one of the error estimate's tilted runs, a solver raised {raised!r}"]
+    )
 
 
 @contextmanager

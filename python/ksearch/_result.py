@@ -39,10 +39,11 @@ class Result:
         return Figures(map(Figure, self._results.figures()))
 
     def to_pandas(self) -> "pandas.DataFrame":
-        """The rows as a frame, with four more columns.
+        """The rows as a frame, with five more columns.
 
-        `row` is the number that `replay` takes. `error` is the best measurement of the error, and its 95% interval
-        runs from `error_best_low` to `error_best_high`. (`error_low` and `error_high` go with the counted `error_rate`.)
+        `row` is the number that `replay` takes. `error` is the best measurement of the error, with its interval from
+        `error_best_low` to `error_best_high`. The upper end of an estimate is no limit: `error_limit` is the one that
+        holds at 95%. (`error_low` and `error_high` go with the counted `error_rate`.)
         """
         try:
             import pandas
@@ -51,7 +52,7 @@ class Result:
         return pandas.DataFrame(
             {"row": number}
             | {column: math.nan if value is None else value for column, value in row.items()}
-            | dict(zip(["error", "error_best_low", "error_best_high"], error))
+            | dict(zip(["error", "error_best_low", "error_best_high", "error_limit"], error))
             for number, (row, error) in enumerate(zip(self._results.rows(), self._results.errors()), 1)
         )
 

@@ -1,12 +1,8 @@
 """Runs a sweep, here or in a pool of processes."""
 
-import fcntl
 import operator
-import os
 import shutil
-import tempfile
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 
@@ -18,7 +14,7 @@ from ._recipe import Location, Recipe, SweepLike
 from ._result import Result
 
 MOST_JOBS = 1024
-# Inside the result folder, so that the next run finds the trials of one that was killed.
+# Where the jobs of format 3 stored their trials, which stayed there if the run was killed.
 PARTS = "state/ksearch.jobs"
 
 
@@ -54,16 +50,19 @@ def run(
     built, news = recipe.build(), News(progress)
     tell(built.notes())
     # The analysis calls a family from its threads, and two would mix up a global generator.
-    settings = Settings(folder, 1 if recipe.families else jobs, recipe.has_functions(), allow_external, fresh)
+    threads, parts = 1 if recipe.families else jobs, [] if folder is None else sorted((folder / PARTS).glob("*"))
+    settings = Settings(folder, threads, recipe.has_functions(), allow_external, fresh, [] if fresh else parts)
     try:
         with cancelled_by_ctrl_c(built):
-            if recipe.has_functions():
-                results, error = run_functions(recipe, built, settings, jobs or 1, news)
+            if recipe.has_functions() and jobs is not None and jobs > 1:
+                results, error = run_in_jobs(recipe, built, settings, jobs, news)
             else:
                 results, error = execute(built, settings, news)
     finally:
         news.close()
         tell(news.notes)
+    if parts and results is not None:
+        shutil.rmtree(parts[0].parent, ignore_errors=True)
     # A replay takes the folder's copy of the sweep where that will do, since the user's file may change.
     to_replay = recipe if folder is None or recipe.has_functions() else None
     if error is None and results is not None:
@@ -76,52 +75,9 @@ def run(
     raise error
 
 
-def run_functions(recipe: Recipe, built: _native.Sweep, settings: Settings, jobs: int, news: News) -> Outcome:
-    with place_for_parts(settings.folder) as parts:
-        if settings.fresh:
-            shutil.rmtree(parts, ignore_errors=True)
-        # With jobs, this pass runs no trial. It gives any refusal before a process is started.
-        results, error = gather(built, replace(settings, only_stored=jobs > 1), parts, news)
-        if jobs == 1 or error is not None or (results is not None and results.is_complete()):
-            return results, error
-        # Those on the rows are about to be outdated.
-        news.notes = [note for note in news.notes if not note.startswith("warning")]
+def run_in_jobs(recipe: Recipe, built: _native.Sweep, settings: Settings, jobs: int, news: News) -> Outcome:
+    from ._pool import Pool
 
-        from ._pool import run_parts
-
-        error = run_parts(recipe, settings, jobs, parts, news)
-        if error is not None:
-            built.cancel()
-        known = len(news.notes)
-        results, later = gather(built, replace(settings, fresh=False), parts, news)
-        news.notes[known:] = [note for note in news.notes[known:] if not note.startswith("resuming")]
-        return results, later if error is None else error
-
-
-def gather(built: _native.Sweep, settings: Settings, parts: Path, news: News) -> Outcome:
-    """A pass that takes in the parts, which are then of no more use."""
-    results, error = execute(built, replace(settings, adopted=sorted(parts.glob("*"))), news)
-    if results is not None:
-        shutil.rmtree(parts, ignore_errors=True)
-    return results, error
-
-
-@contextmanager
-def place_for_parts(folder: Path | None) -> Iterator[Path]:
-    with ExitStack() as stack:
-        if folder is None:
-            yield Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="ksearch-")), PARTS)
-            return
-        # The runner's own lock is let go between the passes. It also refuses a folder that cannot be made.
-        is_taken = False
-        with suppress(OSError):
-            folder.mkdir(parents=True, exist_ok=True)
-            handle = os.open(folder, os.O_RDONLY)
-            stack.callback(os.close, handle)
-            try:
-                fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                is_taken = True
-        if is_taken:
-            raise Error(f"another run is using {folder}; wait for it, or choose another `out`")
-        yield folder / PARTS
+    with closing(Pool(news, built.is_cancelled)) as pool:
+        pool.start(jobs, recipe, settings.allow_external)
+        return execute(built, replace(settings, jobs=(jobs, pool)), news)

@@ -25,6 +25,7 @@ MIXED = {
         {"trials": 1},
         {"trials": 200, "max_failures": 5},
         {"trials": "10^4", "precision": 0.05},
+        {"trials": 50, "confirm": 1500},
         {"grid": {"n": 8, "k": 2, "instance": "pairs"}, "solver": {"kind": "walk", "constants": "tuned"}},
     ],
 )
@@ -32,19 +33,24 @@ def test_the_bytes_are_those_of_one_process(change):
     def files(jobs):
         ksearch.run(MIXED | {"style": {"formats": ["svg"]}} | change, out=f"{jobs}/race", jobs=jobs)
         folder = Path(f"{jobs}/race")
-        assert sorted(it.name for it in (folder / "state").iterdir()) == ["ksearch.journal", "ksearch.lock"]
+        assert {it.suffix for it in (folder / "state").iterdir()} <= {".journal", ".lock", ".pace"}
         return {it.name: it.read_bytes() for it in [*folder.glob("*.csv"), *folder.glob("figures/*")]}
 
     assert files(1) == files(3)
 
 
-@pytest.mark.parametrize("limit", [{}, {"max_failures": 1000}])
-def test_that_many_processes_work_at_once_and_the_parent_does_not(limit):
+@pytest.mark.parametrize("limit", [{}, {"max_failures": 1000}, {"precision": 0.01}, {"confirm": 1000}])
+def test_that_many_processes_share_one_cell_and_the_parent_does_not(limit):
     def sociable(problem, oracle, seed):
         Path(f"{os.getpid()}.pid").touch()
-        wait_until(lambda: len(list(Path().glob("*.pid"))) >= 3)
+        # The first few calls may be one job's alone.
+        if len(calls) > 20:
+            wait_until(lambda: len(list(Path().glob("*.pid"))) >= 3)
+        calls.append(seed)
 
-    ksearch.run(sweep_of(sociable, 200, {"n": [4, 8, 16]}) | limit, jobs=3)
+    calls = []
+
+    ksearch.run(sweep_of(sociable, 200) | limit, jobs=3)
     pids = {int(it.stem) for it in Path().glob("*.pid")}
     assert len(pids) == 3
     assert os.getpid() not in pids

@@ -29,6 +29,8 @@ pub fn exception(error: impl Into<ksearch::Error>) -> PyErr {
             std::io::Error::new(cause.kind(), format!("{action}: {cause}")).into()
         }
         ksearch::Error::Function { place, cause, .. } => match cause.downcast::<PyErr>() {
+            // One that comes from a job has its note already.
+            Ok(raised) if place.is_empty() => *raised,
             Ok(raised) => with_place(*raised, &place),
             Err(cause) => refusal(format!("{place}: {cause}")),
         },

@@ -67,6 +67,19 @@ impl Calls {
         })
     }
 
+    /// Has one of the `jobs` run a task.
+    pub fn delegate(&self, jobs: &Py<PyAny>, task: &str) -> (String, Option<Fault>) {
+        Python::attach(|py| {
+            let reply = jobs.call_method1(py, "run", (task,));
+            let (lines, raised) =
+                match reply.and_then(|it| it.extract::<(String, Option<Bound<PyAny>>)>(py)) {
+                    Ok((lines, raised)) => (lines, raised.map(PyErr::from_value)),
+                    Err(raised) => (String::new(), Some(raised)),
+                };
+            (lines, raised.map(|it| self.pass_on(py, it)))
+        })
+    }
+
     fn ensure_running(&self) -> Result<(), Fault> {
         if self.cancel.is_cancelled() {
             return Err("the run was stopped".into());

@@ -50,9 +50,12 @@ impl Results {
         self.0.rows().iter().map(dict).collect()
     }
 
-    fn errors(&self) -> Vec<(f64, f64, f64)> {
-        let errors = self.0.rows().iter().map(ksearch::Row::error);
-        errors.map(|it| (it.value, it.low, it.high)).collect()
+    fn errors(&self) -> Vec<[f64; 4]> {
+        let of = |row: &ksearch::Row| {
+            let error = row.error();
+            [error.value, error.low, error.high, row.error_limit()]
+        };
+        self.0.rows().iter().map(of).collect()
     }
 
     fn table(&self, format: &str) -> PyResult<String> {

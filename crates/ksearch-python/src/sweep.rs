@@ -2,9 +2,10 @@
 
 use std::collections::HashMap;
 use std::path::PathBuf;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
-use ksearch::{Cancel, Event, Replay, Run, Shard};
+use ksearch::internal::jobs::Server;
+use ksearch::{Event, Replay, Run};
 use pyo3::prelude::*;
 
 use crate::convert::{exception, json, noting, refusal};
@@ -18,6 +19,8 @@ type Functions = HashMap<String, Py<PyAny>>;
 pub struct Sweep {
     sweep: Option<ksearch::Sweep>,
     calls: Arc<Calls>,
+    /// In a job, once it has had a task.
+    server: Mutex<Option<Server>>,
 }
 
 #[derive(FromPyObject)]
@@ -28,8 +31,8 @@ pub struct Settings {
     stays_here: bool,
     fresh: bool,
     allow_external: bool,
-    only_stored: bool,
-    part: Option<(u32, u32)>,
+    /// How many there are, and the object that hands them tasks.
+    jobs: Option<(usize, Py<PyAny>)>,
 }
 
 #[derive(FromPyObject)]
@@ -52,9 +55,16 @@ pub struct Replayed {
 }
 
 impl Sweep {
-    fn with(sweep: Option<ksearch::Sweep>) -> Self {
-        let calls = Arc::default();
-        Self { sweep, calls }
+    fn with(sweep: Option<ksearch::Sweep>, calls: Arc<Calls>) -> Self {
+        Self {
+            sweep,
+            calls,
+            server: Mutex::default(),
+        }
+    }
+
+    fn sweep(&self) -> PyResult<&ksearch::Sweep> {
+        self.sweep.as_ref().ok_or_else(|| refusal("no sweep"))
     }
 
     fn tell(&self, news: &Py<PyAny>, event: Event) {
@@ -81,13 +91,13 @@ impl Sweep {
     /// For a replay that reads the sweep of its result folder.
     #[staticmethod]
     fn stored() -> Self {
-        Self::with(None)
+        Self::with(None, Arc::default())
     }
 
     #[staticmethod]
     fn read(path: PathBuf) -> PyResult<Self> {
         let sweep = ksearch::Sweep::read(path).map_err(exception)?;
-        Ok(Self::with(Some(sweep)))
+        Ok(Self::with(Some(sweep), Arc::default()))
     }
 
     #[staticmethod]
@@ -107,8 +117,7 @@ impl Sweep {
             let search = move |attempt| calls.search(&solver, attempt);
             sweep = sweep.and_then(|it| it.with_function(&name, search));
         }
-        let sweep = Some(sweep.map_err(exception)?);
-        Ok(Self { sweep, calls })
+        Ok(Self::with(Some(sweep.map_err(exception)?), calls))
     }
 
     fn notes(&self) -> Vec<String> {
@@ -135,7 +144,7 @@ impl Sweep {
         settings: Settings,
         news: Py<PyAny>,
     ) -> PyResult<(Option<Results>, Option<PyErr>)> {
-        let sweep = self.sweep.as_ref().ok_or_else(|| refusal("no sweep"))?;
+        let sweep = self.sweep()?;
         let mut run = match &settings.folder {
             Some(folder) => Run::new(sweep, folder),
             None => Run::in_memory(sweep),
@@ -147,21 +156,35 @@ impl Sweep {
             .fresh(settings.fresh)
             .allow_external(settings.allow_external)
             .cancel_on(&self.calls.cancel);
-        if settings.only_stored {
-            let at_once = Cancel::new();
-            at_once.cancel();
-            run = run.cancel_on(&at_once);
+        if let Some((count, jobs)) = settings.jobs {
+            let calls = Arc::clone(&self.calls);
+            run = run.delegating(count, move |task| calls.delegate(&jobs, task));
         }
-        let tell = |event| self.tell(&news, event);
-        let part = settings.part.and_then(|it| Shard::new(it.0, it.1));
-        let outcome = py.detach(|| match part {
-            Some(part) => run.contribute(part, tell).map(|()| None),
-            None => run.execute(tell).map(Some),
-        });
-        Ok(match outcome {
-            Ok(results) => (results.map(Results), self.calls.verdict(py, None)),
-            Err(error) => (None, self.calls.verdict(py, Some(error))),
-        })
+        Ok(
+            match py.detach(|| run.execute(|event| self.tell(&news, event))) {
+                Ok(results) => (Some(Results(results)), self.calls.verdict(py, None)),
+                Err(error) => (None, self.calls.verdict(py, Some(error))),
+            },
+        )
+    }
+
+    /// Runs a task in a job. The reply has the finished trials, also beside an exception.
+    fn serve(
+        &self,
+        py: Python<'_>,
+        task: &str,
+        allow_external: bool,
+    ) -> PyResult<(String, Option<PyErr>)> {
+        let mut slot = self.server.lock().unwrap_or_else(PoisonError::into_inner);
+        let server = match &mut *slot {
+            Some(server) => server,
+            empty => empty.insert(
+                Server::new(self.sweep()?, allow_external, &self.calls.cancel)
+                    .map_err(exception)?,
+            ),
+        };
+        let (reply, outcome) = py.detach(|| server.serve(task));
+        Ok((reply, self.calls.verdict(py, outcome.err())))
     }
 
     fn replay(&self, py: Python<'_>, results: &Results, choice: Choice) -> PyResult<Replayed> {

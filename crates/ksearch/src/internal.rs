@@ -14,6 +14,11 @@ pub mod solve {
     pub use crate::solve::{Approach, Failure, Real, Report, Search};
 }
 
+/// For the jobs of the Python package.
+pub mod jobs {
+    pub use crate::run::Server;
+}
+
 /// For the fuzz targets.
 pub mod fuzz {
     pub use crate::cell::Limits;

@@ -206,6 +206,12 @@ impl Cell {
         )
     }
 
+    /// Whether its solver or its family is a function of the program that runs the sweep.
+    pub fn has_function(&self) -> bool {
+        matches!(self.series.method, Method::Custom(_))
+            || matches!(self.point.family(), Family::Custom(_))
+    }
+
     /// The parent of each trial's secret. It leaves out the solver, so all meet the same secrets.
     pub fn secret_seed(&self, settings: &Settings) -> Seed {
         let (name, problem) = (&self.point.instance.name, &self.point.problem);

@@ -1,5 +1,6 @@
 //! Turns a sweep into a result folder, from wherever an earlier run left off.
 
+mod delegate;
 mod event;
 mod forecast;
 mod merge;
@@ -20,16 +21,20 @@ mod worker;
 use std::cell::RefCell;
 use std::path::{Path, PathBuf};
 
+use self::delegate::Delegate;
+pub use self::delegate::Server;
 pub use self::event::Event;
 use self::event::Events;
 pub use self::forecast::Forecast;
 pub use self::merge::merge;
 use self::output::is_same_file;
 use self::plan::Plan;
+use self::pool::Crew;
 pub use self::replay::{Replay, Replayed};
 use self::session::Session;
 pub use self::witness::Batch;
 use crate::cancel::Cancel;
+use crate::cell::{Fault, Function};
 use crate::error::Result;
 use crate::results::Results;
 use crate::store::folder::JOURNAL;
@@ -64,6 +69,7 @@ pub struct Run<'s> {
     allows_external: bool,
     cancel: Cancel,
     shard: Option<Shard>,
+    delegate: Option<(usize, Delegate)>,
 }
 
 impl<'s> Run<'s> {
@@ -87,6 +93,7 @@ impl<'s> Run<'s> {
             allows_external: false,
             cancel: Cancel::new(),
             shard: None,
+            delegate: None,
         }
     }
 
@@ -102,6 +109,19 @@ impl<'s> Run<'s> {
     /// interpreter or under a debugger may need. The other threads then serve only the analysis.
     pub fn on_this_thread(self, stays_here: bool) -> Self {
         Self { stays_here, ..self }
+    }
+
+    /// Hands the trials of functions to `delegate`, from so many threads at once. Not promised.
+    #[doc(hidden)]
+    pub fn delegating<F>(self, jobs: usize, delegate: F) -> Self
+    where
+        F: Fn(&str) -> (String, Option<Fault>) + Send + Sync + 'static,
+    {
+        let delegate: Delegate = Function(std::sync::Arc::new(delegate));
+        Self {
+            delegate: Some((jobs.clamp(1, threads::MAX_THREADS), delegate)),
+            ..self
+        }
     }
 
     /// Limits the run to one part of its trials, for [`merge`] to join.
@@ -156,14 +176,14 @@ impl<'s> Run<'s> {
         let on_event = RefCell::new(on_event);
         let events = |event| on_event.borrow_mut()(event);
         let session = self.open(self.folder.as_deref(), &events)?;
-        session.complete(self.threads, self.stays_here, &self.cancel.child())
+        session.complete(&self.crew())
     }
 
     /// Runs one `part` of the trials that the adopted folders lack, and only stores them in this
     /// run's folder, for a later run to adopt. It is for a pool of processes.
     ///
     /// Part 0 has the first trials of every cell, so parts that are run in order leave no gap.
-    /// A cell that is tuned, or that may end early, falls to one part whole.
+    /// A cell that is tuned, or whose length is not known beforehand, falls to one part whole.
     ///
     /// # Errors
     /// As [`Run::execute`].
@@ -172,14 +192,24 @@ impl<'s> Run<'s> {
         let events = |event| on_event.borrow_mut()(event);
         let mut session = self.open(None, &events)?;
         session.narrow(part, self.folder.as_deref())?;
-        session.contribute(self.threads, self.stays_here, &self.cancel.child())
+        session.contribute(&self.crew())
+    }
+
+    fn crew(&self) -> Crew {
+        let jobs = self.delegate.as_ref().map(|it| it.0);
+        Crew {
+            threads: self.threads,
+            workers: jobs.or((!self.stays_here).then_some(self.threads)),
+            cancel: self.cancel.child(),
+        }
     }
 
     fn open<'a>(&'a self, own: Option<&Path>, events: Events<'a>) -> Result<Session<'a>> {
         self.sweep.ensure_whole()?;
         self.sweep.ensure_functions(self.sweep.cells.iter(), true)?;
         let programs = plan::fingerprints(self.sweep, self.allows_external)?;
-        let plan = Plan::new(self.sweep, self.shard, programs);
+        let mut plan = Plan::new(self.sweep, self.shard, programs);
+        plan.delegate = self.delegate.as_ref().map(|it| it.1.clone());
         let mut session = Session::open(own, self.sweep, plan, self.is_fresh, events)?;
         for other in &self.adopted {
             if other.join(JOURNAL).exists() && own.is_none_or(|own| !is_same_file(own, other)) {

@@ -8,6 +8,7 @@ use std::sync::OnceLock;
 use ksearch_core::estimate::tilted::Proposal;
 use ksearch_core::{Solver, Walk};
 
+use super::delegate::Delegate;
 use crate::cell::{
     Cell, Confirm, Limits, Method, Program, Revisions, Scoring, SearchFunction, Settings, hash,
 };
@@ -26,6 +27,8 @@ pub struct Job {
     pub key: u128,
     /// `None` for a user's solver, and for a walk whose constants are still to be tuned.
     pub solver: Option<Solver>,
+    /// The constants that tuning has found.
+    pub tuned: Vec<f64>,
     pub round_limit: u64,
     /// How its runs are tilted, once its pilots have shown that.
     pub proposal: OnceLock<Option<Box<Proposal>>>,
@@ -66,6 +69,13 @@ impl Job {
         self.solver.is_some_and(|it| it.is_proven()) && self.cell.point.budget.is_none()
     }
 
+    pub fn adopt_tuned(&mut self, values: &[f64]) {
+        if let (true, &[check, split, steps]) = (self.awaits_tuning(), values) {
+            self.solver = Walk::new(check, split, steps).ok().map(Solver::Walk);
+            self.tuned = values.to_vec();
+        }
+    }
+
     pub fn awaits_tuning(&self) -> bool {
         matches!(self.cell.series.method, Method::Tuned(_)) && self.solver.is_none()
     }
@@ -81,6 +91,7 @@ pub struct Plan {
     pub revisions: Revisions,
     /// Where external solvers run.
     pub home: PathBuf,
+    pub delegate: Option<Delegate>,
     places: HashMap<u128, usize>,
 }
 
@@ -121,6 +132,7 @@ impl Plan {
                 cell,
                 key,
                 solver,
+                tuned: Vec::new(),
             });
         }
         Self {
@@ -132,6 +144,7 @@ impl Plan {
             revisions,
             home,
             places,
+            delegate: None,
         }
     }
 
@@ -272,18 +285,10 @@ impl Plan {
             return;
         };
         let job = &mut self.jobs[place];
-        match (record, &job.cell.series.method) {
-            (
-                &Record::Constants {
-                    constants: [check, split, steps],
-                    ..
-                },
-                Method::Tuned(_),
-            ) => {
-                if job.solver.is_none() {
-                    job.solver = Walk::new(check, split, steps).ok().map(Solver::Walk);
-                    coverages[place] = self.empty_coverage(place);
-                }
+        match record {
+            Record::Constants { constants, .. } if job.awaits_tuning() => {
+                job.adopt_tuned(constants);
+                coverages[place] = self.empty_coverage(place);
             }
             _ => span_of(record, offset)
                 .into_iter()

@@ -18,6 +18,15 @@ const SYNC_INTERVAL: Duration = Duration::from_secs(2);
 /// After a request to stop, a trial that is still running is waited for this long.
 const GRACE: Duration = Duration::from_secs(2);
 
+/// Who does a run's work, and how they are stopped.
+pub struct Crew {
+    /// For the analysis.
+    pub threads: usize,
+    /// The threads for the trials. With none, the trials run on the calling one.
+    pub workers: Option<usize>,
+    pub cancel: Cancel,
+}
+
 pub struct Pool {
     plan: Arc<Plan>,
     schedule: Mutex<Schedule>,
@@ -91,7 +100,7 @@ impl Pool {
 
     fn work(&self, tick: &mut dyn FnMut()) {
         let mut last_tick = Instant::now();
-        let mut worker = Worker::new(&self.plan, &self.cancel);
+        let mut worker = Worker::new(&self.cancel);
         let mut schedule = self.schedule();
         while !self.cancel.is_cancelled() {
             let Some(lease) = schedule.lease() else {
@@ -107,7 +116,7 @@ impl Pool {
             };
             drop(schedule);
             let (began, mut records) = (Instant::now(), Vec::new());
-            let outcome = worker.run(&lease, &mut records);
+            let outcome = worker.run(&self.plan, &lease, &mut records);
             let seconds = began.elapsed().as_secs_f64();
             if last_tick.elapsed() > TICK {
                 tick();

@@ -17,6 +17,7 @@ pub const LEASE_SECONDS: f64 = 0.5;
 const LEAST_SECONDS: f64 = 0.002;
 const FIRST_LEASE: u64 = 64;
 
+#[derive(Clone, serde::Serialize, serde::Deserialize)]
 pub struct Lease {
     pub place: usize,
     pub trials: Range<u64>,

@@ -7,10 +7,9 @@ use std::time::Instant;
 use super::event::{Event, Events};
 use super::output::Output;
 use super::plan::{Job, Plan};
-use super::pool::Pool;
+use super::pool::{Crew, Pool};
 use super::schedule::Schedule;
 use super::tuning;
-use crate::cancel::Cancel;
 use crate::error::{Error, IoContext, Result};
 use crate::note::Note;
 use crate::results::Results;
@@ -18,7 +17,7 @@ use crate::store::coverage::Coverage;
 use crate::store::folder::{JOURNAL, SUMMARY};
 use crate::store::journal::{self, Journal};
 use crate::store::manifest::Shard;
-use crate::summary::{read, verdict, write};
+use crate::summary::{read, write};
 use crate::sweep::Sweep;
 use crate::text::{counted, number};
 use crate::threads;
@@ -118,14 +117,14 @@ impl<'a> Session<'a> {
     }
 
     /// Runs the missing trials, and writes no results. The run that adopts them waits for the disk.
-    pub fn contribute(self, threads: usize, stays_here: bool, cancel: &Cancel) -> Result<()> {
-        let (_, _, pool) = self.run_trials(threads, stays_here, cancel)?;
+    pub fn contribute(self, crew: &Crew) -> Result<()> {
+        let (_, _, pool) = self.run_trials(crew)?;
         take_breakdown(&mut pool.schedule())
     }
 
-    /// Runs the missing trials, on the calling thread if `stays_here`, and writes the results.
-    pub fn complete(self, threads: usize, stays_here: bool, cancel: &Cancel) -> Result<Results> {
-        let (outlet, plan, pool) = self.run_trials(threads, stays_here, cancel)?;
+    /// Runs the missing trials, and writes the results.
+    pub fn complete(self, crew: &Crew) -> Result<Results> {
+        let (outlet, plan, pool) = self.run_trials(crew)?;
         let mut schedule = pool.schedule();
         schedule.journal.syncer()?()?;
         let mut cells = plan.jobs.iter().zip(&schedule.coverages);
@@ -133,16 +132,11 @@ impl<'a> Session<'a> {
             outlet.note(note);
         }
         let trials = (&*plan, &schedule.coverages[..], &schedule.journal);
-        let results = outlet.finish(trials, threads, cancel.is_cancelled())?;
+        let results = outlet.finish(trials, crew.threads, crew.cancel.is_cancelled())?;
         take_breakdown(&mut schedule).map(|()| results)
     }
 
-    fn run_trials(
-        self,
-        threads: usize,
-        stays_here: bool,
-        cancel: &Cancel,
-    ) -> Result<(Outlet<'a>, Arc<Plan>, Arc<Pool>)> {
+    fn run_trials(self, crew: &Crew) -> Result<(Outlet<'a>, Arc<Plan>, Arc<Pool>)> {
         let Self {
             outlet,
             mut plan,
@@ -154,16 +148,17 @@ impl<'a> Session<'a> {
             outlet.note(news!("resuming from {}", counted(stored, "stored trial")));
         }
         let began = Instant::now();
-        for record in tuning::Searches::start(&plan, &coverages, threads, cancel, outlet.events)? {
+        for record in
+            tuning::Searches::start(&plan, &coverages, crew.threads, &crew.cancel, outlet.events)?
+        {
             for record in record? {
                 plan.absorb(&mut coverages, &record, journal.append(&record)?);
             }
         }
-        let workers = (!stays_here).then_some(threads);
-        let schedule = Schedule::new(coverages, journal, workers.unwrap_or(1));
+        let schedule = Schedule::new(coverages, journal, crew.workers.unwrap_or(1));
         let plan = Arc::new(plan);
-        let pool = Pool::new(Arc::clone(&plan), schedule, cancel.clone());
-        pool.run(workers, outlet.events)?;
+        let pool = Pool::new(Arc::clone(&plan), schedule, crew.cancel.clone());
+        pool.run(crew.workers, outlet.events)?;
         let schedule = pool.schedule();
         let time = number::duration(began.elapsed().as_secs_f64());
         outlet.note(news!(
@@ -215,9 +210,6 @@ impl Outlet<'_> {
         let folder = self.output.as_ref().map(Output::path);
         let mut results = Results::new(folder, rows, self.sweep.presentation.clone());
         results.is_finished = plan.is_complete(coverages);
-        verdict::time_to_close(results.rows.iter())
-            .into_iter()
-            .for_each(notes);
         if let Some(output) = self.output {
             output.finish(&table, trials, &mut results, &pool, &notes)?;
         }

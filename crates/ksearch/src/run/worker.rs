@@ -4,6 +4,7 @@ use std::time::Instant;
 
 use ksearch_core::floor;
 
+use super::delegate;
 use super::plan::Plan;
 use super::schedule::{LEASE_SECONDS, Lease};
 use super::search::Solvers;
@@ -16,26 +17,26 @@ use crate::store::record::Record;
 /// Bounds the length of a journal line, and the memory of a lease, when trials are logged.
 const MAX_LOGGED: usize = 4096;
 
-pub struct Worker<'a> {
-    plan: &'a Plan,
-    cancel: &'a Cancel,
+pub struct Worker {
     pub solvers: Solvers,
 }
 
-impl<'a> Worker<'a> {
-    pub fn new(plan: &'a Plan, cancel: &'a Cancel) -> Self {
+impl Worker {
+    pub fn new(cancel: &Cancel) -> Self {
         Self {
-            plan,
-            cancel,
             solvers: Solvers::new(cancel.clone()),
         }
     }
 
     /// Adds the finished trials to `records`, also when a later one goes wrong. It stops early
     /// when time is up.
-    pub fn run(&mut self, lease: &Lease, records: &mut Vec<Record>) -> Result<()> {
-        let (job, settings) = (&self.plan.jobs[lease.place], &self.plan.settings);
-        let mut trials = Trials::new(self.plan, job, &mut self.solvers);
+    pub fn run(&mut self, plan: &Plan, lease: &Lease, records: &mut Vec<Record>) -> Result<()> {
+        let (job, settings) = (&plan.jobs[lease.place], &plan.settings);
+        if let Some(delegate) = plan.delegate.as_ref().filter(|_| job.cell.has_function()) {
+            return delegate::run(delegate, plan, lease, records);
+        }
+        let cancel = Cancel::clone(&self.solvers.cancel);
+        let mut trials = Trials::new(plan, job, &mut self.solvers);
         let (began, mut failures, mut logged) = (Instant::now(), 0, 0);
         for number in lease.trials.clone() {
             let run = || {
@@ -70,7 +71,7 @@ impl<'a> Worker<'a> {
             let is_full = logged.max(records.len()) >= MAX_LOGGED;
             let is_late = began.elapsed().as_secs_f64() > 2.0 * LEASE_SECONDS;
             let has_ended = Some(failures) == lease.limits.max_failures;
-            if is_full || is_late || has_ended || self.cancel.is_cancelled() {
+            if is_full || is_late || has_ended || cancel.is_cancelled() {
                 break;
             }
         }

@@ -1,0 +1,79 @@
+//! Leases that another process runs, for an interpreter whose functions cannot share threads.
+//! The run itself stays here, so it shares out and stores those trials as it does any others.
+
+use serde::{Deserialize, Serialize};
+
+use super::plan::{self, Plan};
+use super::schedule::Lease;
+use super::worker::Worker;
+use crate::cancel::Cancel;
+use crate::cell::{Fault, Function};
+use crate::error::{Error, Result};
+use crate::store::record::Record;
+use crate::sweep::Sweep;
+
+/// Takes a task to a [`Server`], and brings back its reply and any error.
+pub type Delegate = Function<dyn Fn(&str) -> (String, Option<Fault>) + Send + Sync>;
+
+#[derive(Serialize, Deserialize)]
+struct Task {
+    lease: Lease,
+    /// The bits of the cell's tuned constants, which JSON's numbers might round.
+    tuned: Vec<u64>,
+}
+
+pub fn run(
+    delegate: &Delegate,
+    plan: &Plan,
+    lease: &Lease,
+    records: &mut Vec<Record>,
+) -> Result<()> {
+    let tuned = plan.jobs[lease.place]
+        .tuned
+        .iter()
+        .map(|it| it.to_bits())
+        .collect();
+    let task = serde_json::to_string(&Task {
+        lease: lease.clone(),
+        tuned,
+    });
+    let (reply, fault) = delegate.0(&task.map_err(|cause| Error::Program(cause.to_string()))?);
+    records.extend(
+        reply
+            .lines()
+            .filter_map(|line| Record::decode(line.as_bytes())),
+    );
+    fault.map_or(Ok(()), |fault| Err(Error::of_function(fault)))
+}
+
+/// The other end of [`Run::delegating`](crate::Run::delegating), in a process with the same sweep.
+pub struct Server {
+    plan: Plan,
+    worker: Worker,
+}
+
+impl Server {
+    /// # Errors
+    /// If the sweep has an external solver that may not be started.
+    pub fn new(sweep: &Sweep, allows_external: bool, cancel: &Cancel) -> Result<Self> {
+        Ok(Self {
+            plan: Plan::new(sweep, None, plan::fingerprints(sweep, allows_external)?),
+            worker: Worker::new(cancel),
+        })
+    }
+
+    /// The reply has the finished trials, also when a later one went wrong.
+    pub fn serve(&mut self, task: &str) -> (String, Result<()>) {
+        let mut records = Vec::new();
+        let outcome = self.run(task, &mut records);
+        (records.iter().map(Record::encode).collect(), outcome)
+    }
+
+    fn run(&mut self, task: &str, records: &mut Vec<Record>) -> Result<()> {
+        let unknown = || Error::Program("a job was sent a task of another sweep".to_owned());
+        let Task { lease, tuned } = serde_json::from_str(task).map_err(|_| unknown())?;
+        let job = self.plan.jobs.get_mut(lease.place).ok_or_else(unknown)?;
+        job.adopt_tuned(&tuned.into_iter().map(f64::from_bits).collect::<Vec<_>>());
+        self.worker.run(&self.plan, &lease, records)
+    }
+}
