@@ -14,7 +14,7 @@ use self::pairing::{Contest, Entrant, Pairing};
 use crate::error::{Error, Result};
 use crate::results::Results;
 use crate::summary::estimate::Estimate;
-use crate::summary::verdict::{self, FALSE_ALARM};
+use crate::summary::verdict::FALSE_ALARM;
 use crate::summary::{ErrorStatus, Row};
 use crate::sweep::style::Style;
 
@@ -182,12 +182,6 @@ impl Comparison {
     /// Cell by cell, the baseline and then the others.
     pub fn entries(&self) -> impl Iterator<Item = &Entry> {
         self.contests.iter().flatten()
-    }
-
-    /// Remarks for the user, such as how long a count would take to decide the open verdicts.
-    pub fn notes(&self) -> Vec<String> {
-        let note = verdict::time_to_close(self.entries().map(|it| &it.row));
-        note.iter().map(ToString::to_string).collect()
     }
 
     /// How many baselines have nothing to be compared with.

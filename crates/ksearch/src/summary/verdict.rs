@@ -5,7 +5,6 @@ use ksearch_core::stats::Count;
 use serde::Serialize;
 
 use super::{Basis, Caveat, ErrorMethod, Row};
-use crate::note::Note;
 use crate::text::counted;
 use crate::text::number::{duration, round_to, short};
 
@@ -103,8 +102,19 @@ pub fn remarks(rows: &[&Row]) -> Vec<String> {
         .partition(|it| it.1.is_some());
     let mut lines = Vec::new();
     if let Some(most) = near.iter().filter_map(|it| it.1).reduce(f64::max) {
+        let seconds = near
+            .iter()
+            .map(|&(row, trials)| Some((trials? - row.trials as f64) * row.pace?));
+        let time = match seconds.sum::<Option<f64>>() {
+            Some(..60.0) => ", and under a minute in all".to_owned(),
+            Some(seconds) => format!(
+                ", and {} on one core in all",
+                duration(round_to(seconds, 1))
+            ),
+            None => String::new(),
+        };
         lines.push(format!(
-            "The verdict on δ is open in {}. A count would take about {} trials to decide {}; set `confirm = {:e}` in the sweep.",
+"The verdict on δ is open in {}. A count would take about {} trials to decide {}{time}; set `confirm = {:e}` in the sweep.",
             counted(near.len(), "cell"),
             short(round_to(most, 2)),
             if near.len() == 1 { "it" } else { "the hardest" },
@@ -135,16 +145,4 @@ pub fn remarks(rows: &[&Row]) -> Vec<String> {
     ];
     lines.extend(general.iter().filter(|it| it.0).map(|it| it.1.to_owned()));
     lines
-}
-
-/// How long the open verdicts would take. It is no part of a table, which holds no timings.
-pub fn time_to_close<'r>(rows: impl Iterator<Item = &'r Row>) -> Option<Note> {
-    let open = rows.filter(|row| row.is_open() && row.is_complete);
-    let each =
-        open.filter_map(|row| Some((row.trials_to_close()? - row.trials as f64) * row.pace?));
-    let seconds = each.reduce(|sum, more| sum + more)?;
-    Some(remark!(
-        "at the pace of the run, a count would take {} on one core to decide the open verdicts that are in reach",
-        duration(seconds)
-    ))
 }

@@ -246,7 +246,7 @@ fn an_estimate_gives_a_likely_winner_and_no_upper_limit_in_any_format() {
     assert!(cell["winner"].is_null() && cell["likely_winner"] == "mine");
     assert!(mine["error_status"] == "likely_within_delta" && mine["within_delta_by"].is_null());
     assert!((mine["error_estimate"]["limit"].as_f64().unwrap() - 0.00918).abs() < 1e-5);
-    assert!(comparison.notes()[0].contains("a count would take"));
+    assert!(comparison.to_string().contains(" in all; set `confirm"));
     assert!(results.to_string().contains("likely within δ"));
 }
 

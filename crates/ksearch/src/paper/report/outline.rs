@@ -46,7 +46,7 @@ pub const TERMS: [(&str, &str); 9] = [
     ),
     (
         "error",
-        "The chance that a search returns anything but the secret. It is computed exactly, estimated from the posterior or from tilted trials, or counted; each table says which. All intervals are 95%.",
+        "The chance that a search returns anything but the secret. It is computed exactly, estimated from the posterior or from tilted trials, or counted; each table says which. All intervals are 95%, and tilted trials never give their upper end.",
     ),
 ];
 

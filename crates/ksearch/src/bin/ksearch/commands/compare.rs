@@ -80,7 +80,6 @@ impl Compare {
             );
         }
         let comparison = compare.execute()?;
-        output::notes(&comparison.notes());
         if self.json || self.format == Format::Json {
             ensure!(
                 self.columns.is_empty(),
