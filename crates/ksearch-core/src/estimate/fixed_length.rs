@@ -109,7 +109,10 @@ pub fn of_fixed_length(
     }
     let is_even = scores.heaviest_share() <= (2.5 / secrets as f64).max(HEAVIEST_SHARE);
     let measurement = if is_even {
-        Measurement::settled(scores.estimate())
+        Measurement {
+            is_sampled: true,
+            ..Measurement::settled(scores.estimate())
+        }
     } else {
         Measurement::unsettled(scores.ln_mean().min(0.0))
     };

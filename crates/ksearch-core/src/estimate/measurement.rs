@@ -18,6 +18,8 @@ pub struct Measurement {
     pub ln: LnEstimate,
     /// If not, larger terms may be still to come, and only a bound gives an upper end.
     pub is_settled: bool,
+    /// Whether it is a mean of exact errors over a sample, which may lack a rare and hard secret.
+    pub is_sampled: bool,
 }
 
 impl Measurement {
@@ -25,6 +27,7 @@ impl Measurement {
         Self {
             ln,
             is_settled: true,
+            is_sampled: false,
         }
     }
 
@@ -38,6 +41,7 @@ impl Measurement {
         Self {
             ln,
             is_settled: false,
+            is_sampled: false,
         }
     }
 

@@ -15,6 +15,9 @@ pub type SearchFunction =
 pub type DrawFunction =
     Function<dyn Fn(&Problem, u64, &[(String, Value)]) -> Result<Vec<u64>, Fault> + Send + Sync>;
 
+/// Takes a task to another process, and brings back its reply and any error.
+pub type Delegate = Function<dyn Fn(&str) -> (String, Option<Fault>) + Send + Sync>;
+
 pub struct Function<F: ?Sized>(pub Arc<F>);
 
 impl<F: ?Sized> Clone for Function<F> {

@@ -16,7 +16,9 @@ use ksearch_core::{Family, Problem, Sampling, Seed};
 use sha2::{Digest, Sha256};
 
 pub use self::axis::{Axis, BUDGET_FLOORS, Dimension};
-pub use self::function::{Attempt, DrawFunction, FamilyCode, Fault, Function, SearchFunction};
+pub use self::function::{
+    Attempt, Delegate, DrawFunction, FamilyCode, Fault, Function, SearchFunction,
+};
 pub use self::histogram::Histogram;
 pub use self::limits::{Confirm, EndedBy, Limits};
 pub use self::revisions::Revisions;
@@ -101,10 +103,15 @@ impl Instance {
         Ok(name)
     }
 
+    /// Whether a user has defined it.
+    pub fn is_own(&self) -> bool {
+        !self.definition.is_empty() && !matches!(self.family, Family::Fixed(_))
+    }
+
     /// For a user's family. The letter keeps a spreadsheet from taking it for a number.
     pub fn fingerprint(&self) -> Option<String> {
-        let is_own = !self.definition.is_empty() && self.secret_text().is_none();
-        is_own.then(|| format!("h{:08x}", hash(&self.definition) as u32))
+        self.is_own()
+            .then(|| format!("h{:08x}", hash(&self.definition) as u32))
     }
 
     /// The values of a fixed secret.

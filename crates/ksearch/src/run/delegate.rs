@@ -1,50 +1,12 @@
 //! Leases that another process runs, for an interpreter whose functions cannot share threads.
 //! The run itself stays here, so it shares out and stores those trials as it does any others.
 
-use serde::{Deserialize, Serialize};
-
 use super::plan::{self, Plan};
-use super::schedule::Lease;
-use super::worker::Worker;
+use super::worker::{Task, Worker};
 use crate::cancel::Cancel;
-use crate::cell::{Fault, Function};
 use crate::error::{Error, Result};
 use crate::store::record::Record;
 use crate::sweep::Sweep;
-
-/// Takes a task to a [`Server`], and brings back its reply and any error.
-pub type Delegate = Function<dyn Fn(&str) -> (String, Option<Fault>) + Send + Sync>;
-
-#[derive(Serialize, Deserialize)]
-struct Task {
-    lease: Lease,
-    /// The bits of the cell's tuned constants, which JSON's numbers might round.
-    tuned: Vec<u64>,
-}
-
-pub fn run(
-    delegate: &Delegate,
-    plan: &Plan,
-    lease: &Lease,
-    records: &mut Vec<Record>,
-) -> Result<()> {
-    let tuned = plan.jobs[lease.place]
-        .tuned
-        .iter()
-        .map(|it| it.to_bits())
-        .collect();
-    let task = serde_json::to_string(&Task {
-        lease: lease.clone(),
-        tuned,
-    });
-    let (reply, fault) = delegate.0(&task.map_err(|cause| Error::Program(cause.to_string()))?);
-    records.extend(
-        reply
-            .lines()
-            .filter_map(|line| Record::decode(line.as_bytes())),
-    );
-    fault.map_or(Ok(()), |fault| Err(Error::of_function(fault)))
-}
 
 /// The other end of [`Run::delegating`](crate::Run::delegating), in a process with the same sweep.
 pub struct Server {

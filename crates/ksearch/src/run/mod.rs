@@ -21,7 +21,6 @@ mod worker;
 use std::cell::RefCell;
 use std::path::{Path, PathBuf};
 
-use self::delegate::Delegate;
 pub use self::delegate::Server;
 pub use self::event::Event;
 use self::event::Events;
@@ -34,7 +33,7 @@ pub use self::replay::{Replay, Replayed};
 use self::session::Session;
 pub use self::witness::Batch;
 use crate::cancel::Cancel;
-use crate::cell::{Fault, Function};
+use crate::cell::{Delegate, Fault, Function};
 use crate::error::Result;
 use crate::results::Results;
 use crate::store::folder::JOURNAL;

@@ -8,7 +8,7 @@ use std::sync::OnceLock;
 use ksearch_core::estimate::tilted::Proposal;
 use ksearch_core::{Solver, Walk};
 
-use super::delegate::Delegate;
+use crate::cell::Delegate;
 use crate::cell::{
     Cell, Confirm, Limits, Method, Program, Revisions, Scoring, SearchFunction, Settings, hash,
 };
@@ -54,7 +54,8 @@ impl Job {
                     effort,
                 )?)
             };
-            matches!(Error::catching_panics(analyse), Ok(Some(it)) if it.ln.high <= ln_delta || it.ln.low > ln_delta)
+            matches!(Error::catching_panics(analyse), Ok(Some(it)) if it.ln.low > ln_delta
+                || (it.ln.high <= ln_delta && !(it.is_sampled && point.instance.is_own())))
         };
         self.solver.is_some_and(|solver| match self.scoring() {
             Scoring::Exact => {

@@ -4,13 +4,12 @@ use std::time::Instant;
 
 use ksearch_core::floor;
 
-use super::delegate;
-use super::plan::Plan;
+use super::plan::{Job, Plan};
 use super::schedule::{LEASE_SECONDS, Lease};
 use super::search::Solvers;
 use super::trial::Trials;
 use crate::cancel::Cancel;
-use crate::cell::Ending;
+use crate::cell::{Delegate, Ending};
 use crate::error::{Error, Result};
 use crate::store::record::Record;
 
@@ -33,7 +32,7 @@ impl Worker {
     pub fn run(&mut self, plan: &Plan, lease: &Lease, records: &mut Vec<Record>) -> Result<()> {
         let (job, settings) = (&plan.jobs[lease.place], &plan.settings);
         if let Some(delegate) = plan.delegate.as_ref().filter(|_| job.cell.has_function()) {
-            return delegate::run(delegate, plan, lease, records);
+            return hand_over(delegate, job, lease, records);
         }
         let cancel = Cancel::clone(&self.solvers.cancel);
         let mut trials = Trials::new(plan, job, &mut self.solvers);
@@ -77,4 +76,32 @@ impl Worker {
         }
         Ok(())
     }
+}
+
+/// A lease on its way to another process.
+#[derive(serde::Serialize, serde::Deserialize)]
+pub struct Task {
+    pub lease: Lease,
+    /// The bits of the cell's tuned constants, which JSON's numbers might round.
+    pub tuned: Vec<u64>,
+}
+
+fn hand_over(
+    delegate: &Delegate,
+    job: &Job,
+    lease: &Lease,
+    records: &mut Vec<Record>,
+) -> Result<()> {
+    let tuned = job.tuned.iter().map(|it| it.to_bits()).collect();
+    let task = serde_json::to_string(&Task {
+        lease: lease.clone(),
+        tuned,
+    });
+    let (reply, fault) = delegate.0(&task.map_err(|cause| Error::Program(cause.to_string()))?);
+    records.extend(
+        reply
+            .lines()
+            .filter_map(|line| Record::decode(line.as_bytes())),
+    );
+    fault.map_or(Ok(()), |fault| Err(Error::of_function(fault)))
 }

@@ -136,7 +136,7 @@ fn lock(path: &Path, notes: Notes) -> Result<File> {
         Ok(true) => {}
         Ok(false) => {
             return Err(Error::Folder(format!(
-                "{name} is in use by another run of ksearch; wait for it to end, or choose another folder with --out"
+                "{name} is in use by another ksearch, probably for another run; wait for it to end, or choose another folder with --out"
             )));
         }
         Err(error) => {

@@ -60,14 +60,19 @@ impl Row {
 
     /// The error with the upper end that tables and figures show.
     pub(crate) fn limited_error(&self) -> Estimate {
-        match self.error_method {
-            ErrorMethod::Tilted => self.log10_limited_error().map(|log10| pow(10.0, log10)),
-            _ => self.error(),
+        if self.is_estimate() {
+            return self.log10_limited_error().map(|log10| pow(10.0, log10));
         }
+        self.error()
+    }
+
+    /// Whether the upper end of its error's interval is no limit.
+    pub(super) fn is_estimate(&self) -> bool {
+        self.error_method == ErrorMethod::Tilted || self.caveat == Some(Caveat::Sampled)
     }
 
     fn log10_limited_error(&self) -> Estimate {
-        if self.error_method != ErrorMethod::Tilted {
+        if !self.is_estimate() {
             return self.log10_error;
         }
         let proven = if self.is_proven() {
@@ -75,7 +80,12 @@ impl Row {
         } else {
             1.0
         };
-        let high = log10(self.counted.high.min(proven)).max(self.log10_error.value);
+        let bound = self
+            .number("log10_error_bound")
+            .filter(|_| self.budget.is_none());
+        let high = log10(self.counted.high.min(proven))
+            .min(bound.unwrap_or(0.0))
+            .max(self.log10_error.value);
         Estimate {
             high,
             ..self.log10_error
@@ -86,7 +96,9 @@ impl Row {
     pub fn basis(&self) -> Option<Basis> {
         let delta = self.problem.delta();
         let is_exact = self.is_within_delta("log10_error_exact")
-            || (self.error_method == ErrorMethod::Exact && self.log10_error.high <= log10(delta));
+            || (self.error_method == ErrorMethod::Exact
+                && !self.is_estimate()
+                && self.log10_error.high <= log10(delta));
         [
             (Basis::Proof, self.keeps_to_delta_everywhere()),
             (Basis::Exact, is_exact),
@@ -103,7 +115,8 @@ impl Row {
 
     /// Whether an estimate has seen some of the error, and perhaps far from all.
     pub(super) fn is_rough(&self) -> bool {
-        self.caveat.is_some() && self.log10_error.low > f64::NEG_INFINITY
+        self.caveat.is_some_and(|it| it != Caveat::Sampled)
+            && self.log10_error.low > f64::NEG_INFINITY
     }
 
     /// Logarithms that the error lies under or over with probability `false_alarm` each: the
@@ -147,8 +160,8 @@ impl Row {
             (ErrorMethod::Counted, None) => return (f64::NEG_INFINITY, 0.0),
             // The lower end is Markov's, or better, and a method's own upper end is a bound.
             (ErrorMethod::Counted, _) => return (low + log10(false_alarm / 0.025), 0.0),
+            (ErrorMethod::Exact, None | Some(Caveat::Sampled)) => 5.0,
             (_, Some(_)) => return (low + log10(false_alarm / 0.025), high),
-            (ErrorMethod::Exact, _) => 5.0,
             _ => 10.0,
         };
         let widening = student_quantile(false_alarm, freedom) / student_quantile(0.025, freedom);
@@ -225,7 +238,7 @@ impl Row {
         match (self.error_method, self.caveat) {
             (_, Some(Caveat::Unreliable)) => "old estimate",
             _ if self.is_rough() => "rough estimate",
-            (ErrorMethod::Tilted, None) => "estimate",
+            (ErrorMethod::Tilted, None) | (_, Some(Caveat::Sampled)) => "estimate",
             (ErrorMethod::Tilted | ErrorMethod::Posterior, Some(_)) if self.is_proven() => "proof",
             (ErrorMethod::Tilted | ErrorMethod::Counted, _) => "count",
             (method, _) => method.into(),

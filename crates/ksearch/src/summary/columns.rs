@@ -330,7 +330,7 @@ const FURTHER: &[Column] = &[
     Column::new(
         "error_caveat",
         Kind::Name,
-        "`unsettled` or `unreliable`, where an estimate gives only a lower limit",
+        "`unsettled`, `sampled` or `unreliable`, where an estimate gives only a lower limit",
         |it| plain(<&str>::from(it.error_rate().caveat?)),
     ),
     Column::new(

@@ -28,7 +28,7 @@ pub enum ErrorMethod {
     Counted,
 }
 
-/// Why an estimate gives only a lower limit. The upper one is then a bound's or the count's.
+/// Why an estimate's upper end is no limit. That is then a bound's or the count's.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, EnumString, IntoStaticStr, VariantNames)]
 #[strum(serialize_all = "lowercase")]
 pub enum Caveat {
@@ -36,6 +36,8 @@ pub enum Caveat {
     Unsettled,
     /// The posterior method made it, for a solver whose error that is known to miss.
     Unreliable,
+    /// It is exact on a sample of a user's family, whose rare secrets may be far harder.
+    Sampled,
 }
 
 pub struct ErrorRate {
@@ -47,7 +49,10 @@ pub struct ErrorRate {
 
 pub fn counted_interval(it: &Measured) -> Interval {
     match it.ended_by {
-        _ if it.confirm.is_some() => Count::new(it.tally.failures, it.tally.trials).interval(),
+        // Failures may go with the spread of the cost, and so with where `precision` stops.
+        _ if it.confirm.is_some() || it.settings.limits.precision.is_some() => {
+            Count::new(it.tally.failures, it.tally.trials).interval()
+        }
         EndedBy::MaxFailures => Interval::stopped_at_failure(it.tally.failures, it.tally.trials),
         _ => Interval::clopper_pearson(it.tally.failures, it.tally.trials),
     }
@@ -108,7 +113,7 @@ impl ErrorRate {
                 counted(trials, "trial"),
                 it.cell.describe()
             ));
-        } else if estimate.high >= count.high && caveat.is_some() {
+        } else if estimate.high >= count.high && caveat.is_some_and(|it| it != Caveat::Sampled) {
             (rate.caveat, rate.log10) = (caveat, lower_limit_beside(estimate, count));
         } else if estimate.high < count.high || !is_wider {
             (rate.method, rate.caveat, rate.log10) = (method, caveat, meeting(estimate, count));
@@ -172,9 +177,11 @@ fn measurement(it: &Measured) -> Option<(ErrorMethod, Option<Caveat>, LnEstimate
     if is_proven && !found.is_settled {
         found = found.at_most(ln(it.problem().delta()));
     }
+    let is_sampled = found.is_sampled && point.instance.is_own();
+    let caveat = (!found.is_settled).then_some(Caveat::Unsettled);
     Some((
         method,
-        (!found.is_settled).then_some(Caveat::Unsettled),
+        caveat.or(is_sampled.then_some(Caveat::Sampled)),
         found.ln,
     ))
 }

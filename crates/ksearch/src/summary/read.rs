@@ -386,6 +386,13 @@ impl Sheet {
                     lower_limit_beside(stored, count),
                 )
             }
+            // Nor did it say which lists it had averaged whole.
+            (Some(ErrorMethod::Exact), None)
+                if !self.field(record, "definition").is_empty()
+                    && !self.header.iter().any(|it| it == "confirm") =>
+            {
+                (ErrorMethod::Exact, Some(Caveat::Sampled), stored)
+            }
             (Some(method), caveat) => (method, caveat, stored),
         };
         let word = |&(column, kind): &(&str, Kind)| match (column, kind) {

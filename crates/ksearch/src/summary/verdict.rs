@@ -4,7 +4,8 @@ use ksearch_core::math::log10;
 use ksearch_core::stats::Count;
 use serde::Serialize;
 
-use super::{Basis, Caveat, ErrorMethod, Row};
+use super::{Basis, Caveat, Row};
+use crate::cell::{EndedBy, Value};
 use crate::text::counted;
 use crate::text::number::{duration, round_to, short};
 
@@ -113,8 +114,13 @@ pub fn remarks(rows: &[&Row]) -> Vec<String> {
             ),
             None => String::new(),
         };
+        let by_failures = Some(Value::Text(EndedBy::MaxFailures.name().to_owned()));
+        let remedy = match near.iter().any(|it| it.0.get("ended_by") == by_failures) {
+            true => "remove `max_failures` and set",
+            false => "set",
+        };
         lines.push(format!(
-"The verdict on δ is open in {}. A count would take about {} trials to decide {}{time}; set `confirm = {:e}` in the sweep.",
+"The verdict on δ is open in {}. A count would take about {} trials to decide {}{time}; {remedy} `confirm = {:e}` in the sweep.",
             counted(near.len(), "cell"),
             short(round_to(most, 2)),
             if near.len() == 1 { "it" } else { "the hardest" },
@@ -130,12 +136,9 @@ pub fn remarks(rows: &[&Row]) -> Vec<String> {
     }
     let has = |is_so: fn(&Row) -> bool| rows.iter().any(|row| is_so(row));
     let general = [
+        (has(|row| row.is_estimate() || row.is_rough()), ESTIMATED),
         (
-            has(|row| row.error_method == ErrorMethod::Tilted || row.is_rough()),
-            ESTIMATED,
-        ),
-        (
-            has(|row| row.caveat == Some(Caveat::Unsettled) && row.is_rough()),
+            has(|row| row.caveat == Some(Caveat::Unsettled) && row.is_rough() && row.is_open()),
             ROUGH,
         ),
         (

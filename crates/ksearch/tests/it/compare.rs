@@ -136,7 +136,11 @@ fn regressions_exit_1_and_lone_cells_are_listed() {
     scratch
         .ksearch("compare old reckless --fail-on-regression")
         .ends(1, &[]);
-    scratch.ksearch("compare old").ends(2, &["one solver"]);
+    let alone = scratch.ok("compare old").out;
+    assert!(alone.contains("within δ by proof") && !alone.contains("winner"));
+    scratch
+        .ksearch("compare old --fail-on-regression")
+        .ends(2, &["one solver"]);
     scratch.ksearch("compare .").ends(2, &["such as ./dearer"]);
     scratch.write(
         "reseeded/summary.csv",

@@ -129,3 +129,39 @@ fn the_bytes_are_the_same_with_any_threads_in_shards_and_after_a_kill() {
         }
     }
 }
+
+#[test]
+fn a_sample_of_ones_own_family_confirms_nothing_and_the_count_finds_its_rare_secret() {
+    // By binomial sums its error is 0.0018, most of it from the last secret.
+    let easy = (0..990).map(|it| format!("[{}, {}], ", 1 + it % 255, 2 + it % 255));
+    let secrets = easy.collect::<String>() + &"[1, 256], ".repeat(10);
+    let status = |top: &str| {
+        let sweep = Sweep::parse(&format!(
+            "{top}\ntrials = 100\ngrid = {{ n = 256, k = 2, delta = 1e-3, instance = 'mine' }}\n\
+             solver = {{ kind = 'scan', batch = 0.6 }}\nfamily = {{ name = 'mine', secrets = [{secrets}] }}"
+        ));
+        let results = Run::in_memory(&sweep.unwrap()).execute(|_| {}).unwrap();
+        assert!(results.rows()[0].error_limit() > 0.0018);
+        Compare::new(&results)
+            .execute()
+            .unwrap()
+            .entries()
+            .next()
+            .unwrap()
+            .status
+    };
+    assert!((0..8).all(|seed| status(&format!("seed = {seed}")) != ErrorStatus::WithinDelta));
+    assert_eq!(status("confirm = 1e5"), ErrorStatus::ExceedsDelta);
+}
+
+#[test]
+fn the_advice_names_max_failures_where_that_stops_the_count() {
+    let (results, _) = race(
+        "trials = 400\nmax_failures = 1\nconfirm = 1e5",
+        &[("mine", 8_000)],
+    );
+    assert!(
+        results.to_string().contains("remove `max_failures`"),
+        "{results}"
+    );
+}

@@ -14,7 +14,8 @@ fn the_shipped_solver_races_bayes_on_the_same_secrets() {
         "elsewhere/race.toml",
         scratch
             .read("elsewhere/race.toml")
-            .replace("trials = 200", "trials = 20"),
+            .replace("trials = 200", "trials = 20")
+            .replace("confirm = 2e4", ""),
     );
     scratch.ok("run elsewhere/race.toml --allow-external");
     let rows = rows(&scratch.read("results/race/summary.csv"));
