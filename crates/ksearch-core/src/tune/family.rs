@@ -68,8 +68,10 @@ pub fn for_family(
     else {
         return Ok(fallback);
     };
+    let walk = Candidate { length, ..best }.walk(problem)?;
     Ok(Tuned {
-        walk: Candidate { length, ..best }.walk(problem)?,
+        solver: crate::Solver::Walk(walk),
+        walk,
         queries,
         error: Probability::from_ln(errors.ln_mean),
         secrets: fresh.secrets.len() as u64,

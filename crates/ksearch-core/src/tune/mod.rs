@@ -1,7 +1,8 @@
-//! The cheapest constants for the paper's walk whose error is at most δ.
+//! The cheapest constants for the paper's solvers whose error is at most δ.
 //!
-//! Both searches are deterministic, and rest on the analysis in [`crate::exact`].
+//! The searches are deterministic, and rest on the analysis in [`crate::exact`].
 
+mod batch;
 mod family;
 mod proven;
 mod search;
@@ -9,8 +10,8 @@ mod search;
 pub use family::for_family;
 pub use proven::proven;
 
-use crate::Walk;
 use crate::exact::Probability;
+use crate::{Error, Family, Problem, Solver, Walk};
 
 /// Rises whenever the searches' answers change, which outdates stored constants.
 pub const REVISION: u32 = 2;
@@ -19,7 +20,9 @@ pub const REVISION: u32 = 2;
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Tuned {
-    /// The walk with these constants.
+    /// The solver with these constants.
+    pub solver: Solver,
+    /// The same, if that is a walk. Otherwise it is the paper's walk.
     pub walk: Walk,
     /// Its queries: the most on any secret for [`proven()`], and the mean for [`for_family`].
     pub queries: f64,
@@ -27,4 +30,24 @@ pub struct Tuned {
     pub error: Probability,
     /// How many fresh secrets confirmed it, or 0 if the error is the bound for every secret.
     pub secrets: u64,
+}
+
+/// The cheapest constants found for any of the paper's solvers: for `family`, or without one for
+/// every secret. For `paper` they are those of the solver that it chooses.
+///
+/// # Errors
+/// As [`for_family`], or if the solver is not the paper's.
+pub fn constants(
+    problem: &Problem,
+    solver: Solver,
+    family: Option<&Family>,
+    progress: impl FnMut(f64),
+) -> Result<Tuned, Error> {
+    match (solver, family) {
+        (Solver::Paper(paper), _) => constants(problem, paper.choice(problem), family, progress),
+        (Solver::Walk(_), Some(family)) => for_family(problem, family, progress),
+        (Solver::Walk(_), None) => proven(problem, progress),
+        (Solver::Scan(_) | Solver::Bisect(_), _) => batch::least(problem, solver, family),
+        _ => Err(Error::Untunable),
+    }
 }

@@ -22,6 +22,7 @@ pub fn proven(problem: &Problem, mut progress: impl FnMut(f64)) -> Result<Tuned,
         shortest(&best.walk(problem)?.plan(problem)?, problem.k()).ok_or(Error::Untunable)?;
     let walk = Candidate { length, ..best }.walk(problem)?;
     Ok(Tuned {
+        solver: crate::Solver::Walk(walk),
         walk,
         queries,
         error: exact::failure_bound(problem, &walk)?,
