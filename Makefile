@@ -51,8 +51,8 @@ bench: ## Measure the solvers' speed, the cost of whole runs, the audit's power 
 bench-python: build wheel ## Measure the Python package against a numpy loop and against the command
 	"$(VENV)/bin/python" python/benches/speed.py "$(KSEARCH)"
 
-coverage: ## Measure how often the intervals of the error estimates hold the truth (20 minutes)
-	$(CARGO) bench --locked --bench coverage
+coverage: ## Measure how often the error estimates hold the truth, and how near tuning comes to the optimum (25 minutes)
+	$(CARGO) bench --locked --bench coverage --bench tuning
 
 scale: build ## Measure time and memory at 1e8 trials and at 1e5 cells (needs python3)
 	python3 scripts/scale.py "$(KSEARCH)"

@@ -75,11 +75,15 @@ def tune(
     secret: Iterable[Number] | None = None,
     instance: str | None = None,
     sweep: Location | None = None,
+solver: str = "walk",
 ) -> dict[str, Any]:
-    """The cheapest constants of the walk whose error is at most `delta`. The arguments are those of `bounds`."""
+    """The cheapest constants whose error is at most `delta`.
+
+    `solver` is "walk", "scan", "bisect" or "paper". The rest is as for `bounds`.
+    """
     case, news, share = flags(secret, instance, sweep, n=n, k=k, delta=delta, gamma=gamma), News(None), [0.0]
     try:
-        return answer(lambda: _native.tune(case, share.append), lambda: news.progress("tuning", share[-1], ""))
+        return answer(lambda: _native.tune(case, solver, share.append), lambda: news.progress("tuning", share[-1], ""))
     finally:
         news.close()
 

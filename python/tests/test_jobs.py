@@ -26,6 +26,7 @@ MIXED = {
         {"trials": 200, "max_failures": 5},
         {"trials": "10^4", "precision": 0.05},
         {"trials": 50, "confirm": 1500},
+        {"grid": {"n": 8, "k": 2, "delta": 0.2}, "solver": {"function": bisection, "tune": {"margin": [0.1, 4]}}},
         {"grid": {"n": 8, "k": 2, "instance": "pairs"}, "solver": {"kind": "walk", "constants": "tuned"}},
     ],
 )

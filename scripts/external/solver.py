@@ -33,12 +33,12 @@ class Search:
             self.low, self.surplus = self.middle() + 1, 0.0
 
 
-def solve(n: int, k: int, delta: float, gamma: float, stride: float) -> list[int]:
+def solve(n: int, k: int, delta: float, gamma: float, stride: float, caution: float) -> list[int]:
     gap = 2 * gamma / k
     # By Hoeffding's maximal inequality, a surplus that drifts gap/2 a query one way
     # ever gets this far the other way with probability `error` at most.
     error = delta / (k * n.bit_length())
-    margin = math.log(1 / error) / (4 * gap)
+    margin = caution * math.log(1 / error) / (4 * gap)
     queries = math.ceil(stride * margin / (gap / 2))
     searches = [Search(0.5 - gamma + (t + 0.5) * gap, 1, n) for t in range(k)]
     while unfinished := [search for search in searches if search.low < search.high]:
@@ -51,10 +51,11 @@ def solve(n: int, k: int, delta: float, gamma: float, stride: float) -> list[int
 def main() -> None:
     parser = argparse.ArgumentParser()
     parser.add_argument("--stride", type=float, default=0.25, help="one batch, as a share of a test's length")
-    stride = parser.parse_args().stride
+    parser.add_argument("--caution", type=float, default=1, help="the margin, as a multiple of the proven one")
+    options = parser.parse_args()
     while line := sys.stdin.readline():
         n, k, delta, gamma, _seed = line.split()
-        print("!", *solve(int(n), int(k), float(delta), float(gamma), stride), flush=True)
+        print("!", *solve(int(n), int(k), float(delta), float(gamma), options.stride, options.caution), flush=True)
 
 
 if __name__ == "__main__":

@@ -15,6 +15,14 @@ pub enum Note {
 /// Hears notes as they come.
 pub type Notes<'a> = &'a dyn Fn(Note);
 
+impl Note {
+    /// Its words, without any "note:" or "warning:".
+    pub fn text(&self) -> &str {
+        let (Self::News(text) | Self::Remark(text) | Self::Warning(text)) = self;
+        text
+    }
+}
+
 impl fmt::Display for Note {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {

@@ -1,17 +1,18 @@
-//! The walk's cheapest constants, and a simulation that confirms them.
+//! The cheapest constants of the paper's solvers, and a simulation that confirms them.
 
+use std::collections::BTreeMap;
 use std::fmt;
 
 use ksearch_core::stats::Interval;
 use ksearch_core::tune::{self, Tuned};
-use ksearch_core::{Family, Problem, Seed, Simulated, Solver, Walk};
+use ksearch_core::{Family, Problem, Seed, Simulated, Solver};
 use serde::Serialize;
 
 use super::{Case, Checked};
 use crate::cell::{Instance, describe_problem, hash};
-use crate::error::Result;
-use crate::text::counted;
+use crate::error::{Error, Result};
 use crate::text::number::short;
+use crate::text::{counted, normal_name};
 
 /// The simulation that confirms the family's constants makes about this many rounds.
 const CONFIRMING_ROUNDS: f64 = 1e8;
@@ -23,7 +24,18 @@ impl Case {
     ///
     /// # Errors
     /// As [`Case::bounds`], or if no constants reach δ.
-    pub fn tune(&self, mut progress: impl FnMut(f64)) -> Result<Tuning> {
+    pub fn tune(&self, progress: impl FnMut(f64)) -> Result<Tuning> {
+        self.tune_solver("walk", progress)
+    }
+
+    /// As [`Case::tune`], for the paper's solver of this kind: `walk`, `scan`, `bisect` or `paper`.
+    ///
+    /// # Errors
+    /// As [`Case::tune`], or if there is no such solver.
+    pub fn tune_solver(&self, kind: &str, mut progress: impl FnMut(f64)) -> Result<Tuning> {
+        let solver = Solver::of_kind(&normal_name(kind)).filter(Solver::is_from_paper).ok_or_else(|| {
+    Error::Input(format!("`{kind}` has no exact error to tune by; use walk, scan, bisect or paper, or `tune` in a sweep"))
+})?;
         let Checked {
             problem,
             instance,
@@ -31,9 +43,11 @@ impl Case {
         } = self.resolve()?;
         let asks_family = instance.is_some();
         let Instance { name, family, .. } = instance.unwrap_or(Instance::built_in(Family::Uniform));
-        let proven = tune::proven(&problem, |share| progress(0.05 * share))?;
-        let fitted = tune::for_family(&problem, &family, |share| progress(0.05 + 0.65 * share))?;
-        let (failures, trials) = simulate(&problem, &family, fitted.walk, |share| {
+        let proven = tune::constants(&problem, solver, None, |share| progress(0.05 * share))?;
+        let fitted = tune::constants(&problem, solver, Some(&family), |share| {
+            progress(0.05 + 0.65 * share)
+        })?;
+        let (failures, trials) = simulate(&problem, &family, fitted.solver, |share| {
             progress(0.7 + 0.3 * share)
         })?;
         let interval = Interval::clopper_pearson(failures, trials);
@@ -46,7 +60,7 @@ impl Case {
         };
         let proven = Answer::new(proven, "every secret", None);
         let family = Answer::new(fitted, &name, Some(confirmation));
-        let paper = Solver::Walk(Walk::default()).expected_cost(&problem);
+        let paper = solver.expected_cost(&problem);
         Ok(Tuning {
             problem,
             chosen: if asks_family { &family } else { &proven }.clone(),
@@ -58,14 +72,14 @@ impl Case {
     }
 }
 
-/// The failures and the trials of a simulation of `walk`.
+/// The failures and the trials of a simulation of `solver`.
 fn simulate(
     problem: &Problem,
     family: &Family,
-    walk: Walk,
+    solver: Solver,
     mut progress: impl FnMut(f64),
 ) -> Result<(u64, u64)> {
-    let (solver, seed) = (Solver::Walk(walk), Seed::new(hash("confirmation")));
+    let seed = Seed::new(hash("confirmation"));
     let trials = (CONFIRMING_ROUNDS / solver.expected_cost(problem)?.rounds)
         .clamp(1.0, MOST_CONFIRMING_TRIALS) as u64;
     let mut oracle = Simulated::new(problem, family.draw(problem, seed)?, seed)?;
@@ -87,7 +101,7 @@ fn simulate(
     Ok((failures, trials))
 }
 
-/// The walk's cheapest constants. It prints as `ksearch tune` does, and serialises as its JSON.
+/// A solver's cheapest constants. It prints as `ksearch tune` does, and serialises as its JSON.
 ///
 /// ```
 /// let mut case = ksearch::Case::new(4);
@@ -134,9 +148,8 @@ impl Tuning {
 struct Answer {
     #[serde(skip)]
     tuned: Tuned,
-    check: f64,
-    split: f64,
-    steps: f64,
+    #[serde(flatten)]
+    constants: BTreeMap<&'static str, f64>,
     queries: f64,
     log10_failure: Option<f64>,
     holds_for: String,
@@ -157,9 +170,7 @@ impl Answer {
     fn new(tuned: Tuned, holds_for: &str, confirmation: Option<Confirmation>) -> Self {
         Self {
             tuned,
-            check: tuned.walk.check(),
-            split: tuned.walk.split(),
-            steps: tuned.walk.steps(),
+            constants: tuned.solver.constants().into_iter().collect(),
             queries: tuned.queries,
             log10_failure: tuned.error.log10(),
             holds_for: holds_for.to_owned(),
@@ -177,14 +188,12 @@ impl Answer {
     }
 
     fn write_block(&self, out: &mut fmt::Formatter<'_>, label: &str) -> fmt::Result {
-        let Self {
-            check,
-            split,
-            steps,
-            ..
-        } = self;
-        writeln!(out, "[[solver]]\nkind = \"walk\"\nlabel = \"{label}\"")?;
-        writeln!(out, "check = {check}\nsplit = {split}\nsteps = {steps}\n")
+        let kind = self.tuned.solver.kind();
+        writeln!(out, "[[solver]]\nkind = \"{kind}\"\nlabel = \"{label}\"")?;
+        for (name, value) in &self.constants {
+            writeln!(out, "{name} = {value}")?;
+        }
+        writeln!(out)
     }
 }
 

@@ -8,6 +8,7 @@ mod revisions;
 mod scoring;
 mod series;
 mod tally;
+mod tuning;
 mod value;
 
 use std::sync::Arc;
@@ -24,9 +25,10 @@ pub use self::limits::{Confirm, EndedBy, Limits};
 pub use self::revisions::Revisions;
 pub use self::scoring::Scoring;
 pub use self::series::{
-    CustomSolver, FAMILY_PRIOR, Guarantee, Method, Program, Series, bare_label, without_constants,
+    CustomSolver, FAMILY_PRIOR, Method, Program, Series, bare_label, without_constants,
 };
 pub use self::tally::{Ending, Measures, Tally, Trial};
+pub use self::tuning::{CONFIRMING, Guarantee, Name, TunedRange, Tuning, Untunable};
 pub use self::value::Value;
 use crate::text::{is_word, normal_name, number};
 
@@ -244,13 +246,12 @@ impl Cell {
     }
 
     fn content(&self, settings: &Settings) -> String {
-        let Series { method, label: _ } = self.series.as_ref();
         let (seed, sampling) = (settings.seed, settings.sampling_name());
         let point = self.point.content();
         format!(
             "{seed} {sampling} {point} {} {}",
-            method.kind(),
-            method.content()
+            self.series.method.kind(),
+            self.series.content()
         )
     }
 
@@ -262,14 +263,17 @@ impl Cell {
             // These are in the content.
             seed: _,
             sampling: _,
-            // These leave each trial as it is.
+            // These leave each trial as it is, once any tuned value is known.
             trials: _,
             limits: _,
             confirm: _,
             exact: _,
         } = settings;
         let simulation = revisions.of(revisions::SIMULATION);
-        let mut revision = self.series.method.revision(revisions, fingerprint);
+        let mut revision = self.series.revision(revisions, fingerprint);
+        if let Some(Tuning::Range(_)) = self.series.tuning {
+            revision += &format!("\0{}", TunedRange::may_count(&self.point.problem, settings));
+        }
         revision.extend(
             self.point
                 .instance

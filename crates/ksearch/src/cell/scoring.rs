@@ -1,8 +1,6 @@
 //! How a cell's trials measure its error. docs/error-rates.md has the methods.
 
-use ksearch_core::Solver;
-
-use super::{Cell, Method};
+use super::Cell;
 
 /// With larger batches `bayes` errs as a binary search does, far from the secret.
 const LARGEST_POSTERIOR_BATCH: f64 = 0.1;
@@ -16,10 +14,9 @@ pub enum Scoring {
 }
 
 impl Scoring {
-    /// `solver` is the one that the cell has come to, if it is built in and tuned.
-    pub fn of(cell: &Cell, solver: Option<Solver>) -> Self {
+    pub fn of(cell: &Cell) -> Self {
         let (problem, budget) = (&cell.point.problem, cell.point.budget);
-        match solver {
+        match cell.series.method.solver() {
             // The cost of the paper's solvers is also the most that they can spend.
             Some(solver) if solver.is_from_paper() => {
                 let most = solver
@@ -32,14 +29,12 @@ impl Scoring {
                 }
             }
             Some(solver) if budget.is_none() => {
-                let batch = solver.constants().into_iter().find(|it| it.0 == "batch");
-                if Self::suits_posterior(solver.kind(), batch.map(|it| it.1)) {
+                if Self::suits_posterior(solver.kind(), cell.series.method.constant("batch")) {
                     Self::Posterior
                 } else {
                     Self::Tilted
                 }
             }
-            None if matches!(cell.series.method, Method::Tuned(_)) => Self::Exact,
             _ => Self::Tilted,
         }
     }

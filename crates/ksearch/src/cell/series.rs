@@ -6,6 +6,7 @@ use std::time::Duration;
 use ksearch_core::{Problem, Solver, Walk};
 
 use super::revisions::{Revisions, TUNING};
+use super::tuning::{Guarantee, Name, Tuning};
 use crate::cell::Value;
 use crate::expr::Number;
 use crate::text::{is_word, number};
@@ -17,30 +18,101 @@ pub const FAMILY_PRIOR: &str = "prior=family";
 pub struct Series {
     pub label: String,
     pub method: Method,
+    pub tuning: Option<Tuning>,
+}
+
+/// About what exact tuning finds for most cells.
+const TYPICAL_TUNED: [(&str, f64); 4] = [
+    ("check", 3.0),
+    ("split", 3.0),
+    ("steps", 2.0),
+    ("batch", 0.8),
+];
+
+impl Series {
+    /// The constants or the parameter that tuning finds.
+    pub fn tuned_names(&self) -> Vec<&str> {
+        match &self.tuning {
+            Some(Tuning::Exact(_)) => self.method.constants().iter().map(|it| it.0).collect(),
+            Some(Tuning::Range(range)) => vec![&range.name.column],
+            None => Vec::new(),
+        }
+    }
+
+    /// The series with `values` for its [`Series::tuned_names`].
+    pub fn tuned_to(&self, values: &[f64], problem: &Problem) -> Result<Self, ksearch_core::Error> {
+        let mut series = self.clone();
+        for (name, &value) in self.tuned_names().into_iter().zip(values) {
+            match (&self.tuning, &mut series.method) {
+                (Some(Tuning::Range(range)), method) => range.set(method, problem, value)?,
+                (_, Method::BuiltIn(solver)) => *solver = solver.with_constant(name, value)?,
+                _ => {}
+            }
+        }
+        Ok(series)
+    }
+
+    /// Values that stand in for the tuned ones until those are known.
+    pub fn typical_values(&self) -> Vec<f64> {
+        let typical = |name: &&str| match &self.tuning {
+            Some(Tuning::Range(range)) => Some(range.middle(range.ends[0], range.ends[1])),
+            _ => TYPICAL_TUNED.iter().find(|it| it.0 == *name).map(|it| it.1),
+        };
+        self.tuned_names().iter().filter_map(typical).collect()
+    }
+
+    /// Where its constants come from.
+    pub fn origin(&self) -> Option<&'static str> {
+        Some(match (&self.tuning, self.method.solver()) {
+            (_, Some(solver)) if solver.takes_family() => "family",
+            (Some(Tuning::Exact(guarantee)), _) => guarantee.name(),
+            (Some(Tuning::Range(_)), _) => Guarantee::Family.name(),
+            (None, solver) if Solver::of_kind(solver?.kind()) == solver => "default",
+            (None, _) => "given",
+        })
+    }
+
+    pub fn validate(&self, problem: &Problem) -> Result<(), ksearch_core::Error> {
+        let validate = |values: &[f64]| {
+            let solver = self.tuned_to(values, problem)?.method.solver();
+            solver.map_or(Ok(()), |it| it.validate(problem))
+        };
+        match &self.tuning {
+            Some(Tuning::Range(range)) => range.ends.iter().try_for_each(|&end| validate(&[end])),
+            Some(Tuning::Exact(_)) => validate(&self.typical_values()),
+            None => self
+                .method
+                .solver()
+                .map_or(Ok(()), |it| it.validate(problem)),
+        }
+    }
+
+    /// What tells it from others of its kind.
+    pub(super) fn content(&self) -> String {
+        match &self.tuning {
+            Some(Tuning::Exact(guarantee)) => guarantee.name().to_owned(),
+            Some(Tuning::Range(range)) => self.method.content() + &range.content(),
+            None => self.method.content(),
+        }
+    }
+
+    /// What changes when its code does. For an external solver that is its files' `fingerprint`.
+    pub(super) fn revision(&self, revisions: &Revisions, fingerprint: &str) -> String {
+        let of_kind = revisions.of(self.method.kind());
+        match (&self.method, &self.tuning) {
+            (_, Some(Tuning::Exact(_))) => format!("{of_kind} {}", revisions.of(TUNING)),
+            (Method::BuiltIn(_), _) => of_kind.to_string(),
+            (Method::External(_), _) => fingerprint.to_owned(),
+            (Method::Custom(solver), _) => solver.revision.clone(),
+        }
+    }
 }
 
 #[derive(Clone, Debug)]
 pub enum Method {
     BuiltIn(Solver),
-    /// The walk, with constants found for each cell.
-    Tuned(Guarantee),
     External(Program),
     Custom(CustomSolver),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Guarantee {
-    Family,
-    EverySecret,
-}
-
-impl Guarantee {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Family => "tuned",
-            Self::EverySecret => "proven",
-        }
-    }
 }
 
 /// An external solver.
@@ -113,10 +185,26 @@ impl Method {
     pub fn kind(&self) -> &'static str {
         match self {
             Self::BuiltIn(solver) => solver.kind(),
-            Self::Tuned(_) => "walk",
             Self::External(_) => "external",
             Self::Custom(_) => "custom",
         }
+    }
+
+    pub fn solver(&self) -> Option<Solver> {
+        match self {
+            Self::BuiltIn(solver) => Some(*solver),
+            _ => None,
+        }
+    }
+
+    /// Gives a constant or a parameter its value.
+    pub fn set(&mut self, name: &Name, value: Number) -> Result<(), ksearch_core::Error> {
+        match self {
+            Self::BuiltIn(solver) => *solver = solver.with_constant(&name.column, value.real())?,
+            Self::External(program) => program.set(&name.column, value),
+            Self::Custom(solver) => solver.set(&name.column, &name.argument, value),
+        }
+        Ok(())
     }
 
     pub fn parameters(&self) -> &[(String, f64)] {
@@ -141,39 +229,24 @@ impl Method {
         })
     }
 
-    /// The constants of `solver`, which it comes to in some cell, or else its parameters.
-    pub fn constants(&self, solver: Option<Solver>) -> Vec<(&str, f64)> {
+    /// A built-in solver's constants, or another's parameters.
+    pub fn constants(&self) -> Vec<(&str, f64)> {
         let parameters = self
             .parameters()
             .iter()
             .map(|(name, value)| (name.as_str(), *value));
-        solver.map_or_else(|| parameters.collect(), |solver| solver.constants())
+        self.solver()
+            .map_or_else(|| parameters.collect(), |solver| solver.constants())
     }
 
-    /// Where its constants come from.
-    pub fn origin(&self) -> Option<&'static str> {
-        match self {
-            Self::BuiltIn(solver) if Solver::of_kind(solver.kind()) == Some(*solver) => {
-                Some("default")
-            }
-            Self::BuiltIn(solver) if solver.takes_family() => Some("family"),
-            Self::BuiltIn(_) => Some("given"),
-            Self::Tuned(guarantee) => Some(guarantee.name()),
-            Self::External(_) | Self::Custom(_) => None,
-        }
+    pub fn constant(&self, name: &str) -> Option<f64> {
+        self.constants()
+            .iter()
+            .find(|it| it.0 == name)
+            .map(|it| it.1)
     }
 
-    pub fn validate(&self, problem: &Problem) -> Result<(), ksearch_core::Error> {
-        match self {
-            Self::BuiltIn(solver) => solver.validate(problem),
-            // The search for constants starts from these.
-            Self::Tuned(_) => Solver::Walk(Walk::new(4.0, 4.0, 1.0)?).validate(problem),
-            Self::External(_) | Self::Custom(_) => Ok(()),
-        }
-    }
-
-    /// What tells it from others of its kind.
-    pub(super) fn content(&self) -> String {
+    fn content(&self) -> String {
         match self {
             Self::BuiltIn(solver) => {
                 let constants = solver.constants().into_iter();
@@ -182,7 +255,6 @@ impl Method {
                     .chain(solver.takes_family().then(|| FAMILY_PRIOR.to_owned()))
                     .collect()
             }
-            Self::Tuned(guarantee) => guarantee.name().to_owned(),
             Self::External(program) => {
                 // The parameters are in the command, and the files in the revision.
                 let Program {
@@ -205,16 +277,6 @@ impl Method {
                 let limit = solver.max_rounds.map(|rounds| format!("\0\0{rounds}"));
                 solver.name.clone() + &parameters.chain(limit).collect::<String>()
             }
-        }
-    }
-
-    /// What changes when its code does. For an external solver that is its files' `fingerprint`.
-    pub(super) fn revision(&self, revisions: &Revisions, fingerprint: &str) -> String {
-        match self {
-            Self::BuiltIn(solver) => revisions.of(solver.kind()).to_string(),
-            Self::Tuned(_) => format!("{} {}", revisions.of(self.kind()), revisions.of(TUNING)),
-            Self::External(_) => fingerprint.to_owned(),
-            Self::Custom(solver) => solver.revision.clone(),
         }
     }
 }

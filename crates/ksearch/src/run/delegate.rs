@@ -1,6 +1,7 @@
 //! Leases that another process runs, for an interpreter whose functions cannot share threads.
 //! The run itself stays here, so it shares out and stores those trials as it does any others.
 
+use super::job::Job;
 use super::plan::{self, Plan};
 use super::worker::{Task, Worker};
 use crate::cancel::Cancel;
@@ -12,6 +13,8 @@ use crate::sweep::Sweep;
 pub struct Server {
     plan: Plan,
     worker: Worker,
+    /// The last one, whose pilot runs the next task may need too.
+    job: Option<Job>,
 }
 
 impl Server {
@@ -21,6 +24,7 @@ impl Server {
         Ok(Self {
             plan: Plan::new(sweep, None, plan::fingerprints(sweep, allows_external)?),
             worker: Worker::new(cancel),
+            job: None,
         })
     }
 
@@ -33,9 +37,13 @@ impl Server {
 
     fn run(&mut self, task: &str, records: &mut Vec<Record>) -> Result<()> {
         let unknown = || Error::Program("a job was sent a task of another sweep".to_owned());
-        let Task { lease, tuned } = serde_json::from_str(task).map_err(|_| unknown())?;
-        let job = self.plan.jobs.get_mut(lease.place).ok_or_else(unknown)?;
-        job.adopt_tuned(&tuned.into_iter().map(f64::from_bits).collect::<Vec<_>>());
-        self.worker.run(&self.plan, &lease, records)
+        let Task { lease, variant } = serde_json::from_str(task).map_err(|_| unknown())?;
+        let row = self.plan.jobs.get(variant.place).ok_or_else(unknown)?;
+        let job = match self.job.take().filter(|it| it.variant == variant) {
+            Some(same) => same,
+            None => row.varied(variant.role, &variant.tuned())?,
+        };
+        self.worker
+            .run(&self.plan, self.job.insert(job), &lease, records)
     }
 }

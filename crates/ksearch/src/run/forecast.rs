@@ -6,9 +6,11 @@ use std::fmt;
 use ksearch_core::estimate::scored_before;
 use serde::Serialize;
 
+use super::job::Job;
 use super::pace::Forecaster;
-use super::plan::{Job, Plan};
-use crate::cell::{Axis, Guarantee, Method, Scoring};
+use super::plan::Plan;
+use super::tuning;
+use crate::cell::{Axis, Guarantee, Method, Scoring, Tuning};
 use crate::store::manifest::Shard;
 use crate::sweep::Sweep;
 use crate::text::counted;
@@ -34,6 +36,9 @@ pub struct Forecast {
     seconds: f64,
     threads: usize,
     cells_not_estimated: usize,
+    cells_tuned: usize,
+    /// About the most that the cells with `tune` make, besides their trials.
+    tuning_searches: f64,
     #[serde(skip)]
     first_cells: Table,
     #[serde(skip)]
@@ -53,15 +58,23 @@ impl Forecast {
         header.extend(["trials", "queries a trial"]);
         let mut table = Table::new(&header);
         let (mut trials, mut queries, mut seconds, mut unknown) = (0, 0.0, 0.0, 0);
+        let (mut cells_tuned, mut tuning_searches) = (0, 0.0);
         for (place, job) in plan.jobs.iter().enumerate() {
             let range = plan.trials_of(place, shard);
             let (count, cost) = (range.end - range.start, forecaster.trial(job));
             trials += u128::from(count);
             unknown += usize::from(cost.is_none());
+            let tuning = job.cell.series.tuning.as_ref().filter(|_| count > 0);
+            let probes = match tuning {
+                Some(Tuning::Range(_)) => tuning::most_searches(job.cell.point.problem.delta()),
+                _ => 0.0,
+            };
+            cells_tuned += usize::from(tuning.is_some());
+            tuning_searches += probes;
             if let Some(cost) = cost {
                 queries += cost.queries * count as f64;
-                seconds += cost.seconds * count as f64;
-                if matches!(job.cell.series.method, Method::Tuned(Guarantee::Family)) {
+                seconds += cost.seconds * (count as f64 + probes);
+                if let Some(Tuning::Exact(Guarantee::Family)) = tuning {
                     seconds += TUNING_SECONDS;
                 }
                 let further_runs = match job.scoring() {
@@ -93,6 +106,8 @@ impl Forecast {
             seconds: seconds / threads as f64,
             threads,
             cells_not_estimated: unknown,
+            cells_tuned,
+            tuning_searches,
             first_cells: table.without_empty_columns(),
             may_end_early: plan.settings.limits.may_end_early(),
             confirm: plan
@@ -121,6 +136,22 @@ impl fmt::Display for Forecast {
         )?;
         let (time, threads) = (duration(self.seconds), counted(self.threads, "thread"));
         writeln!(out, "Estimated time from scratch: {time} on {threads}.")?;
+        if self.tuning_searches > 0.0 {
+            let (cells, searches) = (
+                counted(self.cells_tuned, "cell"),
+                short(self.tuning_searches),
+            );
+            writeln!(
+                out,
+                "Tuning {cells} comes first, with up to about {searches} searches in all."
+            )?;
+        } else if self.cells_tuned > 0 {
+            writeln!(
+                out,
+                "Tuning {} comes first, from exact errors.",
+                counted(self.cells_tuned, "cell")
+            )?;
+        }
         if self.may_end_early {
             writeln!(out, "`max_failures` or `precision` may end cells sooner.")?;
         }

@@ -3,6 +3,7 @@
 mod delegate;
 mod event;
 mod forecast;
+mod job;
 mod merge;
 mod output;
 mod pace;

@@ -3,26 +3,27 @@
 use std::collections::HashMap;
 use std::time::Instant;
 
-use ksearch_core::{Cost, Family, Metered, Problem, Sampling, Seed, Simulated, Solver, Walk};
+use ksearch_core::{Cost, Family, Metered, Problem, Sampling, Seed, Simulated, Solver};
 
-use super::plan::Job;
-use crate::cell::Method;
+use super::job::Job;
 use crate::summary::columns::running_solver;
 
-/// About what tuning finds for most cells.
-const TYPICAL_TUNED: [f64; 3] = [3.0, 3.0, 2.0];
 const PILOT_SECONDS: f64 = 0.03;
 /// Drawing a secret, its floor and the tally cost about this many rounds for each element.
 const ROUNDS_PER_ELEMENT: f64 = 2.0;
 
 /// The solver, or a stand-in for one that is not tuned yet. Nothing is known of an external one.
 fn solver_of(job: &Job) -> Option<Solver> {
-    let [check, split, steps] = TYPICAL_TUNED;
-    match (job.solver, &job.cell.series.method) {
-        (Some(solver), _) => Some(running_solver(solver, &job.cell.point.problem)),
-        (None, Method::Tuned(_)) => Walk::new(check, split, steps).ok().map(Solver::Walk),
-        (None, _) => None,
-    }
+    let (series, problem) = (&job.cell.series, &job.cell.point.problem);
+    let solver = match job.awaits_tuning() {
+        true => series
+            .tuned_to(&series.typical_values(), problem)
+            .ok()?
+            .method
+            .solver(),
+        false => job.solver,
+    };
+    Some(running_solver(solver?, problem))
 }
 
 #[derive(Clone, Copy)]

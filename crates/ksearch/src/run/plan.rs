@@ -3,14 +3,10 @@
 use std::collections::{BTreeMap, HashMap};
 use std::ops::Range;
 use std::path::PathBuf;
-use std::sync::OnceLock;
 
-use ksearch_core::estimate::tilted::Proposal;
-use ksearch_core::{Solver, Walk};
-
-use crate::cell::Delegate;
+use super::job::{Job, Role, stem};
 use crate::cell::{
-    Cell, Confirm, Limits, Method, Program, Revisions, Scoring, SearchFunction, Settings, hash,
+    Confirm, Delegate, Limits, Method, Program, Revisions, SearchFunction, Settings, Tuning, hash,
 };
 use crate::error::{Error, Result};
 use crate::process;
@@ -19,68 +15,6 @@ use crate::store::manifest::Shard;
 use crate::store::record::Record;
 use crate::summary::measured::{Measured, RowStatus};
 use crate::sweep::Sweep;
-use ksearch_core::estimate::{self, Effort};
-use ksearch_core::math::ln;
-
-pub struct Job {
-    pub cell: Cell,
-    pub key: u128,
-    /// `None` for a user's solver, and for a walk whose constants are still to be tuned.
-    pub solver: Option<Solver>,
-    /// The constants that tuning has found.
-    pub tuned: Vec<f64>,
-    pub round_limit: u64,
-    /// How its runs are tilted, once its pilots have shown that.
-    pub proposal: OnceLock<Option<Box<Proposal>>>,
-}
-
-impl Job {
-    pub fn scoring(&self) -> Scoring {
-        Scoring::of(&self.cell, self.solver)
-    }
-
-    /// Whether its verdict on δ is known before any trial, by a proof or by the exact analysis.
-    fn needs_no_count(&self, settings: &Settings) -> bool {
-        let (point, secrets) = (&self.cell.point, self.cell.secret_seed(settings));
-        let ln_delta = ln(point.problem.delta());
-        let analysis_decides = |solver| {
-            let effort = Effort::Beside(settings.trials);
-            let analyse = || {
-                Ok(estimate::of_fixed_length(
-                    &point.problem,
-                    solver,
-                    point.family(),
-                    secrets,
-                    effort,
-                )?)
-            };
-            matches!(Error::catching_panics(analyse), Ok(Some(it)) if it.ln.low > ln_delta
-                || (it.ln.high <= ln_delta && !(it.is_sampled && point.instance.is_own())))
-        };
-        self.solver.is_some_and(|solver| match self.scoring() {
-            Scoring::Exact => {
-                estimate::ln_bound(&point.problem, solver) <= ln_delta || analysis_decides(solver)
-            }
-            _ => self.is_proven(),
-        })
-    }
-
-    /// Whether a written proof keeps it to δ, whatever its constants.
-    pub fn is_proven(&self) -> bool {
-        self.solver.is_some_and(|it| it.is_proven()) && self.cell.point.budget.is_none()
-    }
-
-    pub fn adopt_tuned(&mut self, values: &[f64]) {
-        if let (true, &[check, split, steps]) = (self.awaits_tuning(), values) {
-            self.solver = Walk::new(check, split, steps).ok().map(Solver::Walk);
-            self.tuned = values.to_vec();
-        }
-    }
-
-    pub fn awaits_tuning(&self) -> bool {
-        matches!(self.cell.series.method, Method::Tuned(_)) && self.solver.is_none()
-    }
-}
 
 pub struct Plan {
     pub settings: Settings,
@@ -93,6 +27,7 @@ pub struct Plan {
     /// Where external solvers run.
     pub home: PathBuf,
     pub delegate: Option<Delegate>,
+    /// By the stem of each key.
     places: HashMap<u128, usize>,
 }
 
@@ -118,23 +53,11 @@ impl Plan {
                 programs.get(&cell.series.label).map_or("", String::as_str),
             );
             // One solver may stand under two labels.
-            while places.contains_key(&key) {
+            while places.contains_key(&stem(key)) {
                 key = hash(key.to_le_bytes());
             }
-            places.insert(key, jobs.len());
-            let solver = if let Method::BuiltIn(solver) = cell.series.method {
-                Some(solver)
-            } else {
-                None
-            };
-            jobs.push(Job {
-                round_limit: cell.series.method.round_limit(&cell.point.problem),
-                proposal: OnceLock::new(),
-                cell,
-                key,
-                solver,
-                tuned: Vec::new(),
-            });
+            places.insert(stem(key), jobs.len());
+            jobs.push(Job::new(cell, key, settings, jobs.len()));
         }
         Self {
             settings,
@@ -146,6 +69,20 @@ impl Plan {
             home,
             places,
             delegate: None,
+        }
+    }
+
+    /// A plan of other `jobs` of the same sweep, which is only run.
+    pub fn of(&self, jobs: Vec<Job>) -> Self {
+        Self {
+            jobs,
+            places: HashMap::new(),
+            programs: self.programs.clone(),
+            functions: self.functions.clone(),
+            revisions: self.revisions.clone(),
+            home: self.home.clone(),
+            delegate: self.delegate.clone(),
+            ..*self
         }
     }
 
@@ -193,8 +130,9 @@ impl Plan {
     /// Those of the sweep's `trials` of the cell at `place` that fall to `shard`.
     pub fn trials_of(&self, place: usize, shard: Option<Shard>) -> Range<u64> {
         let (settings, job) = (&self.settings, &self.jobs[place]);
-        let stays_whole =
-            settings.limits.are_sequential() || (settings.confirm.is_some() && !job.is_proven());
+        let stays_whole = settings.limits.are_sequential()
+            || (settings.confirm.is_some() && !job.is_proven())
+            || matches!(job.cell.series.tuning, Some(Tuning::Range(_)));
         shard.map_or(0..settings.trials, |it| {
             it.trials(place, settings.trials, stays_whole)
         })
@@ -203,9 +141,13 @@ impl Plan {
     fn empty_coverage(&self, place: usize) -> Coverage {
         let (settings, job) = (&self.settings, &self.jobs[place]);
         let (mut range, mut limits) = (self.trials_of(place, self.shard), settings.limits);
+        if job.untunable.is_some() {
+            range = 0..0;
+        }
         if let Some(most) = settings.confirm
             && !range.is_empty()
-            && !job.needs_no_count(settings)
+            && !job.awaits_tuning()
+            && !job.needs_no_count()
         {
             let (rate, from) = (job.cell.point.problem.delta(), settings.trials);
             (range.end, limits.confirm) = (most.max(from), Some(Confirm { rate, from, most }));
@@ -259,7 +201,7 @@ impl Plan {
     ) -> Measured<'a> {
         Measured {
             cell: &job.cell,
-            settings: &self.settings,
+            settings: &job.settings,
             solver: job.solver,
             tally: &coverage.done,
             first_trial: coverage.range.start,
@@ -273,27 +215,35 @@ impl Plan {
     /// Whether `record` may add anything to what is known.
     pub fn wants(&self, coverages: &[Coverage], record: &Record) -> bool {
         self.places
-            .get(&record.key())
+            .get(&stem(record.key()))
             .is_some_and(|&place| match span_of(record, 0) {
-                Some(span) => coverages[place].wants(&span),
-                None => self.jobs[place].solver.is_none(),
+                Some(span) if record.key() == self.jobs[place].key => coverages[place].wants(&span),
+                _ => self.jobs[place].awaits_tuning(),
             })
     }
 
     /// Takes in the journal's record at `offset`. Those of other cells are passed over.
     pub fn absorb(&mut self, coverages: &mut [Coverage], record: &Record, offset: u64) {
-        let Some(&place) = self.places.get(&record.key()) else {
+        let Some(&place) = self.places.get(&stem(record.key())) else {
             return;
         };
         let job = &mut self.jobs[place];
-        match record {
-            Record::Constants { constants, .. } if job.awaits_tuning() => {
-                job.adopt_tuned(constants);
+        match (
+            record,
+            span_of(record, offset),
+            (record.key() ^ job.key) as u8,
+        ) {
+            (Record::Tuned { found, .. }, ..) if job.awaits_tuning() => {
+                match found.as_ref().map(|values| job.varied(Role::Row, values)) {
+                    Ok(Ok(tuned)) => *job = tuned,
+                    Ok(Err(_)) => return,
+                    Err(&cause) => job.untunable = Some(cause),
+                }
                 coverages[place] = self.empty_coverage(place);
             }
-            _ => span_of(record, offset)
-                .into_iter()
-                .for_each(|span| coverages[place].offer(span)),
+            (_, Some(span), 0) if !job.awaits_tuning() => coverages[place].offer(span),
+            (_, Some(span), probe) if job.awaits_tuning() => job.probes.push((probe, span)),
+            _ => {}
         }
     }
 }

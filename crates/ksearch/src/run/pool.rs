@@ -1,15 +1,17 @@
 //! Keeps the threads busy until the sweep is done, a fault occurs or a signal comes.
 
+use std::mem::take;
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError, mpsc};
 use std::time::{Duration, Instant};
 
 use super::event::{Event, Events};
 use super::pace::Forecaster;
 use super::plan::Plan;
-use super::schedule::Schedule;
+use super::schedule::{Ledger, Schedule};
 use super::worker::Worker;
 use crate::cancel::Cancel;
 use crate::error::{Error, Result};
+use crate::store::coverage::Coverage;
 use crate::text::counted;
 use crate::threads;
 
@@ -35,37 +37,50 @@ pub struct Pool {
 }
 
 impl Pool {
-    pub fn new(plan: Arc<Plan>, schedule: Schedule, cancel: Cancel) -> Arc<Self> {
-        Arc::new(Self {
-            plan,
+    /// Runs what the `coverages` of the plan's jobs lack.
+    ///
+    /// # Errors
+    /// On a fault that ends the run. A solver's breakdown only goes into the ledger.
+    pub fn run(
+        plan: &Arc<Plan>,
+        coverages: &mut Vec<Coverage>,
+        ledger: &mut Ledger,
+        crew: &Crew,
+        events: Events,
+    ) -> Result<()> {
+        let sync = ledger.journal.syncer()?;
+        let schedule = Schedule::new(
+            Arc::clone(plan),
+            take(coverages),
+            take(ledger),
+            crew.workers.unwrap_or(1),
+        );
+        let pool = Arc::new(Self {
+            plan: Arc::clone(plan),
             schedule: Mutex::new(schedule),
             handed_in: Condvar::new(),
-            cancel,
-        })
-    }
-
-    pub fn schedule(&self) -> MutexGuard<'_, Schedule> {
-        self.schedule.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    /// With no `threads`, the trials run on the calling one.
-    pub fn run(self: &Arc<Self>, threads: Option<usize>, events: Events) -> Result<()> {
-        let sync = self.schedule().journal.syncer()?;
+            cancel: crew.cancel.clone(),
+        });
         let (mut weights, mut last_sync) = (None, Instant::now());
         let mut tick = || {
             if last_sync.elapsed() > SYNC_INTERVAL {
-                sync().unwrap_or_else(|fault| self.fail(&mut self.schedule(), fault));
+                sync().unwrap_or_else(|fault| pool.fail(&mut pool.schedule(), fault));
                 last_sync = Instant::now();
             }
-            events(self.progress(weights.get_or_insert_with(|| self.weights())));
+            events(pool.progress(weights.get_or_insert_with(|| pool.weights())));
         };
-        match threads {
-            Some(threads) => self.run_on(threads, &mut tick)?,
-            None => self.work(&mut tick),
+        match crew.workers {
+            Some(threads) => pool.run_on(threads, &mut tick)?,
+            None => pool.work(&mut tick),
         }
-        let mut schedule = self.schedule();
+        let mut schedule = pool.schedule();
         schedule.is_closed = true;
+        (*coverages, *ledger) = (take(&mut schedule.coverages), take(&mut schedule.ledger));
         schedule.fault.take().map_or(Ok(()), Err)
+    }
+
+    fn schedule(&self) -> MutexGuard<'_, Schedule> {
+        self.schedule.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// A trial that outlasts the grace period does not hold up the writing of the partial results.
@@ -116,7 +131,8 @@ impl Pool {
             };
             drop(schedule);
             let (began, mut records) = (Instant::now(), Vec::new());
-            let outcome = worker.run(&self.plan, &lease, &mut records);
+            let job = &self.plan.jobs[lease.place];
+            let outcome = worker.run(&self.plan, job, &lease, &mut records);
             let seconds = began.elapsed().as_secs_f64();
             if last_tick.elapsed() > TICK {
                 tick();
@@ -124,17 +140,14 @@ impl Pool {
             }
             schedule = self.schedule();
             if let Some(label) = &worker.solvers.talker {
-                schedule.talker.get_or_insert_with(|| label.clone());
+                schedule.ledger.talker.get_or_insert_with(|| label.clone());
             }
             if let Err(fault) = schedule.hand_in(&lease, &records, seconds) {
                 self.fail(&mut schedule, fault);
             }
             // An external solver that was stopped on request has done nothing wrong.
             if let (Err(breakdown), false) = (outcome, self.cancel.is_cancelled()) {
-                let label = |place: usize| &self.plan.jobs[place].cell.series.label;
-                let places =
-                    (0..self.plan.jobs.len()).filter(|&it| label(it) == label(lease.place));
-                schedule.abandon(places, breakdown);
+                schedule.abandon(&job.cell.series.label, breakdown);
             }
             self.handed_in.notify_all();
         }
@@ -170,7 +183,7 @@ impl Pool {
             .count();
         let (all, trials) = (
             counted(weights.len(), "cell"),
-            counted(schedule.new_trials, "new trial"),
+            counted(schedule.ledger.new_trials, "new trial"),
         );
         Event::Progress {
             stage: "running",

@@ -2,9 +2,11 @@
 //!
 //! The sizes of the runs follow the clock, but the results do not: see `Coverage`.
 
+use std::collections::HashSet;
 use std::ops::Range;
+use std::sync::Arc;
 
-use super::plan::span_of;
+use super::plan::{Plan, span_of};
 use crate::cell::Limits;
 use crate::error::{Error, Result};
 use crate::store::coverage::Coverage;
@@ -30,19 +32,28 @@ struct Active {
     trials_per_second: Option<f64>,
 }
 
-pub struct Schedule {
-    pub coverages: Vec<Coverage>,
+/// What a run carries from one schedule to the next.
+#[derive(Default)]
+pub struct Ledger {
     pub journal: Journal,
-    /// The first fault, which ends the run.
-    pub fault: Option<Error>,
     /// The first breakdown of a solver, which ends only its own cells.
     pub breakdown: Option<Error>,
-    abandoned: Vec<bool>,
-    /// Set once the run has stopped waiting for its threads, whose trials then come too late.
-    pub is_closed: bool,
+    /// The labels of the solvers that have broken down.
+    pub abandoned: HashSet<String>,
     /// An external solver that has written to standard error.
     pub talker: Option<String>,
     pub new_trials: u128,
+    pub new_tilted_runs: u128,
+}
+
+pub struct Schedule {
+    plan: Arc<Plan>,
+    pub coverages: Vec<Coverage>,
+    pub ledger: Ledger,
+    /// The first fault, which ends the run.
+    pub fault: Option<Error>,
+    /// Set once the run has stopped waiting for its threads, whose trials then come too late.
+    pub is_closed: bool,
     threads: u64,
     /// Cells that are begun and not complete.
     active: Vec<Active>,
@@ -50,18 +61,14 @@ pub struct Schedule {
 }
 
 impl Schedule {
-    pub fn new(coverages: Vec<Coverage>, journal: Journal, threads: usize) -> Self {
-        let threads = threads as u64;
+    pub fn new(plan: Arc<Plan>, coverages: Vec<Coverage>, ledger: Ledger, threads: usize) -> Self {
         Self {
-            abandoned: vec![false; coverages.len()],
+            plan,
             coverages,
-            journal,
-            is_closed: false,
-            talker: None,
+            ledger,
             fault: None,
-            breakdown: None,
-            new_trials: 0,
-            threads,
+            is_closed: false,
+            threads: threads as u64,
             active: Vec::new(),
             next_place: 0,
         }
@@ -71,19 +78,22 @@ impl Schedule {
         self.active.is_empty() && self.next_place == self.coverages.len()
     }
 
-    /// Hands out no more trials of the cells at `places`.
-    pub fn abandon(&mut self, places: impl Iterator<Item = usize>, cause: Error) {
-        places.for_each(|place| self.abandoned[place] = true);
-        self.active.retain(|cell| !self.abandoned[cell.place]);
-        self.breakdown.get_or_insert(cause);
+    /// Hands out no more trials of this solver.
+    pub fn abandon(&mut self, label: &str, cause: Error) {
+        self.ledger.abandoned.insert(label.to_owned());
+        self.active
+            .retain(|cell| self.plan.jobs[cell.place].cell.series.label != label);
+        self.ledger.breakdown.get_or_insert(cause);
     }
 
     /// `None` when all that is left is with other threads.
     pub fn lease(&mut self) -> Option<Lease> {
         for index in 0.. {
             while index == self.active.len() {
-                if !self.coverages.get(self.next_place)?.is_complete()
-                    && !self.abandoned[self.next_place]
+                let job = self.plan.jobs.get(self.next_place)?;
+                if !self.coverages[self.next_place].is_complete()
+                    && !job.awaits_tuning()
+                    && !self.ledger.abandoned.contains(&job.cell.series.label)
                 {
                     self.active.push(Active {
                         place: self.next_place,
@@ -133,13 +143,14 @@ impl Schedule {
         }
         let (mut trials, mut tilted) = (0, 0);
         for record in records {
-            if let Some(span) = span_of(record, self.journal.append(record)?) {
+            if let Some(span) = span_of(record, self.ledger.journal.append(record)?) {
                 trials += span.tally.trials;
                 tilted += span.tally.measures.failures.tilted;
                 self.coverages[lease.place].offer(span);
             }
         }
-        self.new_trials += u128::from(trials);
+        self.ledger.new_trials += u128::from(trials);
+        self.ledger.new_tilted_runs += u128::from(tilted);
         // A short lease may be mostly the start of a program, so the quickest one counts.
         let pace = &mut self.coverages[lease.place].pace;
         if trials > 0 {

@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use ksearch_core::{Heard, Listener, Metered, Oracle, OracleError, Secret, SolveError, Watched};
 
-use super::plan::{Job, Plan};
+use super::job::Job;
+use super::plan::Plan;
 use super::witness::Witness;
 use crate::cancel::Cancel;
 use crate::cell::{Attempt, CustomSolver, Ending, Fault, Method, Program, Trial};

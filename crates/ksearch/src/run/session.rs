@@ -5,10 +5,11 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use super::event::{Event, Events};
+use super::job::Job;
 use super::output::Output;
-use super::plan::{Job, Plan};
+use super::plan::Plan;
 use super::pool::{Crew, Pool};
-use super::schedule::Schedule;
+use super::schedule::Ledger;
 use super::tuning;
 use crate::error::{Error, IoContext, Result};
 use crate::note::Note;
@@ -29,6 +30,14 @@ pub struct Session<'a> {
     plan: Plan,
     coverages: Vec<Coverage>,
     journal: Journal,
+}
+
+/// A session whose trials have ended.
+struct Ran<'a> {
+    outlet: Outlet<'a>,
+    plan: Arc<Plan>,
+    coverages: Vec<Coverage>,
+    ledger: Ledger,
 }
 
 /// Where the results and the news go.
@@ -118,60 +127,67 @@ impl<'a> Session<'a> {
 
     /// Runs the missing trials, and writes no results. The run that adopts them waits for the disk.
     pub fn contribute(self, crew: &Crew) -> Result<()> {
-        let (_, _, pool) = self.run_trials(crew)?;
-        take_breakdown(&mut pool.schedule())
+        take_breakdown(self.run_trials(crew)?.ledger)
     }
 
     /// Runs the missing trials, and writes the results.
     pub fn complete(self, crew: &Crew) -> Result<Results> {
-        let (outlet, plan, pool) = self.run_trials(crew)?;
-        let mut schedule = pool.schedule();
-        schedule.journal.syncer()?()?;
-        let mut cells = plan.jobs.iter().zip(&schedule.coverages);
-        if let Some(note) = cells.find_map(|(job, it)| endless_note(job, it)) {
+        let Ran {
+            outlet,
+            plan,
+            coverages,
+            ledger,
+        } = self.run_trials(crew)?;
+        ledger.journal.syncer()?()?;
+        if let Some(note) = plan
+            .jobs
+            .iter()
+            .zip(&coverages)
+            .find_map(|(job, it)| endless_note(job, it))
+        {
             outlet.note(note);
         }
-        let trials = (&*plan, &schedule.coverages[..], &schedule.journal);
+        let trials = (&*plan, &coverages[..], &ledger.journal);
         let results = outlet.finish(trials, crew.threads, crew.cancel.is_cancelled())?;
-        take_breakdown(&mut schedule).map(|()| results)
+        take_breakdown(ledger).map(|()| results)
     }
 
-    fn run_trials(self, crew: &Crew) -> Result<(Outlet<'a>, Arc<Plan>, Arc<Pool>)> {
+    fn run_trials(self, crew: &Crew) -> Result<Ran<'a>> {
         let Self {
             outlet,
             mut plan,
             mut coverages,
-            mut journal,
+            journal,
         } = self;
         let stored: u128 = coverages.iter().map(|it| u128::from(it.done.trials)).sum();
         if stored > 0 {
             outlet.note(news!("resuming from {}", counted(stored, "stored trial")));
         }
         let began = Instant::now();
-        for record in
-            tuning::Searches::start(&plan, &coverages, crew.threads, &crew.cancel, outlet.events)?
-        {
-            for record in record? {
-                plan.absorb(&mut coverages, &record, journal.append(&record)?);
-            }
-        }
-        let schedule = Schedule::new(coverages, journal, crew.workers.unwrap_or(1));
+        let mut ledger = Ledger {
+            journal,
+            ..Ledger::default()
+        };
+        tuning::run(&mut plan, &mut coverages, &mut ledger, crew, outlet.events)?;
         let plan = Arc::new(plan);
-        let pool = Pool::new(Arc::clone(&plan), schedule, crew.cancel.clone());
-        pool.run(crew.workers, outlet.events)?;
-        let schedule = pool.schedule();
+        Pool::run(&plan, &mut coverages, &mut ledger, crew, outlet.events)?;
+
         let time = number::duration(began.elapsed().as_secs_f64());
         outlet.note(news!(
             "ran {} in {time}",
-            counted(schedule.new_trials, "new trial")
+            counted(ledger.new_trials, "new trial")
         ));
-        if let Some(label) = &schedule.talker {
+        if let Some(label) = &ledger.talker {
             outlet.note(remark!(
                 "`{label}` wrote to standard error, which a run does not show; to see it for one trial, use `ksearch replay DIR --row R --allow-external`"
             ));
         }
-        drop(schedule);
-        Ok((outlet, plan, pool))
+        Ok(Ran {
+            outlet,
+            plan,
+            coverages,
+            ledger,
+        })
     }
 
     /// Writes the results of a run that has all its trials.
@@ -198,6 +214,24 @@ impl Outlet<'_> {
             threads::pool(threads)?,
             plan.measured(coverages, is_interrupted),
         );
+        let mut advice = plan
+            .jobs
+            .iter()
+            .filter_map(tuning::advice)
+            .take(MOST_WARNINGS)
+            .peekable();
+        if measured.is_empty()
+            && plan.shard.is_none()
+            && plan.is_complete(coverages)
+            && advice.peek().is_some()
+        {
+            let lines: Vec<String> = advice.map(|it| it.text().to_owned()).collect();
+            return Err(Error::Input(format!(
+                "no cell could be tuned:\n  {}",
+                lines.join("\n  ")
+            )));
+        }
+        advice.for_each(notes);
         // The analysis draws secrets, perhaps with a user's function.
         let (table, warnings) = Error::catching_panics(|| write::summary(&measured, &pool))?;
         warnings.into_iter().take(MOST_WARNINGS).for_each(notes);
@@ -217,8 +251,8 @@ impl Outlet<'_> {
     }
 }
 
-fn take_breakdown(schedule: &mut Schedule) -> Result<()> {
-    match schedule.breakdown.take() {
+fn take_breakdown(ledger: Ledger) -> Result<()> {
+    match ledger.breakdown {
         Some(fault @ Error::Function { .. }) => Err(fault),
         Some(cause) => Err(Error::Breakdown(cause.to_string())),
         None => Ok(()),

@@ -8,7 +8,8 @@ use ksearch_core::estimate::{self, Recording, Scorer, Search};
 use ksearch_core::math::ln;
 use ksearch_core::{Family, Secret, Seed, Simulated};
 
-use super::plan::{Job, Plan};
+use super::job::Job;
+use super::plan::Plan;
 use super::search::{Searched, Solvers};
 use crate::cell::{Ending, Measures, Method, Scoring, Trial};
 use crate::error::{Error, Result};
@@ -52,9 +53,9 @@ impl<'a> Trials<'a> {
             job,
             solvers,
             scoring: job.scoring(),
-            secrets: job.cell.secret_seed(&plan.settings),
-            answers: job.cell.answer_seed(&plan.settings),
-            further: job.cell.companion_seed(&plan.settings),
+            secrets: job.cell.secret_seed(&job.settings),
+            answers: job.cell.answer_seed(&job.settings),
+            further: job.cell.companion_seed(&job.settings),
             oracle: None,
             scorer: None,
         }
@@ -67,7 +68,7 @@ impl<'a> Trials<'a> {
     pub fn run(&mut self, number: u64) -> Result<Plain> {
         let (secret, job) = (self.secret(number)?, self.job);
         let oracle = self.oracle(&secret, self.answers.child(number))?;
-        let seed = || job.cell.solver_seed(&self.plan.settings, number);
+        let seed = || job.cell.solver_seed(&job.settings, number);
         let cell = (self.plan, job);
         let (outcome, (oracle, kept)) = match self.scoring {
             Scoring::Posterior if estimate::is_scored(number) => {
@@ -198,7 +199,7 @@ impl<'a> Trials<'a> {
         let oracle = Tilted::new(self.oracle(&secret, seed.child(2))?, tilt);
         let solver_seed = || {
             job.cell
-                .solver_seed(&self.plan.settings, format!("{number}.{run}"))
+                .solver_seed(&job.settings, format!("{number}.{run}"))
         };
         let began = Instant::now();
         let Searched { oracle, outcome } =
@@ -245,7 +246,7 @@ impl<'a> Trials<'a> {
                 oracle
             }
             None => Simulated::new(&self.job.cell.point.problem, secret.clone(), answers)?
-                .with_sampling(self.plan.settings.sampling),
+                .with_sampling(self.job.settings.sampling),
         })
     }
 }

@@ -4,7 +4,8 @@ use std::time::Instant;
 
 use ksearch_core::floor;
 
-use super::plan::{Job, Plan};
+use super::job::{Job, Variant};
+use super::plan::Plan;
 use super::schedule::{LEASE_SECONDS, Lease};
 use super::search::Solvers;
 use super::trial::Trials;
@@ -29,8 +30,13 @@ impl Worker {
 
     /// Adds the finished trials to `records`, also when a later one goes wrong. It stops early
     /// when time is up.
-    pub fn run(&mut self, plan: &Plan, lease: &Lease, records: &mut Vec<Record>) -> Result<()> {
-        let (job, settings) = (&plan.jobs[lease.place], &plan.settings);
+    pub fn run(
+        &mut self,
+        plan: &Plan,
+        job: &Job,
+        lease: &Lease,
+        records: &mut Vec<Record>,
+    ) -> Result<()> {
         if let Some(delegate) = plan.delegate.as_ref().filter(|_| job.cell.has_function()) {
             return hand_over(delegate, job, lease, records);
         }
@@ -44,9 +50,8 @@ impl Worker {
                 let measures = trials.measure(number, &mut plain)?;
                 Ok((plain.trial, measures, floor.unwrap_or(0.0)))
             };
-            let (trial, measures, floor) = Error::catching_panics(run).map_err(|error| {
-                error.during(format!("{}, trial {number}", job.cell.describe()))
-            })?;
+            let (trial, measures, floor) = Error::catching_panics(run)
+                .map_err(|error| error.during(format!("{}, trial {number}", job.describe())))?;
             let is_open = matches!(records.last(), Some(Record::Trials { start, tally, .. }) if !lease.limits.closes(*start, tally));
             if !is_open {
                 records.push(Record::Trials {
@@ -62,7 +67,7 @@ impl Worker {
                 if let Some(measures) = measures {
                     tally.measures.append(&measures);
                 }
-                if settings.log_trials {
+                if job.settings.log_trials {
                     logged += 1 + trial.returned.len();
                     log.push(trial);
                 }
@@ -82,8 +87,7 @@ impl Worker {
 #[derive(serde::Serialize, serde::Deserialize)]
 pub struct Task {
     pub lease: Lease,
-    /// The bits of the cell's tuned constants, which JSON's numbers might round.
-    pub tuned: Vec<u64>,
+    pub variant: Variant,
 }
 
 fn hand_over(
@@ -92,10 +96,9 @@ fn hand_over(
     lease: &Lease,
     records: &mut Vec<Record>,
 ) -> Result<()> {
-    let tuned = job.tuned.iter().map(|it| it.to_bits()).collect();
     let task = serde_json::to_string(&Task {
         lease: lease.clone(),
-        tuned,
+        variant: job.variant.clone(),
     });
     let (reply, fault) = delegate.0(&task.map_err(|cause| Error::Program(cause.to_string()))?);
     records.extend(

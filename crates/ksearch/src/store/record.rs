@@ -5,7 +5,7 @@ use std::fmt::{Display, Write};
 use ksearch_core::estimate::tilted::Failures;
 use ksearch_core::estimate::{LogSum, Scores};
 
-use crate::cell::{Ending, Histogram, Measures, Tally, Trial};
+use crate::cell::{Ending, Histogram, Measures, Tally, Trial, Untunable};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Record {
@@ -16,26 +16,35 @@ pub enum Record {
         tally: Box<Tally>,
         log: Vec<Trial>,
     },
-    /// `check`, `split` and `steps`.
-    Constants { key: u128, constants: [f64; 3] },
+    /// The values that tuning has found, or why it found none.
+    Tuned {
+        key: u128,
+        found: Result<Vec<f64>, Untunable>,
+    },
 }
 
 impl Record {
     pub fn key(&self) -> u128 {
         match self {
-            Self::Trials { key, .. } | Self::Constants { key, .. } => *key,
+            Self::Trials { key, .. } | Self::Tuned { key, .. } => *key,
         }
     }
 
     /// The line, with its end.
     pub fn encode(&self) -> String {
         let body = match self {
-            Self::Constants {
+            Self::Tuned {
                 key,
-                constants: [check, split, steps],
+                found: Ok(values),
             } => {
-                format!("C {key:x} {check} {split} {steps}")
+                let mut body = format!("C {key:x}");
+                values.iter().for_each(|value| push(&mut body, &[value]));
+                body
             }
+            Self::Tuned {
+                key,
+                found: Err(cause),
+            } => format!("X {key:x} {cause}"),
             Self::Trials {
                 key,
                 start,
@@ -78,12 +87,18 @@ impl Record {
         );
         match kind {
             "C" => {
-                let constants: [f64; 3] = [words.next()?, words.next()?, words.next()?];
-                constants
-                    .iter()
-                    .all(|value| value.is_finite() && *value > 0.0)
-                    .then_some(Self::Constants { key, constants })
+                let positive = |word: &str| {
+                    word.parse()
+                        .ok()
+                        .filter(|it: &f64| it.is_finite() && *it > 0.0)
+                };
+                let found = Ok(words.0.map(positive).collect::<Option<_>>()?);
+                Some(Self::Tuned { key, found })
             }
+            "X" => Some(Self::Tuned {
+                key,
+                found: Err(words.next()?),
+            }),
             "T" => words.trials(key, Format::First),
             "U" => words.trials(key, Format::Second),
             "V" => words.trials(key, Format::Third),

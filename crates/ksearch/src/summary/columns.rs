@@ -1,7 +1,7 @@
 //! Every column of summary.csv. The writer, the reader, the figures' variables and the table in
 //! docs/results.md all follow this list, so a new column is one entry here.
 
-use ksearch_core::{Family, Problem, Solver, Walk, exact, floor};
+use ksearch_core::{Family, Problem, Solver, Walk, estimate, exact, floor};
 
 use super::analysed::Analysed;
 use super::error_rate::counted_interval;
@@ -205,7 +205,7 @@ const FURTHER: &[Column] = &[
         "constants",
         Kind::Name,
         "Where the constants came from: `default`, `given`, `tuned` or `proven`; `family` marks a `bayes` that is told the family",
-        |it| plain(it.cell.series.method.origin()?),
+        |it| plain(it.cell.series.origin()?),
     ),
     Column::new("walk_steps", Kind::Whole, "The length m of a walk", |it| {
         plain(walk(it)?.length(it.problem()).ok()?)
@@ -213,8 +213,15 @@ const FURTHER: &[Column] = &[
     Column::new(
         "log10_error_bound",
         Kind::Log10,
-        "A walk's error bound for every secret, leaving out any budget",
-        |it| log10(exact::failure_bound(it.problem(), &walk(it)?).ok()?),
+        "The error bound for every secret, leaving out any budget: for a walk, and for `scan` and `bisect` with other constants than the paper's",
+        |it| {
+            let solver = it.solver.filter(Solver::is_from_paper)?;
+            let is_needed = walk(it).is_some() || Solver::of_kind(solver.kind()) != Some(solver);
+            logarithm(
+                is_needed.then(|| estimate::ln_bound(it.problem(), solver))?
+                    / std::f64::consts::LN_10,
+            )
+        },
     ),
     Column::new(
         "log10_error_exact",

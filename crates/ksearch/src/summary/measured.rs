@@ -44,16 +44,10 @@ impl<'a> Measured<'a> {
     }
 
     pub fn scoring(&self) -> Scoring {
-        Scoring::of(self.cell, self.solver)
+        Scoring::of(self.cell)
     }
 
     pub fn constant(&self, name: &str) -> Option<f64> {
-        self.cell
-            .series
-            .method
-            .constants(self.solver)
-            .into_iter()
-            .find(|(known, _)| *known == name)
-            .map(|(_, value)| value)
+        self.cell.series.method.constant(name)
     }
 }

@@ -38,13 +38,13 @@ impl Declared<'_, '_> {
             Origin::Known(ref series) => Arc::clone(series),
             Origin::Block(block, index) => {
                 let series = Arc::new(block.series(index, problem)?);
-                if !block.parameters.follow_axes() {
+                if !block.follows_axes() {
                     self.origin = Origin::Known(Arc::clone(&series));
                 }
                 series
             }
         };
-        series.method.validate(problem).map_err(|error| {
+        series.validate(problem).map_err(|error| {
             let (label, place) = (&self.label, describe_problem(problem));
             self.field
                 .error(format!("\"{label}\" cannot run at {place}: {error}"))

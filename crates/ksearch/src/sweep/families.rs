@@ -167,7 +167,7 @@ impl<'a> UserFamily<'a> {
         if let (Some(revision), None) = (table.get("revision"), table.get("function")) {
             return Err(revision.error("this goes with `function`; remove it"));
         }
-        let parameters = Parameters::parse(&fields, Vec::new())?;
+        let parameters = Parameters::parse(&fields, Vec::new(), None)?;
         check_parameters(&fields, &definition)?;
         Ok(Self {
             name,

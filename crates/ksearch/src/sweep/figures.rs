@@ -50,7 +50,7 @@ pub fn presentation(
     blocks: &[Block],
     labels: Option<Vec<&str>>,
 ) -> Result<Presentation> {
-    let of_solvers: Vec<&str> = blocks.iter().flat_map(|it| it.parameters.names()).collect();
+    let of_solvers: Vec<&str> = blocks.iter().flat_map(Block::parameter_names).collect();
     let of_families = families::parameter_fields(top)?;
     if let Some(shared) = of_families
         .iter()

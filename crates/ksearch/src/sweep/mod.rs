@@ -16,6 +16,7 @@ mod solvers;
 mod source;
 #[doc(hidden)]
 pub mod style;
+mod tuned;
 mod values;
 
 use std::cell::RefCell;
@@ -186,6 +187,7 @@ impl Sweep {
         recipe.added_series.push(Series {
             label,
             method: Method::Custom(solver),
+            tuning: None,
         });
         Self::build(recipe)
     }

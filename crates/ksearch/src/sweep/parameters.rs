@@ -4,9 +4,9 @@ use ksearch_core::{Problem, Solver};
 
 use super::source::{Field, Section};
 use super::values::{Entry, Values, evaluation_order};
-use crate::cell::Axis;
+use crate::cell::{Axis, Name};
 use crate::error::Result;
-use crate::expr::{self, Number};
+use crate::expr::{self, Expr, Number};
 use crate::summary::{columns, variables};
 use crate::text::number::exact;
 
@@ -18,33 +18,39 @@ pub struct Parameters<'a> {
     order: Vec<usize>,
     /// The values of those that are not given.
     defaults: Vec<(&'static str, f64)>,
+    /// The one that is found for each cell, which is not among them.
+    tuned: Option<String>,
 }
 
-/// The entries of a block's `parameters`. Each becomes a column and a variable, so its name must be
-/// free. It may share a constant's.
+/// The entries of a block's `parameters`.
 pub fn fields<'a>(block: &Section<'a>) -> Result<Vec<Field<'a>>> {
     let fields = block
         .read("parameters", Field::entries)?
         .unwrap_or_default();
-    for field in &fields {
-        let name = field.key.as_str();
-        let is_taken =
-            variables().contains(&name) || columns::all().iter().any(|it| it.name == name);
-        if !expr::can_name_a_variable(name)
-            || (is_taken && !Solver::constant_names().contains(&name))
-        {
-            return Err(field.error("this name is taken, or is not one word of letters, digits and _; choose another, such as `my_rate`"));
-        }
-    }
+    fields.iter().try_for_each(check_name)?;
     Ok(fields)
 }
 
+/// A parameter becomes a column and a variable, so its name must be free. It may share a constant's.
+pub fn check_name(field: &Field) -> Result<()> {
+    let name = field.key.as_str();
+    let is_taken = variables().contains(&name) || columns::all().iter().any(|it| it.name == name);
+    if !expr::can_name_a_variable(name) || (is_taken && !Solver::constant_names().contains(&name)) {
+        return Err(field.error("this name is taken, or is not one word of letters, digits and _; choose another, such as `my_rate`"));
+    }
+    Ok(())
+}
+
 impl<'a> Parameters<'a> {
-    /// Formulas may use the axes of the problem, each other and the `defaults`.
-    pub fn parse(fields: &[Field<'a>], defaults: Vec<(&'static str, f64)>) -> Result<Self> {
+    /// Formulas may use the axes of the problem, each other, the `defaults` and the `tuned` one.
+    pub fn parse(
+        fields: &[Field<'a>],
+        defaults: Vec<(&'static str, f64)>,
+        tuned: Option<&str>,
+    ) -> Result<Self> {
         let mut names: Vec<&str> = defaults.iter().map(|it| it.0).collect();
         if names.is_empty() {
-            names.extend(fields.iter().map(|field| field.key.as_str()));
+            names.extend(fields.iter().map(|field| field.key.as_str()).chain(tuned));
         }
         for axis in Axis::of_problem() {
             names.push(axis.name());
@@ -57,6 +63,7 @@ impl<'a> Parameters<'a> {
             spellings: fields.iter().map(Field::written_key).collect(),
             values,
             defaults,
+            tuned: tuned.map(str::to_owned),
         })
     }
 
@@ -118,11 +125,39 @@ impl<'a> Parameters<'a> {
         Ok(label)
     }
 
-    /// Combination `index` as it is for `problem`, each after those that it follows.
-    pub fn at(&self, index: usize, problem: &Problem) -> Result<Vec<(&str, Entry<'_, 'a>)>> {
-        let mut known: Vec<(&str, Entry)> = Vec::new();
+    pub fn name(&self, column: &str) -> Name {
+        Name {
+            column: column.to_owned(),
+            argument: self.as_written(column).to_owned(),
+        }
+    }
+
+    /// Those of combination `index` that depend on the tuned one, each after those that it follows.
+    pub fn followers(&self, index: usize) -> Vec<(Name, Expr)> {
+        let mut followers: Vec<(Name, Expr)> = Vec::new();
         for &place in &self.order {
             let (name, values) = &self.values[place];
+            let is_late = |name: &str| {
+                self.tuned.as_deref() == Some(name)
+                    || followers.iter().any(|it| it.0.column == name)
+            };
+            let rule = values.rule(self.value_index(place, index));
+            if let Some(rule) = rule.filter(|it| it.variables().any(is_late)) {
+                followers.push((self.name(name), rule.clone()));
+            }
+        }
+        followers
+    }
+
+    /// The rest of that combination as it is for `problem`, in the same order.
+    pub fn at(&self, index: usize, problem: &Problem) -> Result<Vec<(&str, Entry<'_, 'a>)>> {
+        let mut known: Vec<(&str, Entry)> = Vec::new();
+        let followers = self.followers(index);
+        for &place in &self.order {
+            let (name, values) = &self.values[place];
+            if followers.iter().any(|it| it.0.column == *name) {
+                continue;
+            }
             let value_of = |name: &str| match Axis::named(name) {
                 Some(axis) => axis.value(problem, None),
                 None => (known.iter().find(|it| it.0 == name))

@@ -1,12 +1,14 @@
 //! The `[[solver]]` blocks. Lists of constants make one series for each combination.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use ksearch_core::{Problem, Solver};
 
 use super::parameters::{self, Parameters};
 use super::source::{Field, Section};
-use crate::cell::{CustomSolver, FAMILY_PRIOR, Guarantee, Method, Program, Series};
+use super::tuned::Tuned;
+use crate::cell::{CustomSolver, FAMILY_PRIOR, Guarantee, Method, Program, Series, Tuning};
 use crate::error::Result;
 
 const FUNCTION_KEYS: [&str; 4] = ["function", "revision", "parameters", "max_rounds"];
@@ -17,7 +19,7 @@ pub fn keys() -> Vec<&'static str> {
     [
         &["kind", "label"][..],
         &Solver::constant_names(),
-        &["constants", "prior", "function", "revision"],
+        &["constants", "tune", "prior", "function", "revision"],
         &PROGRAM_KEYS,
     ]
     .concat()
@@ -27,6 +29,8 @@ pub struct Block<'a> {
     pub field: Field<'a>,
     label: Option<String>,
     method: Method,
+    guarantee: Option<Guarantee>,
+    tuned: Option<Tuned<'a>>,
     pub parameters: Parameters<'a>,
 }
 
@@ -35,20 +39,26 @@ impl<'a> Block<'a> {
         refuse_bare_parameter(field)?;
         let table = field.table(&keys())?;
         let method = method(&table)?;
-        refuse_stray_keys(&table, &method)?;
+        let guarantees = [Guarantee::Family, Guarantee::EverySecret].map(|it| (it.name(), it));
+        let guarantee = table.read("constants", |field| field.option(&guarantees))?;
+        refuse_stray_keys(&table, &method, guarantee.is_some())?;
         let (fields, defaults): (Vec<Field>, _) = match &method {
             Method::BuiltIn(solver) => {
                 let defaults = solver.constants();
                 let given = defaults.iter().filter_map(|it| table.get(it.0).cloned());
                 (given.collect(), defaults)
             }
-            Method::Tuned(_) => Default::default(),
             Method::External(_) | Method::Custom(_) => (parameters::fields(&table)?, Vec::new()),
         };
+        let tuned = table.read("tune", Tuned::parse)?;
+        let tuned_field = tuned.as_ref().map(|it| &it.field);
+        tuned_field.map_or(Ok(()), |it| check_tuned(it, &fields, &method))?;
         if let Method::External(program) = &method {
-            refuse_unused(&fields, program)?;
+            let all: Vec<Field> = fields.iter().chain(tuned_field).cloned().collect();
+            refuse_unused(&all, program)?;
         }
-        let parameters = Parameters::parse(&fields, defaults)?;
+        let parameters =
+            Parameters::parse(&fields, defaults, tuned_field.map(|it| it.key.as_str()))?;
         let label = table.read("label", |field| match field.text()? {
             label if label.is_empty() => {
                 Err(field.error("the label is empty; write one or remove the key"))
@@ -59,21 +69,41 @@ impl<'a> Block<'a> {
             field: field.clone(),
             label,
             method,
+            guarantee,
+            tuned,
             parameters,
         })
     }
 
+    pub fn parameter_names(&self) -> impl Iterator<Item = &str> {
+        self.parameters
+            .names()
+            .chain(self.tuned.iter().map(|it| it.field.key.as_str()))
+    }
+
+    /// Whether its series differ from point to point.
+    pub fn follows_axes(&self) -> bool {
+        self.parameters.follow_axes() || self.tuned.as_ref().is_some_and(Tuned::follows_axes)
+    }
+
     /// The label of series `index`, which is the same at every point.
     pub fn label(&self, index: usize) -> Result<String> {
-        let label = match (&self.label, &self.method) {
+        let mut label = match (&self.label, &self.method) {
             (Some(label), _) => label.clone(),
-            (None, Method::Tuned(guarantee)) => format!("walk {}", guarantee.name()),
             (None, Method::BuiltIn(solver)) if solver.takes_family() => {
                 format!("{} {FAMILY_PRIOR}", solver.kind())
             }
             (None, Method::Custom(solver)) => solver.name.clone(),
             (None, other) => other.kind().to_owned(),
         };
+        if self.label.is_none() {
+            label.extend(self.guarantee.map(|it| format!(" {}", it.name())));
+            label.extend(
+                self.tuned
+                    .iter()
+                    .map(|it| format!(" {}=tuned", it.field.key)),
+            );
+        }
         // A label of the user's gains only what tells its series apart.
         Ok(label + &self.parameters.label(index, self.label.is_some())?)
     }
@@ -82,22 +112,18 @@ impl<'a> Block<'a> {
     pub fn series(&self, index: usize, problem: &Problem) -> Result<Series> {
         let mut method = self.method.clone();
         for (name, entry) in self.parameters.at(index, problem)? {
-            match &mut method {
-                Method::BuiltIn(solver) => {
-                    *solver = solver
-                        .with_constant(name, entry.number.real())
-                        .map_err(|error| entry.error(problem, error))?;
-                }
-                Method::External(program) => program.set(name, entry.number),
-                Method::Custom(solver) => {
-                    solver.set(name, self.parameters.as_written(name), entry.number);
-                }
-                Method::Tuned(_) => {}
-            }
+            let outcome = method.set(&self.parameters.name(name), entry.number);
+            outcome.map_err(|error| entry.error(problem, error))?;
         }
+        let range = self
+            .tuned
+            .as_ref()
+            .map(|it| it.at(problem, self.parameters.followers(index)));
+        let range = range.transpose()?.map(|it| Tuning::Range(Arc::new(it)));
         Ok(Series {
             label: self.label(index)?,
             method,
+            tuning: range.or(self.guarantee.map(Tuning::Exact)),
         })
     }
 }
@@ -119,18 +145,30 @@ fn method(table: &Section) -> Result<Method> {
         .chain(["external"])
         .collect();
     let kind = table.require("kind", "`kind = \"walk\"`")?.choice(&kinds)?;
-    let guarantees = [Guarantee::Family, Guarantee::EverySecret].map(|it| (it.name(), it));
-    let guarantee = table.read("constants", |field| field.option(&guarantees))?;
     let priors = [("none", false), ("family", true)];
     let takes_family = table.read("prior", |field| field.option(&priors))? == Some(true);
-    Ok(match (Solver::of_kind(kind), guarantee) {
-        (None, _) => Method::External(program(table)?),
-        (Some(Solver::Walk(_)), Some(guarantee)) => Method::Tuned(guarantee),
-        (Some(Solver::Bayes(bayes)), _) if takes_family => {
+    Ok(match Solver::of_kind(kind) {
+        None => Method::External(program(table)?),
+        Some(Solver::Bayes(bayes)) if takes_family => {
             Method::BuiltIn(Solver::Bayes(bayes.with_family_prior()))
         }
-        (Some(solver), _) => Method::BuiltIn(solver),
+        Some(solver) => Method::BuiltIn(solver),
     })
+}
+
+fn check_tuned(tuned: &Field, given: &[Field], method: &Method) -> Result<()> {
+    let constants: Vec<&str> = method.constants().iter().map(|it| it.0).collect();
+    if given.iter().any(|it| it.key == tuned.key) {
+        Err(tuned.error("this is both given and tuned; remove one of the two"))
+    } else if method.solver().is_some() && !constants.contains(&tuned.key.as_str()) {
+        let remedy = crate::text::remedy(&tuned.key, &constants);
+        Err(tuned.error(format!(
+            "`{}` has no such constant; {remedy}",
+            method.kind()
+        )))
+    } else {
+        parameters::check_name(tuned)
+    }
 }
 
 /// What stands for the code of a block's `function` in the keys of its trials.
@@ -169,14 +207,16 @@ fn refuse_bare_parameter(block: &Field) -> Result<()> {
         .map_or(Ok(()), |it| Err(it.error(as_parameter(&it.key))))
 }
 
-fn refuse_stray_keys(table: &Section, method: &Method) -> Result<()> {
+fn refuse_stray_keys(table: &Section, method: &Method, has_constants: bool) -> Result<()> {
+    let is_exact = has_constants && method.solver().is_some_and(|it| it.is_from_paper());
     let mut own: Vec<&str> = match method {
+        _ if is_exact => vec!["constants"],
         Method::BuiltIn(solver) => solver.constants().iter().map(|(name, _)| *name).collect(),
-        Method::Tuned(_) => vec!["constants"],
         Method::External(_) => PROGRAM_KEYS.to_vec(),
         Method::Custom(_) => FUNCTION_KEYS.to_vec(),
     };
     own.extend(matches!(method, Method::BuiltIn(Solver::Bayes(_))).then_some("prior"));
+    own.extend((!is_exact).then_some("tune"));
     own.extend(["kind", "label"]);
     let Some(stray) = table
         .fields
@@ -188,7 +228,10 @@ fn refuse_stray_keys(table: &Section, method: &Method) -> Result<()> {
     let (key, kind) = (stray.key.as_str(), method.kind());
     let is_constant = Solver::constant_names().contains(&key);
     Err(stray.error(match method {
-        Method::Tuned(_) if is_constant => {
+        _ if key == "constants" => {
+    "this serves the paper's solvers; for another, write `tune = { margin = [0.5, 8] }` with a parameter of its own".to_owned()
+}
+_ if is_exact && (is_constant || key == "tune") => {
             "`constants` chooses the constants for each cell; remove one of the two keys".to_owned()
         }
         Method::External(_) if is_constant || key == "prior" => as_parameter(key),

@@ -148,6 +148,11 @@ impl<'a> Field<'a> {
         self.value.is_array()
     }
 
+    /// Whether it is a number with a decimal point, such as 2.0.
+    pub fn has_point(&self) -> bool {
+        matches!(self.value, DeValue::Float(float) if float.as_str().contains('.'))
+    }
+
     pub fn is_table(&self) -> bool {
         self.value.is_table()
     }

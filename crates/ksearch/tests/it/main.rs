@@ -25,6 +25,7 @@ mod signals;
 mod slurm;
 mod snapshots;
 mod sweeps;
+mod tuning;
 mod unknown_rates;
 mod upgrades;
 mod verdicts;

@@ -8,11 +8,10 @@ use std::io::{BufWriter, Read, Write};
 use std::os::unix::ffi::OsStringExt;
 use std::path::{Path, PathBuf};
 
-use ksearch_core::{Solver, Walk};
-
 use self::report::Diagnosis;
 pub use self::report::Replayed;
-use super::plan::{self, Job, Plan};
+use super::job::{Job, Role};
+use super::plan::{self, Plan};
 use super::search::Solvers;
 use super::trial::{Plain, Trials};
 use super::witness::{Stretch, Witness};
@@ -431,11 +430,16 @@ fn homes(folder: &Path) -> Vec<PathBuf> {
 /// Takes tuned constants from the row, and checks that any others are the row's.
 fn adopt_constants(job: &mut Job, row: &Row) -> Result<()> {
     if job.awaits_tuning() {
-        let [check, split, steps] =
-            ["check", "split", "steps"].map(|name| row.number(name).unwrap_or(f64::NAN));
-        job.solver = Some(Solver::Walk(Walk::new(check, split, steps)?));
+        let names = job.cell.series.tuned_names().into_iter();
+        let values: Option<Vec<f64>> = names.map(|name| row.number(name)).collect();
+        let lacking = || {
+            Error::Input(format!(
+                "the row lacks a value that the folder's {SWEEP} tunes; undo the edit, or run it again"
+            ))
+        };
+        *job = job.varied(Role::Row, &values.ok_or_else(lacking)?)?;
     }
-    let constants = job.cell.series.method.constants(job.solver);
+    let constants = job.cell.series.method.constants();
     let differs = |&(name, value): &(&str, f64)| {
         row.number(name)
             .is_some_and(|stored| (stored - value).abs() > 1e-13 * value.abs())

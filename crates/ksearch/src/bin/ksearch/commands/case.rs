@@ -94,12 +94,15 @@ impl Exact {
     }
 }
 
-/// Find the cheapest walk constants whose error is at most delta
+/// Find the cheapest constants of one of the paper's solvers whose error is at most delta
 #[derive(Args)]
 #[command(after_help = "Example:\n  ksearch tune --n 2^20 --k 16 --instance clusters")]
 pub struct Tune {
     #[command(flatten)]
     case: CaseArguments,
+    /// walk, scan, bisect or paper; for any other solver, write `tune` in a sweep
+    #[arg(long, value_name = "KIND", default_value = "walk")]
+    solver: String,
     /// Print JSON, with the answers under `proven` and `family`
     #[arg(long)]
     json: bool,
@@ -108,10 +111,9 @@ pub struct Tune {
 impl Tune {
     pub fn execute(self) -> Result<Outcome> {
         let mut progress = Progress::new("tuning");
-        let tuning = self
-            .case
-            .case()
-            .tune(move |share| progress.update(share, String::new))?;
+        let tuning = self.case.case().tune_solver(&self.solver, move |share| {
+            progress.update(share, String::new)
+        })?;
         output::notes(&tuning.notes);
         output::print_as(&tuning, self.json)?;
         if tuning.is_refuted() {

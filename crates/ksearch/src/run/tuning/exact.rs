@@ -1,15 +1,16 @@
-//! Finds the constants of the cells that ask for them.
+//! Finds the constants of the paper's solvers from their exact errors, with no trial.
 
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::time::Duration;
 
 use ksearch_core::tune;
 
-use super::event::{Event, Events};
-use super::plan::{Job, Plan};
 use crate::cancel::Cancel;
-use crate::cell::{Cell, Guarantee, Method};
+use crate::cell::{Cell, Guarantee, Tuning};
 use crate::error::{Error, Result};
+use crate::run::event::{Event, Events};
+use crate::run::job::Job;
+use crate::run::plan::Plan;
 use crate::store::coverage::Coverage;
 use crate::store::record::Record;
 use crate::text::grouped_by;
@@ -37,14 +38,18 @@ impl<'a> Searches<'a> {
     ) -> Result<Self> {
         let mut untuned: Vec<(&Job, Guarantee)> = Vec::new();
         for (job, coverage) in plan.jobs.iter().zip(coverages) {
-            if let Method::Tuned(guarantee) = job.cell.series.method {
-                let is_needed = job.solver.is_none() && !coverage.range.is_empty();
+            if let Some(Tuning::Exact(guarantee)) = job.cell.series.tuning {
+                let is_needed = job.awaits_tuning() && !coverage.range.is_empty();
                 untuned.extend(is_needed.then_some((job, guarantee)));
             }
         }
         // Cells that differ only in their budget share one search.
         let searches = grouped_by(untuned, |(job, guarantee)| {
-            (job.cell.point.content(), *guarantee)
+            (
+                job.cell.point.content(),
+                job.cell.series.method.kind(),
+                *guarantee,
+            )
         });
         let (sender, finished) = mpsc::channel();
         let (pool, total) = (threads::pool(threads)?, searches.len());
@@ -92,19 +97,33 @@ impl Iterator for Searches<'_> {
 }
 
 fn search(cell: &Cell, guarantee: Guarantee, keys: &[u128]) -> Result<Vec<Record>> {
-    let problem = &cell.point.problem;
+    let family = (guarantee == Guarantee::Family).then(|| cell.point.family());
+    let solver = cell
+        .series
+        .method
+        .solver()
+        .ok_or(ksearch_core::Error::Untunable)?;
     let tuned = Error::catching_panics(|| {
-        Ok(match guarantee {
-            Guarantee::Family => tune::for_family(problem, cell.point.family(), |_| {})?,
-            Guarantee::EverySecret => tune::proven(problem, |_| {})?,
-        })
+        Ok(tune::constants(
+            &cell.point.problem,
+            solver,
+            family,
+            |_| {},
+        )?)
     });
-    let walk = tuned
-        .map_err(|error| error.during(format!("cannot tune {}", cell.describe())))?
-        .walk;
-    let constants = [walk.check(), walk.split(), walk.steps()];
-    Ok(keys
-        .iter()
-        .map(|&key| Record::Constants { key, constants })
-        .collect())
+    let tuned = tuned.map_err(|error| error.during(format!("cannot tune {}", cell.describe())))?;
+    // `paper` keeps the constants of the solver that it does not choose.
+    let found = tuned.solver.constants();
+    let value = |own: &(&str, f64)| {
+        found
+            .iter()
+            .find(|it| it.0 == own.0)
+            .map_or(own.1, |it| it.1)
+    };
+    let values: Vec<f64> = solver.constants().iter().map(value).collect();
+    let record = |&key| Record::Tuned {
+        key,
+        found: Ok(values.clone()),
+    };
+    Ok(keys.iter().map(record).collect())
 }
