@@ -107,8 +107,9 @@ pub fn is_sparse(row: &Row) -> bool {
     row.problem.k() >= 8 && row.problem.k().pow(2) <= row.problem.n()
 }
 
-pub fn is_tuned(row: &Row) -> bool {
-    row.origin == "tuned"
+/// The solver of this kind, with constants that are tuned to the row's family.
+pub fn is_tuned(row: &Row, kind: &str) -> bool {
+    row.origin == "tuned" && row.kind == kind
 }
 
 /// One of the paper's solvers of this kind, with the paper's constants.

@@ -12,7 +12,7 @@ use std::fmt;
 
 use serde::Serialize;
 
-pub use self::experiments::{Experiments, is_bayes, is_told};
+pub use self::experiments::{Experiments, is_bayes, is_printed, is_told, is_tuned, span};
 use crate::error::Result;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]

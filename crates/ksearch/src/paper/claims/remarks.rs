@@ -2,7 +2,9 @@
 
 use ksearch_core::math::{ln, log2, square};
 
-use super::experiments::{error_within_delta, is_bayes, is_printed, no_excess_error, span};
+use super::experiments::{
+    error_within_delta, is_bayes, is_printed, is_tuned, no_excess_error, span,
+};
 use super::growth::Against;
 use super::growth::Claimed::{AtLeast, AtMost};
 use super::{Claim, Experiments, Verdict};
@@ -101,6 +103,16 @@ pub const BINARY_SEARCH: Claim = Claim {
             rows(&|row| is_printed(row, "walk")),
             rows(&|row| row.origin == "proven"),
         );
+        let [tuned_bisect, tuned_walk] =
+            ["bisect", "walk"].map(|kind| rows(&|row| is_tuned(row, kind)));
+        let both_tuned = match span(
+            tuned_bisect
+                .iter()
+                .map(|row| ratio_to(row, &tuned_walk, |_| true)),
+        ) {
+            _ if tuned_bisect.is_empty() => String::new(),
+            ratios => format!(" With both tuned, it spends {ratios} times the walk's."),
+        };
         let extra = |row: &Row| {
             log2(2.0 * row.problem.k() as f64 * log2(row.problem.n() as f64) / row.problem.delta())
         };
@@ -112,7 +124,7 @@ pub const BINARY_SEARCH: Claim = Claim {
         Ok(super::growth::judge("The ratio", "lg(2k·lg n/δ)", exponent, AtLeast(1.0))
             .note("Both counts are fixed by their constants, not measured, and a cleverer repeated search is not ruled out.")
             .note(format!(
-                "At these sizes bisect spends {} times the walk's queries, and {} times those of the walk with proven constants.",
+                "At these sizes bisect spends {} times the walk's queries, and {} times those of the walk with proven constants.{both_tuned}",
                 span(bisect.iter().map(|row| ratio_to(row, &walk, |_| true))),
                 span(bisect.iter().map(|row| ratio_to(row, &proven, |_| true))),
             ))

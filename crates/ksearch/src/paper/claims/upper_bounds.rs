@@ -90,7 +90,7 @@ pub const THEOREM_16: Claim = Claim {
             .iter()
             .filter_map(|row| row.number("log10_error_bound"))
             .fold(f64::NEG_INFINITY, f64::max);
-        let tuned = |name| stored.rows(&[name], |row| is_tuned(row) && is_sparse(row));
+        let tuned = |name| stored.rows(&[name], |row| is_tuned(row, "walk") && is_sparse(row));
         Ok(error_within_delta(&rows, Row::is_proven)
             .note(format!(
                 "The bound for all secrets is at most 10^{:.0}.",
@@ -104,7 +104,10 @@ pub const THEOREM_16: Claim = Claim {
             ))
             .and(Against::K.queries_over_log(&tuned("against-k"), AtMost(3.0)))
             .and(Against::LogN.queries(&tuned("against-n"), AtMost(1.0)))
-            .and(no_excess_error(&stored.rows(&EXPERIMENTS, is_tuned)).at_worst_inconclusive()))
+            .and(
+                no_excess_error(&stored.rows(&EXPERIMENTS, |row| is_tuned(row, "walk")))
+                    .at_worst_inconclusive(),
+            ))
     },
 };
 

@@ -1,6 +1,8 @@
 //! The report's headlines in plain words, each computed from the results and with its conditions.
 
-use crate::paper::claims::{Experiments, Judgement, MAIN_THEOREM, Verdict, is_bayes, is_told};
+use crate::paper::claims::{
+    Experiments, Judgement, MAIN_THEOREM, Verdict, is_bayes, is_printed, is_told, is_tuned, span,
+};
 use crate::summary::Row;
 use crate::text::number::{grouped, round_to, short};
 
@@ -11,6 +13,7 @@ pub fn main(stored: &Experiments, judgements: &[Judgement]) -> Vec<String> {
         Some(on_the_theorem(judgements)),
         on_the_constant(stored),
         on_the_papers_cost(stored),
+        on_tuning(stored),
     ]
     .into_iter()
     .flatten()
@@ -90,5 +93,29 @@ fn on_the_papers_cost(stored: &Experiments) -> Option<String> {
         rounded(bayes),
         told.unwrap_or_default(),
         grouped(floor as u128),
+    ))
+}
+
+fn on_tuning(stored: &Experiments) -> Option<String> {
+    let saving = |experiments: &[&str], kind: &str| {
+        let printed = stored.rows(experiments, |row| is_printed(row, kind));
+        let tuned = stored.rows(experiments, |row| is_tuned(row, kind));
+        let ratio = |row: &&Row| {
+            Some(
+                printed
+                    .iter()
+                    .find(|it| it.point() == row.point())?
+                    .queries
+                    .value
+                    / row.queries.value,
+            )
+        };
+        Some((span(tuned.iter().filter_map(ratio)), conditions(&tuned)?))
+    };
+    let (walk, conditions) = saving(&["bisect-against-walk"], "walk")?;
+    let (scan, _) = saving(&["large-k-against-k", "large-k-against-n"], "scan")
+        .filter(|it| it.1 == conditions)?;
+    Some(format!(
+        "On uniform secrets {conditions}, tuning the paper's constants divides the queries by {walk} for k < n, where it walks, and by {scan} for k ≥ n, where it scans."
     ))
 }

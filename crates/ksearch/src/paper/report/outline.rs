@@ -38,7 +38,7 @@ pub const TERMS: [(&str, &str); 9] = [
     ),
     (
         "proven, tuned",
-        "The walk with smaller constants. Proven ones keep to δ on every secret, and tuned ones on the cell's family.",
+        "One of the paper's solvers with smaller constants. Proven ones keep to δ on every secret, and tuned ones on the cell's family.",
     ),
     (
         "bayes",
