@@ -42,14 +42,16 @@ def pack_recipe(recipe: Recipe, news: News) -> bytes:
 
 def own_modules() -> list[ModuleType]:
     """Those that are neither installed nor part of a package with compiled code."""
-    standard = Path(sysconfig.get_path("stdlib"))
+    standard = Path(sysconfig.get_path("stdlib")).resolve()
     own, foreign = {}, {"ksearch", "__main__", "__mp_main__"}
     for name, module in list(sys.modules.items()):
         file = vars(module).get("__file__") if isinstance(module, ModuleType) else None
         if not isinstance(file, str) or module.__name__ != name:
             continue
         path = Path(file)
-        if path.suffix != ".py" or path.is_relative_to(standard) or {"site-packages", "dist-packages"} & {*path.parts}:
+        # Homebrew reaches the standard library through links.
+        is_installed = path.resolve().is_relative_to(standard) or {"site-packages", "dist-packages"} & {*path.parts}
+        if path.suffix != ".py" or is_installed:
             foreign.add(name.partition(".")[0])
         own[name] = module
     return [module for name, module in own.items() if name.partition(".")[0] not in foreign]
