@@ -75,7 +75,7 @@ def tune(
     secret: Iterable[Number] | None = None,
     instance: str | None = None,
     sweep: Location | None = None,
-solver: str = "walk",
+    solver: str = "walk",
 ) -> dict[str, Any]:
     """The cheapest constants whose error is at most `delta`.
 

@@ -109,7 +109,9 @@ def take_functions(settings: dict[str, Any], section: str) -> dict[str, Any]:
         if taken.setdefault(name, function) != function:
             raise Error(f"`function`: two different ones are called `{name}`; give each a `{NAMING_KEYS[section]}`")
         block[spelling(block, "function")] = name
-        block[spelling(block, "revision")] = revision_of(entry(block, "revision"), title)
+        block[spelling(block, "revision")] = revision_of(
+            entry(block, "revision"), title if section == "family" else None
+        )
     return taken
 
 
@@ -120,8 +122,8 @@ def name_of(function: Any) -> str:
 
 
 def revision_of(given: Any, title: Any) -> Any:
-    # Nothing can tell whether a function still does what it did, so it is new unless its author says not.
+    # A few trials cannot show that a function still does all that it did, so it is new unless its author says not.
     if given is None:
         return f"unsaid-{uuid.uuid4().hex}"
-    # Closures of one factory have one name, and must not meet each other's trials.
+    # The stored trials of families are filed under both.
     return f"{given} of {title}" if title is not None and isinstance(given, int | str) else given

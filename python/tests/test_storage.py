@@ -2,6 +2,7 @@
 
 import os
 import signal
+from collections import Counter
 from pathlib import Path
 
 import ksearch
@@ -46,9 +47,10 @@ def test_a_revision_keeps_the_stored_trials(jobs, capsys):
         return bisection(problem, oracle, seed)
 
     def sizes_run(sweep, **options):
+        """The sizes at which it was called more often than the check of stored trials does."""
         Path("calls").write_text("")
         rows = ksearch.run(sweep, out="out", jobs=jobs, **options).rows
-        sizes = set(Path("calls").read_text().split())
+        sizes = {size for size, calls in Counter(Path("calls").read_text().split()).items() if calls > 4}
         assert rows == ksearch.run(sweep).rows
         return sizes
 
@@ -56,6 +58,7 @@ def test_a_revision_keeps_the_stored_trials(jobs, capsys):
     assert sizes_run(sweep_of(logged, 90, revision=1)) == set()
     assert sizes_run(sweep_of(logged, 90, {"n": [16, 8]}, revision=1)) == {"8"}
     assert capsys.readouterr().err == "resuming from 90 stored trials\n" * 2
+    assert sizes_run(sweep_of(logged, 90, revision=1, label="renamed")) == set()
     assert sizes_run(sweep_of(logged, 130, revision=1)) == {"16"}
     assert sizes_run(sweep_of(logged, 90, revision=1), fresh=True) == {"16"}
 

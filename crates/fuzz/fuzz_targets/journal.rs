@@ -16,6 +16,8 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
         // A fuzzer cannot guess a checksum, so each line also gets a right one.
         for body in [
             rest.to_owned(),
+            format!("C 1 {rest}"),
+            format!("S 1 {rest}"),
             format!("T 1 {rest}"),
             format!("T 1 {rest} 1 1 1 1 1 1"),
             format!("U 1 {rest}"),

@@ -74,7 +74,9 @@ pub fn exact(py: Python<'_>, flags: Flags, constants: BTreeMap<String, String>) 
 pub fn tune(py: Python<'_>, flags: Flags, solver: &str, progress: Py<PyAny>) -> Answer {
     let case = flags.case()?;
     let tell = |share| drop(Python::attach(|py| progress.call1(py, (share,))));
-    let mut tuning = py.detach(|| case.tune_solver(solver, tell)).map_err(exception)?;
+    let mut tuning = py
+        .detach(|| case.tune_solver(solver, tell))
+        .map_err(exception)?;
     if tuning.is_refuted() {
         let warning = "warning: the simulated error of the family's constants is above delta; use the proven ones";
         tuning.notes.push(warning.to_owned());

@@ -35,8 +35,8 @@ pub enum Error {
     /// A solver, a family or an oracle that is not ksearch's own broke down.
     #[error("{0}")]
     Program(String),
-    /// A solver broke down during a run. The other solvers' cells were finished, and the folder
-    /// has their table.
+    /// A solver broke down during a run. The other solvers' cells were finished and stored. The
+    /// folder has their table, unless it had one before.
     #[error("{0}")]
     Breakdown(String),
     /// A function that was given to the sweep returned an error of its own. The other solvers'

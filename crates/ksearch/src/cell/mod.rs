@@ -5,6 +5,7 @@ mod function;
 mod histogram;
 mod limits;
 mod revisions;
+mod sample;
 mod scoring;
 mod series;
 mod tally;
@@ -23,6 +24,7 @@ pub use self::function::{
 pub use self::histogram::Histogram;
 pub use self::limits::{Confirm, EndedBy, Limits};
 pub use self::revisions::Revisions;
+pub use self::sample::{Edited, Sample, Stray};
 pub use self::scoring::Scoring;
 pub use self::series::{
     CustomSolver, FAMILY_PRIOR, Method, Program, Series, bare_label, without_constants,
@@ -221,6 +223,22 @@ impl Cell {
             || matches!(self.point.family(), Family::Custom(_))
     }
 
+    /// Whether it runs code that may have been edited without a word.
+    pub fn has_users_code(&self) -> bool {
+        self.has_function() || self.series.method.solver().is_none()
+    }
+
+    /// "the family `pairs`" or "the solver `mine`", for all the cells that run the same code.
+    pub fn code_of(&self, part: Edited) -> String {
+        match (part, &self.series.method) {
+            (Edited::Family, _) => {
+                format!("the family `{}`", bare_label(&self.point.instance.name))
+            }
+            (_, Method::Custom(solver)) => format!("the solver `{}`", solver.name),
+            _ => format!("the solver `{}`", bare_label(&self.series.label)),
+        }
+    }
+
     /// The parent of each trial's secret. It leaves out the solver, so all meet the same secrets.
     pub fn secret_seed(&self, settings: &Settings) -> Seed {
         let (name, problem) = (&self.point.instance.name, &self.point.problem);
@@ -253,6 +271,17 @@ impl Cell {
             self.series.method.kind(),
             self.series.content()
         )
+    }
+
+    /// The key of its trials in format 3, whose Python package put a function's label in its revision.
+    pub fn former_key(&self, settings: &Settings, revisions: &Revisions) -> Option<u128> {
+        let mut series = Series::clone(&self.series);
+        let Method::Custom(solver) = &mut series.method else {
+            return None;
+        };
+        solver.revision += &format!(" of {}", solver.label.as_ref()?);
+        let (point, series) = (Arc::clone(&self.point), Arc::new(series));
+        Some(Self { point, series }.key(settings, revisions, ""))
     }
 
     /// What stored trials are filed under. `fingerprint` is that of an external solver's files.

@@ -163,6 +163,8 @@ pub struct CustomSolver {
     /// The function's.
     pub name: String,
     pub revision: String,
+    /// The block's, if it gives one.
+    pub label: Option<String>,
     /// Whether a block of the sweep names it. One that was only added has no limit of rounds.
     pub is_declared: bool,
     pub max_rounds: Option<u64>,

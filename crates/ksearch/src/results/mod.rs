@@ -10,9 +10,9 @@ use std::path::{Path, PathBuf};
 use crate::error::{Error, Result};
 use crate::figure::{self, Figure};
 use crate::note::{Notes, as_lines};
-use crate::store::folder::{Folder, SUMMARY, SWEEP};
+use crate::store::folder::{Folder, RUNNING, SUMMARY, SWEEP};
 use crate::store::manifest::{Manifest, Status};
-use crate::store::pace;
+use crate::store::{pace, previous};
 use crate::summary::{Row, read};
 use crate::sweep::Recipe;
 use crate::sweep::figure_spec::Presentation;
@@ -198,19 +198,23 @@ pub fn read_rows(folder: &Path, notes: Notes) -> Result<Vec<Row>> {
         )));
     }
     let rows = read::summary(&summary, notes)?;
+    let previous = previous::find(folder)
+        .map(|it| format!("; the last complete result is in {}", it.display()));
+    let previous = previous.unwrap_or_default();
     if rows.is_empty() {
         return Err(Error::Input(format!(
-            "{} has no rows; run its sweep to the end",
+            "{} has no rows; run its sweep to the end{previous}",
             summary.display()
         )));
     }
-    if status == Some(Status::Running) {
+    let is_complete = rows.iter().all(|row| row.is_complete);
+    if status == Some(Status::Running) || (is_complete && folder.join(RUNNING).exists()) {
         notes(remark!(
-            "a run in {name} has not finished, so its {SUMMARY} is from an earlier one"
+            "a run in {name} has not finished, so its {SUMMARY} is from an earlier one{previous}"
         ));
-    } else if rows.iter().any(|row| !row.is_complete) {
+    } else if !is_complete {
         notes(remark!(
-            "the results in {name} are partial; finish the run, or merge its shards"
+            "the results in {name} are partial; finish the run, or merge its shards{previous}"
         ));
     }
     Ok(rows)

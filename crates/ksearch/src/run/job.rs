@@ -8,7 +8,7 @@ use ksearch_core::estimate::{self, Effort};
 use ksearch_core::math::ln;
 use serde::{Deserialize, Serialize};
 
-use crate::cell::{Cell, Point, Scoring, Series, Settings, Untunable, hash};
+use crate::cell::{Cell, Point, Sample, Scoring, Series, Settings, Untunable, hash};
 use crate::error::{Error, Result};
 use crate::store::coverage::Span;
 
@@ -27,6 +27,7 @@ pub struct Job {
     pub untunable: Option<Untunable>,
     /// The stored trials of its tuning, each with the number of its probe.
     pub probes: Vec<(u8, Span)>,
+    pub sample: Option<Sample>,
     /// As the sweep has it, before any tuning.
     declared: Arc<Series>,
 }
@@ -44,6 +45,8 @@ pub struct Variant {
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Role {
     Row,
+    /// Plain trials that are only compared with the stored ones, whose sample has this digest.
+    Check(u64),
     /// Trials on seeds of their own, with no budget. Only an estimate needs any further runs.
     Probe {
         number: u8,
@@ -80,6 +83,7 @@ impl Job {
             },
             untunable: None,
             probes: Vec::new(),
+            sample: None,
             declared: Arc::clone(&cell.series),
             cell,
         }
@@ -108,8 +112,28 @@ impl Job {
         Ok(Self {
             variant: Variant { place, role, tuned },
             declared: Arc::clone(&self.declared),
+            sample: self.sample.clone(),
             ..Self::new(Cell { point, series }, key, settings, place)
         })
+    }
+
+    /// The job of this row as it was before anything was known of it.
+    pub fn anew(&self) -> Self {
+        let (point, series) = (Arc::clone(&self.cell.point), Arc::clone(&self.declared));
+        Self::new(
+            Cell { point, series },
+            self.key,
+            self.settings,
+            self.variant.place,
+        )
+    }
+
+    pub fn needs_sample(&self) -> bool {
+        match self.variant.role {
+            Role::Row => self.sample.is_none() && self.cell.has_users_code(),
+            Role::Check(_) => true,
+            Role::Probe { .. } => false,
+        }
     }
 
     /// "`mine` on uniform at n = …", with the value that a probe tries.

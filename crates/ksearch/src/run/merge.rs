@@ -7,7 +7,7 @@ use std::path::Path;
 use super::event::{Event, Events};
 use super::output::is_same_file;
 use super::plan::Plan;
-use super::session::Session;
+use super::session::{Clash, Session};
 use crate::cell::Revisions;
 use crate::error::{Error, Result};
 use crate::results::Results;
@@ -95,7 +95,7 @@ fn join(shards: &[&Path], out: &Path, events: Events) -> Result<Results> {
     let mut session = Session::open(Some(out), &sweep, plan, false, events)?;
     parts
         .iter()
-        .try_for_each(|part| session.adopt(part.folder))?;
+        .try_for_each(|part| session.adopt(part.folder, Clash::TakeTheirs))?;
     if let Some((place, trial)) = session.first_missing() {
         let has_trial = |part: &&Part| {
             session

@@ -1,5 +1,6 @@
 //! Turns a sweep into a result folder, from wherever an earlier run left off.
 
+mod check;
 mod delegate;
 mod event;
 mod forecast;
@@ -10,6 +11,7 @@ mod pace;
 mod plan;
 mod pool;
 mod replay;
+mod sampling;
 mod schedule;
 mod search;
 mod session;
@@ -31,11 +33,11 @@ use self::output::is_same_file;
 use self::plan::Plan;
 use self::pool::Crew;
 pub use self::replay::{Replay, Replayed};
-use self::session::Session;
+use self::session::{Clash, Session};
 pub use self::witness::Batch;
 use crate::cancel::Cancel;
 use crate::cell::{Delegate, Fault, Function};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::results::Results;
 use crate::store::folder::JOURNAL;
 use crate::store::manifest::Shard;
@@ -48,11 +50,11 @@ use crate::threads;
 /// any number of threads, and after any interruption.
 ///
 /// ```
-/// use ksearch::{Run, Shard, Sweep};
+/// use ksearch::{Run, Sweep};
 ///
 /// let sweep = Sweep::parse("trials = 40\ngrid = { n = 99, k = 2 }\nsolver = { kind = 'bayes' }")?;
 /// # let half = tempfile::tempdir()?;
-/// Run::new(&sweep, &half).shard(Shard::new(0, 2)).execute(|_| {})?;
+/// Run::new(&sweep, &half).in_shard(0, 2)?.execute(|_| {})?;
 /// let whole = Run::in_memory(&sweep).adopting(&half).execute(|_| {})?;
 /// assert_eq!(whole.rows()[0].trials(), 40);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
@@ -124,7 +126,20 @@ impl<'s> Run<'s> {
         }
     }
 
-    /// Limits the run to one part of its trials, for [`merge`] to join.
+    /// Limits the run to part `index` of `count`, counted from 0, for [`merge`] to join.
+    ///
+    /// # Errors
+    /// Unless `index` is less than `count`.
+    pub fn in_shard(self, index: u32, count: u32) -> Result<Self> {
+        let no_such = || {
+            Error::Input(format!(
+                "there is no shard {index} of {count}; they are counted from 0"
+            ))
+        };
+        Ok(self.shard(Some(Shard::new(index, count).ok_or_else(no_such)?)))
+    }
+
+    /// As [`Run::in_shard`], where `None` runs the whole sweep. So check what [`Shard::new`] gives.
     pub fn shard(self, shard: Option<Shard>) -> Self {
         Self { shard, ..self }
     }
@@ -171,7 +186,8 @@ impl<'s> Run<'s> {
     /// `on_event` hears notes and progress on the calling thread.
     ///
     /// # Errors
-    /// If the folder cannot be used, or a solver breaks down. The trials so far are kept.
+    /// If the folder cannot be used, or a solver breaks down. The trials so far are kept, and any
+    /// table and figures stay as they were.
     pub fn execute(self, on_event: impl FnMut(Event)) -> Result<Results> {
         let on_event = RefCell::new(on_event);
         let events = |event| on_event.borrow_mut()(event);
@@ -210,10 +226,11 @@ impl<'s> Run<'s> {
         let programs = plan::fingerprints(self.sweep, self.allows_external)?;
         let mut plan = Plan::new(self.sweep, self.shard, programs);
         plan.delegate = self.delegate.as_ref().map(|it| it.1.clone());
+        plan.is_divided = self.shard.is_some_and(|it| it.count() > 1);
         let mut session = Session::open(own, self.sweep, plan, self.is_fresh, events)?;
         for other in &self.adopted {
             if other.join(JOURNAL).exists() && own.is_none_or(|own| !is_same_file(own, other)) {
-                session.adopt(other)?;
+                session.adopt(other, Clash::KeepOurs)?;
             }
         }
         Ok(session)

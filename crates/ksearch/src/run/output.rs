@@ -8,22 +8,38 @@ use rayon::ThreadPool;
 
 use super::plan::Plan;
 use super::trial_log;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::figure;
 use crate::note::Notes;
 use crate::results::Results;
 use crate::store::coverage::Coverage;
-use crate::store::folder::{Folder, HOME, OUTDATED, SUMMARY, SWEEP, TRIALS};
+use crate::store::folder::{Folder, HOME, OUTDATED, RUNNING, SUMMARY, SWEEP, TRIALS};
 use crate::store::journal::Journal;
 use crate::store::manifest::Status;
-use crate::store::pace;
+use crate::store::{pace, previous};
 use crate::summary::read;
 use crate::sweep::{STORED_FOLDER, Sweep};
 
-pub struct Output(Folder);
+/// A table that is already there stays as it is, with all that describes it, until the run ends.
+pub struct Output {
+    folder: Folder,
+    is_fresh: bool,
+}
+
+/// The files that describe a run, besides its figures.
+fn names(folder: &Path, sweep: &Sweep) -> Vec<String> {
+    let mut names = vec![SUMMARY.to_owned()];
+    names.extend(sweep.settings.log_trials.then(|| TRIALS.to_owned()));
+    names.extend(sweep.attachments.iter().map(|it| it.name.clone()));
+    // The user's own file may be the very one that the folder would keep.
+    let given = sweep.recipe.path.as_ref();
+    let is_in_place = given.is_some_and(|given| is_same_file(given, &folder.join(SWEEP)));
+    names.extend((!is_in_place).then(|| SWEEP.to_owned()));
+    names
+}
 
 impl Output {
-    /// Locks the folder, marks it as running, and stores the sweep file in it.
+    /// Locks the folder, and marks it as running.
     pub fn begin(
         path: &Path,
         sweep: &Sweep,
@@ -31,29 +47,40 @@ impl Output {
         is_fresh: bool,
         notes: Notes,
     ) -> Result<Self> {
-        let mut folder = Folder::open(path, notes)?;
-        if !is_fresh && folder.manifest.revisions != plan.revisions {
-            keep_outdated_table(&mut folder, notes)?;
+        let mut output = Self {
+            folder: Folder::open(path, notes)?,
+            is_fresh,
+        };
+        output.folder.ensure_free(&names(path, sweep))?;
+        if output.has_table() {
+            output.folder.write(RUNNING, |_| Ok(()))?;
+        } else {
+            output.describe(sweep, plan)?;
         }
+        Ok(output)
+    }
+
+    pub fn has_table(&self) -> bool {
+        self.path().join(SUMMARY).is_file()
+    }
+
+    /// Stores the sweep file, and what else tells the run from others.
+    fn describe(&mut self, sweep: &Sweep, plan: &Plan) -> Result<()> {
+        let folder = &mut self.folder;
         folder.manifest.begin();
         folder.manifest.revisions.clone_from(&plan.revisions);
         folder.manifest.sweep = plan.fingerprint();
         folder.manifest.shard = plan.shard;
         folder.manifest.programs.clone_from(&plan.programs);
-        let mut names = vec![SUMMARY.to_owned()];
-        names.extend(plan.settings.log_trials.then(|| TRIALS.to_owned()));
-        names.extend(sweep.attachments.iter().map(|it| it.name.clone()));
-        // The user's own file may be the very one that the folder would keep.
-        let given = sweep.recipe.path.as_ref();
-        let is_in_place = given.is_some_and(|given| is_same_file(given, &path.join(SWEEP)));
-        names.extend((!is_in_place).then(|| SWEEP.to_owned()));
+
+        let names = names(folder.path(), sweep);
         folder.claim(&names)?;
         for attachment in &sweep.attachments {
             folder.write(&attachment.name, |file| {
                 file.write_all(attachment.text.as_bytes())
             })?;
         }
-        if !is_in_place {
+        if names.iter().any(|it| it == SWEEP) {
             folder.write(SWEEP, |file| file.write_all(sweep.stored_text().as_bytes()))?;
         }
         if !plan.programs.is_empty() {
@@ -63,23 +90,33 @@ impl Output {
         }
         folder.remove(|name| {
             name.starts_with(STORED_FOLDER) && !names.iter().any(|kept| kept == name)
-        })?;
-        Ok(Self(folder))
+        })
     }
 
     pub fn path(&self) -> &Path {
-        self.0.path()
+        self.folder.path()
     }
 
     pub fn finish(
-        self,
+        mut self,
+        sweep: &Sweep,
         table: &str,
         (plan, coverages, journal): (&Plan, &[Coverage], &Journal),
         results: &mut Results,
         pool: &ThreadPool,
         notes: Notes,
     ) -> Result<()> {
-        let Self(mut folder) = self;
+        let is_whole = results.is_finished && plan.shard.is_none();
+        match previous::keep(&mut self.folder) {
+            // With a user's own files in the way, a complete result needs no other beside it.
+            Err(Error::Folder(_)) if is_whole => {}
+            outcome => outcome?,
+        }
+        if !self.is_fresh && self.folder.manifest.revisions != plan.revisions {
+            keep_outdated_table(&mut self.folder, notes)?;
+        }
+        self.describe(sweep, plan)?;
+        let mut folder = self.folder;
         // A comparison of the earlier table would pass for one of this.
         figure::remove_comparison(folder.path())?;
         folder.write(SUMMARY, |file| file.write_all(table.as_bytes()))?;
@@ -91,18 +128,28 @@ impl Output {
                 trial_log::write(plan, coverages, journal, file)
             })?;
         }
-        folder.manifest.status = if results.is_finished {
-            Status::Complete
-        } else {
-            Status::Partial
-        };
         folder.remove(|name| name == TRIALS && !has_trials)?;
-        let figures = if results.is_finished && plan.shard.is_none() {
+        let figures = if is_whole {
             results.figures_with_notes(notes)
         } else {
             Vec::new()
         };
         results.figure_files = figure::save(&mut folder, &figures, pool, notes)?;
+        folder.manifest.status = if results.is_finished {
+            Status::Complete
+        } else {
+            Status::Partial
+        };
+        folder.save_manifest()?;
+        let _ = std::fs::remove_file(folder.path().join(RUNNING));
+        if is_whole {
+            previous::discard(&mut folder)?;
+        } else if let Some(path) = previous::find(folder.path()) {
+            notes(remark!(
+                "the last complete result is in {}, until a run completes",
+                path.display()
+            ));
+        }
         Ok(())
     }
 }

@@ -27,6 +27,8 @@ pub struct Plan {
     /// Where external solvers run.
     pub home: PathBuf,
     pub delegate: Option<Delegate>,
+    /// Whether other processes run the same functions.
+    pub is_divided: bool,
     /// By the stem of each key.
     places: HashMap<u128, usize>,
 }
@@ -69,6 +71,7 @@ impl Plan {
             home,
             places,
             delegate: None,
+            is_divided: false,
         }
     }
 
@@ -212,19 +215,27 @@ impl Plan {
         }
     }
 
+    /// The place of the cell that a record with this key is of.
+    pub fn place_of(&self, key: u128) -> Option<usize> {
+        self.places.get(&stem(key)).copied()
+    }
+
     /// Whether `record` may add anything to what is known.
     pub fn wants(&self, coverages: &[Coverage], record: &Record) -> bool {
-        self.places
-            .get(&stem(record.key()))
-            .is_some_and(|&place| match span_of(record, 0) {
-                Some(span) if record.key() == self.jobs[place].key => coverages[place].wants(&span),
+        self.place_of(record.key())
+            .is_some_and(|place| match (record, span_of(record, 0)) {
+                (Record::Reset { .. }, _) => false,
+                (Record::Sample { .. }, _) => self.jobs[place].sample.is_none(),
+                (_, Some(span)) if record.key() == self.jobs[place].key => {
+                    coverages[place].wants(&span)
+                }
                 _ => self.jobs[place].awaits_tuning(),
             })
     }
 
     /// Takes in the journal's record at `offset`. Those of other cells are passed over.
     pub fn absorb(&mut self, coverages: &mut [Coverage], record: &Record, offset: u64) {
-        let Some(&place) = self.places.get(&stem(record.key())) else {
+        let Some(place) = self.place_of(record.key()) else {
             return;
         };
         let job = &mut self.jobs[place];
@@ -239,6 +250,11 @@ impl Plan {
                     Ok(Err(_)) => return,
                     Err(&cause) => job.untunable = Some(cause),
                 }
+                coverages[place] = self.empty_coverage(place);
+            }
+            (Record::Sample { sample, .. }, ..) => job.sample = Some(sample.clone()),
+            (Record::Reset { .. }, ..) => {
+                *job = job.anew();
                 coverages[place] = self.empty_coverage(place);
             }
             (_, Some(span), 0) if !job.awaits_tuning() => coverages[place].offer(span),

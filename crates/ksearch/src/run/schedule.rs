@@ -7,7 +7,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::plan::{Plan, span_of};
-use crate::cell::Limits;
+use crate::cell::{Limits, Sample};
 use crate::error::{Error, Result};
 use crate::store::coverage::Coverage;
 use crate::store::journal::Journal;
@@ -24,12 +24,14 @@ pub struct Lease {
     pub place: usize,
     pub trials: Range<u64>,
     pub limits: Limits,
+    pub takes_sample: bool,
 }
 
 struct Active {
     place: usize,
     leased: Vec<Range<u64>>,
     trials_per_second: Option<f64>,
+    needs_sample: bool,
 }
 
 /// What a run carries from one schedule to the next.
@@ -42,6 +44,8 @@ pub struct Ledger {
     pub abandoned: HashSet<String>,
     /// An external solver that has written to standard error.
     pub talker: Option<String>,
+    /// Those just taken, each with its cell's place in the sweep.
+    pub samples: Vec<(usize, Sample)>,
     pub new_trials: u128,
     pub new_tilted_runs: u128,
 }
@@ -99,6 +103,7 @@ impl Schedule {
                         place: self.next_place,
                         leased: Vec::new(),
                         trials_per_second: None,
+                        needs_sample: job.needs_sample(),
                     });
                 }
                 self.next_place += 1;
@@ -113,6 +118,7 @@ impl Schedule {
                     place,
                     trials,
                     limits,
+                    takes_sample: std::mem::take(&mut self.active[index].needs_sample),
                 });
             }
         }
@@ -143,6 +149,11 @@ impl Schedule {
         }
         let (mut trials, mut tilted) = (0, 0);
         for record in records {
+            if let Record::Sample { sample, .. } = record {
+                self.ledger
+                    .samples
+                    .push((self.plan.jobs[lease.place].variant.place, sample.clone()));
+            }
             if let Some(span) = span_of(record, self.ledger.journal.append(record)?) {
                 trials += span.tally.trials;
                 tilted += span.tally.measures.failures.tilted;

@@ -82,6 +82,11 @@ impl Solvers {
         }
     }
 
+    /// Ends the process of an external solver, so that its next search has a new one.
+    pub fn restart(&mut self, label: &str) {
+        self.running.remove(label);
+    }
+
     /// Searches for `secret` within the cell's budget. `seed` gives a user's solver its seed.
     pub fn search<O: Oracle + Send + 'static>(
         &mut self,

@@ -1,5 +1,6 @@
 //! A run with its stored trials loaded, from there to the results.
 
+use std::collections::{BTreeSet, HashMap, HashSet};
 use std::path::Path;
 use std::sync::Arc;
 use std::time::Instant;
@@ -10,7 +11,7 @@ use super::output::Output;
 use super::plan::Plan;
 use super::pool::{Crew, Pool};
 use super::schedule::Ledger;
-use super::tuning;
+use super::{check, sampling, tuning};
 use crate::error::{Error, IoContext, Result};
 use crate::note::Note;
 use crate::results::Results;
@@ -18,6 +19,7 @@ use crate::store::coverage::Coverage;
 use crate::store::folder::{JOURNAL, SUMMARY};
 use crate::store::journal::{self, Journal};
 use crate::store::manifest::Shard;
+use crate::store::record::Record;
 use crate::summary::{read, write};
 use crate::sweep::Sweep;
 use crate::text::{counted, number};
@@ -30,6 +32,15 @@ pub struct Session<'a> {
     plan: Plan,
     coverages: Vec<Coverage>,
     journal: Journal,
+    /// The places of the cells whose samples other folders have given.
+    adopted: HashSet<usize>,
+}
+
+/// What to do where another folder's trials are of other code than this one's.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Clash {
+    KeepOurs,
+    TakeTheirs,
 }
 
 /// A session whose trials have ended.
@@ -58,38 +69,114 @@ impl<'a> Session<'a> {
         let notes = |note| events(Event::of(note));
         let (mut output, mut journal, mut coverages) =
             (None, Journal::default(), plan.empty_coverages());
+        let former = |job: &Job| {
+            Some((
+                job.cell.former_key(&job.settings, &plan.revisions)?,
+                job.key,
+            ))
+        };
+        let former_keys: HashMap<u128, u128> = plan.jobs.iter().filter_map(former).collect();
+        let mut to_move = Vec::new();
         if let Some(folder) = folder {
             output = Some(Output::begin(folder, sweep, &plan, is_fresh, &notes)?);
             journal = Journal::open(&folder.join(JOURNAL), is_fresh, &notes, |record, offset| {
                 plan.absorb(&mut coverages, &record, offset);
+                to_move.extend(former_keys.get(&record.key()).map(|&key| (key, offset)));
                 Ok(())
             })?;
         }
-        Ok(Self {
-            outlet: Outlet {
-                output,
-                sweep,
-                events,
-            },
+        let outlet = Outlet {
+            output,
+            sweep,
+            events,
+        };
+        let mut session = Self {
+            outlet,
             plan,
             coverages,
             journal,
-        })
+            adopted: HashSet::new(),
+        };
+        // A cell that has a sample has had them already.
+        to_move.retain(|it| {
+            session
+                .plan
+                .place_of(it.0)
+                .is_some_and(|place| session.plan.jobs[place].sample.is_none())
+        });
+        for (key, offset) in to_move {
+            let record = session
+                .journal
+                .record_at(offset)
+                .doing(|| "cannot read the journal".to_owned())?;
+            session.offer(&record.under(key))?;
+        }
+        Ok(session)
     }
 
     pub fn plan(&self) -> &Plan {
         &self.plan
     }
 
+    fn store(&mut self, record: &Record) -> Result<()> {
+        let offset = self.journal.append(record)?;
+        self.plan.absorb(&mut self.coverages, record, offset);
+        Ok(())
+    }
+
+    fn offer(&mut self, record: &Record) -> Result<()> {
+        if self.plan.wants(&self.coverages, record) {
+            self.store(record)?;
+        }
+        Ok(())
+    }
+
     /// Adds the trials of another folder that bring anything.
-    pub fn adopt(&mut self, folder: &Path) -> Result<()> {
-        let notes = |note| self.outlet.note(note);
-        let adopted = journal::scan(&folder.join(JOURNAL), &notes, |record, _| {
-            if self.plan.wants(&self.coverages, &record) {
-                let offset = self.journal.append(&record)?;
-                self.plan.absorb(&mut self.coverages, &record, offset);
+    pub fn adopt(&mut self, folder: &Path, clash: Clash) -> Result<()> {
+        let (path, events) = (folder.join(JOURNAL), self.outlet.events);
+        // By place: where its records of the latest code begin, and their sample.
+        let (mut starts, mut samples) = (HashMap::new(), HashMap::new());
+        if self.plan.jobs.iter().any(|job| job.cell.has_users_code()) {
+            journal::scan(&path, &|_| {}, |record, offset| {
+                match (self.plan.place_of(record.key()), record) {
+                    (Some(place), Record::Reset { .. }) => {
+                        drop((starts.insert(place, offset), samples.remove(&place)))
+                    }
+                    (Some(place), Record::Sample { sample, .. }) => {
+                        drop(samples.insert(place, sample))
+                    }
+                    _ => {}
+                }
+                Ok(())
+            })?;
+        }
+        for (place, theirs) in samples {
+            let (job, is_first) = (&self.plan.jobs[place], self.adopted.insert(place));
+            match job
+                .sample
+                .as_ref()
+                .and_then(|ours| theirs.edited_since(ours))
+            {
+                None => {}
+                Some(_) if clash == Clash::KeepOurs => drop(starts.insert(place, u64::MAX)),
+                Some(_) if is_first => self.store(&Record::Reset { key: job.key })?,
+                Some(part) => {
+                    let (code, name) = (job.cell.code_of(part), folder.display());
+                    return Err(Error::Input(format!(
+                        "{code} was edited between {name} and the other shards; run them all again, and then merge"
+                    )));
+                }
             }
-            Ok(())
+        }
+        let adopted = journal::scan(&path, &|note| events(Event::of(note)), |record, offset| {
+            let start = self
+                .plan
+                .place_of(record.key())
+                .and_then(|place| starts.get(&place));
+            if start.is_some_and(|&start| offset < start) {
+                return Ok(());
+            }
+            self.offer(&record)
         });
         adopted.map(drop)
     }
@@ -127,7 +214,7 @@ impl<'a> Session<'a> {
 
     /// Runs the missing trials, and writes no results. The run that adopts them waits for the disk.
     pub fn contribute(self, crew: &Crew) -> Result<()> {
-        take_breakdown(self.run_trials(crew)?.ledger)
+        take_breakdown(&mut self.run_trials(crew)?.ledger)
     }
 
     /// Runs the missing trials, and writes the results.
@@ -136,7 +223,7 @@ impl<'a> Session<'a> {
             outlet,
             plan,
             coverages,
-            ledger,
+            mut ledger,
         } = self.run_trials(crew)?;
         ledger.journal.syncer()?()?;
         if let Some(note) = plan
@@ -147,9 +234,20 @@ impl<'a> Session<'a> {
         {
             outlet.note(note);
         }
+        if let Some(output) = outlet
+            .output
+            .as_ref()
+            .filter(|it| ledger.breakdown.is_some() && it.has_table())
+        {
+            outlet.note(remark!(
+                "the run failed, so the table and figures in {} are as they were",
+                output.path().display()
+            ));
+            take_breakdown(&mut ledger)?;
+        }
         let trials = (&*plan, &coverages[..], &ledger.journal);
         let results = outlet.finish(trials, crew.threads, crew.cancel.is_cancelled())?;
-        take_breakdown(ledger).map(|()| results)
+        take_breakdown(&mut ledger).map(|()| results)
     }
 
     fn run_trials(self, crew: &Crew) -> Result<Ran<'a>> {
@@ -158,16 +256,18 @@ impl<'a> Session<'a> {
             mut plan,
             mut coverages,
             journal,
+            ..
         } = self;
-        let stored: u128 = coverages.iter().map(|it| u128::from(it.done.trials)).sum();
-        if stored > 0 {
-            outlet.note(news!("resuming from {}", counted(stored, "stored trial")));
-        }
         let began = Instant::now();
         let mut ledger = Ledger {
             journal,
             ..Ledger::default()
         };
+        check::run(&mut plan, &mut coverages, &mut ledger, crew, outlet.events)?;
+        let stored: u128 = coverages.iter().map(|it| u128::from(it.done.trials)).sum();
+        if stored > 0 {
+            outlet.note(news!("resuming from {}", counted(stored, "stored trial")));
+        }
         tuning::run(&mut plan, &mut coverages, &mut ledger, crew, outlet.events)?;
         let plan = Arc::new(plan);
         Pool::run(&plan, &mut coverages, &mut ledger, crew, outlet.events)?;
@@ -177,6 +277,21 @@ impl<'a> Session<'a> {
             "ran {} in {time}",
             counted(ledger.new_trials, "new trial")
         ));
+        let stored = plan
+            .jobs
+            .iter()
+            .filter_map(|job| Some((job, job.sample.as_ref()?)));
+        let samples = stored.chain(
+            ledger
+                .samples
+                .iter()
+                .map(|(place, it)| (&plan.jobs[*place], it)),
+        );
+        let strays =
+            samples.filter_map(|(job, it)| Some(sampling::complaint(&job.cell, it.stray?)));
+        for complaint in strays.collect::<BTreeSet<_>>() {
+            outlet.note(warning!("{complaint}, so logs and replays will not match its trials, and an edit goes unnoticed; take all its randomness from the seed"));
+        }
         if let Some(label) = &ledger.talker {
             outlet.note(remark!(
                 "`{label}` wrote to standard error, which a run does not show; to see it for one trial, use `ksearch replay DIR --row R --allow-external`"
@@ -245,14 +360,14 @@ impl Outlet<'_> {
         let mut results = Results::new(folder, rows, self.sweep.presentation.clone());
         results.is_finished = plan.is_complete(coverages);
         if let Some(output) = self.output {
-            output.finish(&table, trials, &mut results, &pool, &notes)?;
+            output.finish(self.sweep, &table, trials, &mut results, &pool, &notes)?;
         }
         Ok(results)
     }
 }
 
-fn take_breakdown(ledger: Ledger) -> Result<()> {
-    match ledger.breakdown {
+fn take_breakdown(ledger: &mut Ledger) -> Result<()> {
+    match ledger.breakdown.take() {
         Some(fault @ Error::Function { .. }) => Err(fault),
         Some(cause) => Err(Error::Breakdown(cause.to_string())),
         None => Ok(()),

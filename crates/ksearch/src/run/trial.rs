@@ -11,7 +11,7 @@ use ksearch_core::{Family, Secret, Seed, Simulated};
 use super::job::Job;
 use super::plan::Plan;
 use super::search::{Searched, Solvers};
-use crate::cell::{Ending, Measures, Method, Scoring, Trial};
+use crate::cell::{Ending, Measures, Method, Scoring, Trial, hash};
 use crate::error::{Error, Result};
 
 /// A scored trial has this many tilted runs. Those of a cell's first trial are its pilots instead.
@@ -24,6 +24,30 @@ pub struct Plain {
     pub trial: Trial,
     pub output: Option<Vec<u64>>,
     kept: Kept,
+}
+
+impl Plain {
+    /// A hash of all that a user's solver asked, heard and returned.
+    pub fn digest(&self) -> u64 {
+        let mut words = self.output.clone().unwrap_or_default();
+        if let Kept::Batches(batches) = &self.kept {
+            words.extend(
+                batches
+                    .iter()
+                    .flat_map(|it| [it.point, it.queries, it.count]),
+            );
+        }
+        digest(words)
+    }
+}
+
+pub fn digest(words: Vec<u64>) -> u64 {
+    hash(
+        words
+            .into_iter()
+            .flat_map(u64::to_le_bytes)
+            .collect::<Vec<u8>>(),
+    ) as u64
 }
 
 enum Kept {

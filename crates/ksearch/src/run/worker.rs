@@ -4,8 +4,9 @@ use std::time::Instant;
 
 use ksearch_core::floor;
 
-use super::job::{Job, Variant};
+use super::job::{Job, Role, Variant};
 use super::plan::Plan;
+use super::sampling;
 use super::schedule::{LEASE_SECONDS, Lease};
 use super::search::Solvers;
 use super::trial::Trials;
@@ -40,6 +41,13 @@ impl Worker {
         if let Some(delegate) = plan.delegate.as_ref().filter(|_| job.cell.has_function()) {
             return hand_over(delegate, job, lease, records);
         }
+        if lease.takes_sample {
+            let sample = sampling::take(plan, job, &mut self.solvers)?;
+            records.push(Record::Sample {
+                key: job.key,
+                sample,
+            });
+        }
         let cancel = Cancel::clone(&self.solvers.cancel);
         let mut trials = Trials::new(plan, job, &mut self.solvers);
         let (began, mut failures, mut logged) = (Instant::now(), 0, 0);
@@ -47,7 +55,10 @@ impl Worker {
             let run = || {
                 let mut plain = trials.run(number)?;
                 let floor = floor::instance(&job.cell.point.problem, &plain.secret);
-                let measures = trials.measure(number, &mut plain)?;
+                let measures = match job.variant.role {
+                    Role::Check(_) => None,
+                    _ => trials.measure(number, &mut plain)?,
+                };
                 Ok((plain.trial, measures, floor.unwrap_or(0.0)))
             };
             let (trial, measures, floor) = Error::catching_panics(run)

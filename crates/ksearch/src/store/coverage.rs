@@ -29,6 +29,8 @@ pub struct Coverage {
     /// The unbroken run from the start of the range.
     pub done: Tally,
     pub log_offsets: Vec<u64>,
+    /// The trials of the first run, and their queries.
+    pub first_run: Option<(u64, u128)>,
     /// The seconds that a search has lately taken.
     pub pace: Option<f64>,
     /// Runs that wait for earlier ones, by their start.
@@ -44,6 +46,7 @@ impl Coverage {
             done: Tally::default(),
             log_offsets: Vec::new(),
             pace: None,
+            first_run: None,
             ahead: BTreeMap::new(),
         }
     }
@@ -58,6 +61,10 @@ impl Coverage {
             None if self.next() == self.range.end => EndedBy::Trials,
             None => EndedBy::Interruption,
         }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.done.trials == 0 && self.ahead.is_empty()
     }
 
     pub fn is_complete(&self) -> bool {
@@ -99,6 +106,8 @@ impl Coverage {
                 break;
             };
             if self.wants(&span) && self.limits.admit(&self.done, &span.tally) {
+                self.first_run
+                    .get_or_insert((span.tally.trials, span.tally.queries.as_u128()));
                 self.done.append(&span.tally);
                 self.reached = self.limits.reached_by(&self.done);
                 self.log_offsets.extend(span.log_offset);

@@ -32,3 +32,7 @@ pub fn try_lock(file: &File) -> io::Result<bool> {
         outcome => Ok(outcome.map(|()| true)?),
     }
 }
+
+pub fn unlock(file: &File) {
+    let _ = flock(file, FlockOperation::Unlock);
+}

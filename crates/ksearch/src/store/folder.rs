@@ -21,7 +21,10 @@ pub const FIGURES: &str = "figures";
 pub const JOURNAL: &str = "state/ksearch.journal";
 /// Holds the path of the folder that the external solvers ran in.
 pub const HOME: &str = "state/ksearch.home";
-const LOCK: &str = "state/ksearch.lock";
+/// It is there from the start of a run on a folder with a table, until the run has replaced that.
+pub const RUNNING: &str = "state/ksearch.running";
+pub const PREVIOUS: &str = "previous/";
+pub const LOCK: &str = "state/ksearch.lock";
 const SCRATCH: &str = "state/ksearch.tmp";
 
 pub struct Folder {
@@ -30,7 +33,14 @@ pub struct Folder {
     /// Set when the manifest was lost, so that the list of own files is unknown.
     is_recovered: bool,
     /// The system lets go of it when the process ends, however it ends.
-    _lock: File,
+    lock: File,
+}
+
+/// Closing the file is not enough, since a fork that a solver has made may keep it open.
+impl Drop for Folder {
+    fn drop(&mut self) {
+        disk::unlock(&self.lock);
+    }
 }
 
 impl Folder {
@@ -55,7 +65,7 @@ impl Folder {
             path: path.to_owned(),
             manifest,
             is_recovered,
-            _lock: lock,
+            lock,
         })
     }
 
@@ -63,14 +73,20 @@ impl Folder {
         &self.path
     }
 
-    /// Lists `names` as this folder's own, before they are written, so that a kill orphans none.
-    pub fn claim(&mut self, names: &[String]) -> Result<()> {
+    /// Fails if someone else's file has one of the `names`.
+    pub fn ensure_free(&self, names: &[String]) -> Result<()> {
         for name in names {
             let is_own = self.is_recovered || self.manifest.files.contains(name);
             if !is_own && occupied(&self.path.join(name)) {
                 return Err(not_ours(&self.path.join(name)));
             }
         }
+        Ok(())
+    }
+
+    /// Lists `names` as this folder's own, before they are written, so that a kill orphans none.
+    pub fn claim(&mut self, names: &[String]) -> Result<()> {
+        self.ensure_free(names)?;
         self.manifest.files.extend(names.iter().cloned());
         self.save_manifest()
     }
@@ -88,10 +104,20 @@ impl Folder {
         self.save_manifest()
     }
 
-    fn save_manifest(&self) -> Result<()> {
-        self.write(manifest::NAME, |file| {
-            writeln!(file, "{}", serde_json::to_string_pretty(&self.manifest)?)
-        })
+    pub fn save_manifest(&self) -> Result<()> {
+        self.write(manifest::NAME, |file| self.manifest.write(file))
+    }
+
+    /// Gives a file a second, claimed name, or a copy where the file system cannot.
+    pub fn link(&self, name: &str, second: &str) -> Result<()> {
+        let (source, target) = (self.path.join(name), self.path.join(second));
+        let parent = fs::create_dir_all(target.parent().unwrap_or(&self.path));
+        match parent.and_then(|()| fs::hard_link(source.canonicalize()?, &target)) {
+            Ok(()) => Ok(()),
+            Err(_) => self.write(second, |file| {
+                io::copy(&mut File::open(&source)?, file).map(drop)
+            }),
+        }
     }
 
     /// Replaces a claimed file in one step, so that a reader never sees half of it.
@@ -166,6 +192,10 @@ pub(super) fn not_ours(path: &Path) -> Error {
 
 /// A manifest may come from a stranger, so it can list only the names that ksearch uses.
 fn is_own_name(name: &str) -> bool {
+    let name = match name.strip_prefix(PREVIOUS) {
+        Some(manifest::NAME) => return true,
+        inner => inner.unwrap_or(name),
+    };
     let figure = name
         .strip_prefix("figures/")
         .and_then(|file| file.rsplit_once('.'));

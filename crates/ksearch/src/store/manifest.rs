@@ -16,7 +16,7 @@ const FORMAT: u64 = 4;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Status {
-    /// A run has begun, and has not written its summary.
+    /// A run has not written all its files.
     Running,
     Partial,
     #[default]
@@ -139,6 +139,10 @@ impl Manifest {
     pub fn begin(&mut self) {
         self.format = FORMAT;
         self.status = Status::Running;
+    }
+
+    pub fn write(&self, file: &mut dyn std::io::Write) -> std::io::Result<()> {
+        writeln!(file, "{}", serde_json::to_string_pretty(self)?)
     }
 
     /// `None` if the folder has no manifest, a damaged one, or another program's.

@@ -7,4 +7,5 @@ pub mod journal;
 pub mod manifest;
 pub mod marked;
 pub mod pace;
+pub mod previous;
 pub mod record;

@@ -5,7 +5,7 @@ use std::fmt::{Display, Write};
 use ksearch_core::estimate::tilted::Failures;
 use ksearch_core::estimate::{LogSum, Scores};
 
-use crate::cell::{Ending, Histogram, Measures, Tally, Trial, Untunable};
+use crate::cell::{Ending, Histogram, Measures, Sample, Tally, Trial, Untunable};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Record {
@@ -15,6 +15,14 @@ pub enum Record {
         start: u64,
         tally: Box<Tally>,
         log: Vec<Trial>,
+    },
+    Sample {
+        key: u128,
+        sample: Sample,
+    },
+    /// All earlier records of the cell are of other code.
+    Reset {
+        key: u128,
     },
     /// The values that tuning has found, or why it found none.
     Tuned {
@@ -26,13 +34,34 @@ pub enum Record {
 impl Record {
     pub fn key(&self) -> u128 {
         match self {
-            Self::Trials { key, .. } | Self::Tuned { key, .. } => *key,
+            Self::Trials { key, .. }
+            | Self::Tuned { key, .. }
+            | Self::Sample { key, .. }
+            | Self::Reset { key } => *key,
         }
+    }
+
+    #[must_use]
+    pub fn under(mut self, other: u128) -> Self {
+        let (Self::Trials { key, .. }
+        | Self::Tuned { key, .. }
+        | Self::Sample { key, .. }
+        | Self::Reset { key }) = &mut self;
+        *key = other;
+        self
     }
 
     /// The line, with its end.
     pub fn encode(&self) -> String {
         let body = match self {
+            Self::Reset { key } => format!("R {key:x}"),
+            Self::Sample { key, sample } => {
+                let mut body = format!("S {key:x}");
+                let stray: &dyn Display = sample.stray.as_ref().map_or(&"-", |it| it);
+                push(&mut body, &[stray, &sample.secrets, &sample.searches.len()]);
+                sample.searches.iter().for_each(|it| push(&mut body, &[it]));
+                body
+            }
             Self::Tuned {
                 key,
                 found: Ok(values),
@@ -99,6 +128,15 @@ impl Record {
                 key,
                 found: Err(words.next()?),
             }),
+            "R" => Some(Self::Reset { key }),
+            "S" => {
+                let sample = Sample {
+                    stray: words.next(),
+                    secrets: words.next()?,
+                    searches: words.list(Words::next)?,
+                };
+                Some(Self::Sample { key, sample })
+            }
             "T" => words.trials(key, Format::First),
             "U" => words.trials(key, Format::Second),
             "V" => words.trials(key, Format::Third),

@@ -134,6 +134,7 @@ fn method(table: &Section) -> Result<Method> {
         return Ok(Method::Custom(CustomSolver {
             name: name.text()?,
             revision: revision(table)?,
+            label: table.read("label", Field::text)?,
             is_declared: true,
             max_rounds: max_rounds(table)?,
             ..CustomSolver::default()

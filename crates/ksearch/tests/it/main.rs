@@ -9,6 +9,7 @@ mod commands;
 mod common;
 mod compare;
 mod confirm;
+mod edits;
 mod estimates;
 mod external;
 mod families;

@@ -57,8 +57,10 @@ impl Run {
             .fresh(self.fresh)
             .allow_external(self.allow_external)
             .cancel_on(&interrupt::listen()?);
+        // A run that fails leaves any earlier table, which must not be shown as its own.
+        let had_table = self.folder().join("summary.csv").exists();
         let results = match run.execute(progress::show_events()) {
-            Err(Error::Breakdown(cause)) => {
+            Err(Error::Breakdown(cause)) if !had_table => {
                 if let Ok(partial) = Results::open(self.folder()) {
                     output::print_results(&partial, self.json)?;
                 }

@@ -1,0 +1,86 @@
+//! Takes a cell's sample, and finds out whether its code repeats itself.
+
+use ksearch_core::Family;
+
+use super::job::{Job, Role};
+use super::plan::Plan;
+use super::search::Solvers;
+use super::trial::{Trials, digest};
+use crate::cell::{Cell, Edited, Method, Sample, Stray};
+use crate::error::{Error, Result};
+
+const SECRETS: u64 = 16;
+const SEARCHES: u64 = 3;
+
+/// # Errors
+/// If the code breaks down, or if several processes would repeat each other's draws.
+pub fn take(plan: &Plan, job: &Job, solvers: &mut Solvers) -> Result<Sample> {
+    let first = once(plan, job, solvers)?;
+    // Code that does what it did in an earlier run repeats itself.
+    if job.variant.role == Role::Check(first.digest()) {
+        return Ok(first);
+    }
+    let mut afresh = |is_fresh: bool| {
+        if is_fresh {
+            solvers.restart(&job.cell.series.label);
+        }
+        once(plan, job, solvers)
+    };
+    let is_external = matches!(job.cell.series.method, Method::External(_));
+    let (stray, secrets) = match afresh(false)?.edited_since(&first) {
+        None => return Ok(first),
+        Some(Edited::Family) => (Stray::Family, 0),
+        _ if is_external && afresh(true)? != afresh(true)? => (Stray::Unseeded, first.secrets),
+        _ => (Stray::Solver, first.secrets),
+    };
+    if plan.is_divided && stray != Stray::Unseeded {
+        return Err(Error::Input(format!(
+            "{}, so several jobs or shards may repeat each other's draws; take all its randomness from the seed, or run it in one job",
+            complaint(&job.cell, stray)
+        )));
+    }
+    Ok(Sample {
+        secrets,
+        searches: Vec::new(),
+        stray: Some(stray),
+    })
+}
+
+pub fn complaint(cell: &Cell, stray: Stray) -> String {
+    let part = if stray == Stray::Family {
+        Edited::Family
+    } else {
+        Edited::Solver
+    };
+    format!(
+        "{} does not repeat itself when it is given the same seed",
+        cell.code_of(part)
+    )
+}
+
+fn once(plan: &Plan, job: &Job, solvers: &mut Solvers) -> Result<Sample> {
+    let (mut trials, mut sample) = (Trials::new(plan, job, solvers), Sample::default());
+    let during =
+        |number| move |error: Error| error.during(format!("{}, trial {number}", job.describe()));
+    if let Family::Custom(_) = job.cell.point.family() {
+        let of_secret = |number| {
+            Ok(digest(
+                trials
+                    .secret(number)
+                    .map_err(during(number))?
+                    .values()
+                    .to_vec(),
+            ))
+        };
+        sample.secrets = digest((0..SECRETS).map(of_secret).collect::<Result<_>>()?);
+    }
+    if job.solver.is_none() {
+        for number in 0..SEARCHES.min(job.settings.trials) {
+            let plain = Error::catching_panics(|| trials.run(number));
+            sample
+                .searches
+                .push(plain.map_err(during(number))?.digest());
+        }
+    }
+    Ok(sample)
+}
