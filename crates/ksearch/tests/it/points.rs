@@ -255,6 +255,7 @@ fn the_point_reaches_a_probe_however_it_is_written() {
     for probe in [
         "sh test.sh",
         "# don't\ntest -e tree/{}/good",
+        "x=${PWD%% #*}; test -e tree/{}/good",
         "sh <<'END'\ntest -e tree/{}/good\nEND",
         "find tree/{} -type f -exec basename \\{\\} \\; | grep -qx good",
     ] {

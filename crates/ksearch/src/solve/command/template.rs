@@ -9,6 +9,8 @@ use crate::solve::points::Points;
 
 /// The variable that holds the point.
 const VARIABLE: &str = "KSEARCH_POINT";
+/// What ends a word of the shell, besides brackets. Other white space does not.
+const SEPARATORS: [char; 6] = [' ', '\t', '\n', ';', '&', '|'];
 
 pub struct Template<'a> {
     text: &'a str,
@@ -96,9 +98,17 @@ fn with_variable(template: &str) -> Option<String> {
         let starts_word = script
             .chars()
             .last()
-            .is_none_or(|it| it.is_whitespace() || ";&|()`".contains(it));
+            .is_none_or(|it| SEPARATORS.contains(&it) || "()`".contains(it));
         let is_lost = match inside {
-            Some("'" | "\"" | "))") => false,
+            Some("'" | "))") => false,
+            _ if rest.starts_with("${}") => true,
+            Some("\"") => false,
+            // In "${x…}" a ' may or may not quote, which matters if special characters follow.
+            Some("}") if open.iter().rfind(|it| **it != "}") == Some(&"\"") => {
+                rest.starts_with('\'')
+                    && rest.matches(|it| "'\"`{}$\\".contains(it)).nth(1) != Some("'")
+            }
+            Some("}") => rest.starts_with("$'"),
             _ if rest.starts_with("<<") || rest.starts_with("$'") => true,
             _ => {
                 starts_word
@@ -107,7 +117,7 @@ fn with_variable(template: &str) -> Option<String> {
         };
         // A comment that ends the command may hold a `{}` for show. After a bracket, or an escaped
         // space, the `#` may be part of a word.
-        let before = script.strip_suffix(|it: char| it.is_whitespace() || ";&|".contains(it));
+        let before = script.strip_suffix(SEPARATORS);
         let is_comment = rest.starts_with('#') && before.is_some_and(|it| !it.ends_with('\\'));
         if is_comment && open.is_empty() && !rest.lines().skip(1).any(|it| it.contains("{}")) {
             break;
@@ -118,18 +128,20 @@ fn with_variable(template: &str) -> Option<String> {
         }
         let openers: &[(&str, &str)] = match inside {
             Some("'") => &[],
-            Some("\"") => &[("$((", "))"), ("$(", ")"), ("`", "`")],
+            Some("\"") => &[("$((", "))"), ("$(", ")"), ("${", "}"), ("`", "`")],
             Some("))") => &[("$(", ")"), ("(", "))")],
             _ => &[
                 ("$((", "))"),
-                ("(", ")"),
+                // In ${x…}, a bare bracket is text.
+                (if inside == Some("}") { "$(" } else { "(" }, ")"),
+                ("${", "}"),
                 ("`", "`"),
                 ("'", "'"),
                 ("\"", "\""),
             ],
         };
         let characters = |count| rest.chars().take(count).map(char::len_utf8).sum();
-        let length = if inside != Some("'") && rest.starts_with('\\') {
+        let length = if inside != Some("'") && (rest.starts_with('\\') || rest.starts_with("$$")) {
             characters(2)
         } else if inside.is_some_and(|closer| rest.starts_with(&closer[..1])) {
             open.pop();
@@ -185,6 +197,33 @@ mod tests {
         );
         assert_eq!(printed("echo $(echo x)#{}", "v1").unwrap(), "x#v1\n");
         assert!(printed("# c\nP=; echo $P{}", "v1").is_err());
+    }
+
+    #[test]
+    fn an_expansion_hides_no_later_item() {
+        for before in [
+            "x=${PWD%% #*}",
+            "x=${PWD%%;#*}",
+            "x=${PWD%%(*}",
+            "x=${y:-${PWD%% #*} #}",
+            "x=${y:-'} #'}",
+            "x=${y:-\\} #}",
+            "x=${y:-$(echo ')') #}",
+            "x=\"${y:-\" #\"}\"",
+            "x=\"${PWD%' #'*}\"",
+            "x=$(echo ${y:-) #})",
+            "x=${#PWD}$((${y:-1} << 2))",
+            "x=a\u{a0}#b",
+        ] {
+            for word in ["{}", "'{}'", "\"${y:-{}}\"", "${y:-{}}", "${y:-'{}'}"] {
+                let template = format!("y=; {before}; printf '[%s]' {word} # {{}}");
+                assert_eq!(printed(&template, "a  *").unwrap(), "[a  *]", "{template}");
+            }
+        }
+        assert!(printed("echo \"$${}\"", "a b").unwrap().ends_with("a b\n"));
+        for template in ["x=\"${y:-'}\"; echo {}", "echo \"${}\""] {
+            assert!(printed(template, "a b").is_err(), "{template}");
+        }
     }
 
     #[test]
