@@ -12,7 +12,7 @@ use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::process::{Pid, Signal, kill_process_group, test_kill_process_group};
 
 use super::stopwatch::Stopwatch;
-use super::terminal::{Loan, is_stopped};
+use super::terminal::{self, Loan};
 use crate::cancel::Cancel;
 use crate::error::{Error, IoContext, Result};
 use crate::text::{one_line, shortened};
@@ -167,12 +167,21 @@ impl Child {
         }
         let has_output = self.pump();
         let group = Pid::from_child(&self.process);
-        if !has_output && is_stopped(group) {
+        if !has_output && terminal::is_stopped(group) {
             // Ctrl-Z stops a child that has the terminal already, and it is woken likewise.
             self.loan = None;
             self.loan = Loan::to(group);
+            // It is not slow while it waits for its turn at the terminal.
+            if terminal::is_on_loan() {
+                since.skip();
+            }
         }
         Ok(has_output)
+    }
+
+    /// Whether it stands still until it is lent the terminal.
+    pub fn wants_the_terminal(&self) -> bool {
+        terminal::is_wanted_by(Pid::from_child(&self.process))
     }
 
     fn status(&mut self) -> Result<Option<ExitStatus>> {

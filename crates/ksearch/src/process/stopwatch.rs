@@ -18,6 +18,11 @@ impl Stopwatch {
         }
     }
 
+    /// Leaves out the time since the last look.
+    pub fn skip(&mut self) {
+        self.last_look = Instant::now();
+    }
+
     pub fn elapsed(&mut self) -> Duration {
         let before = std::mem::replace(&mut self.last_look, Instant::now());
         self.awake += (self.last_look - before).min(LONGEST_GAP);

@@ -5,20 +5,36 @@
 use std::fs::File;
 use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::process::{Command, ExitStatus, Stdio};
-use std::sync::Mutex;
+use std::sync::{Mutex, PoisonError};
 
 use nix::sys::signal::{SigSet, SigmaskHow, Signal::SIGTTOU};
-use rustix::process::{Pid, Signal, WaitId, WaitIdOptions, getpgrp, kill_process_group, waitid};
+use rustix::process::{
+    Pid, Signal, WaitId, WaitIdOptions, getpgrp, kill_current_process_group, kill_process_group,
+    waitid,
+};
 use rustix::termios::{OptionalActions, Termios, tcgetattr, tcgetpgrp, tcsetattr, tcsetpgrp};
-use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT};
+use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTTIN};
 
-/// Held while the terminal changes hands, so that two of `--jobs` cannot both take it.
-static HANDOVER: Mutex<()> = Mutex::new(());
+/// The group that has the terminal from us. It is locked while the terminal changes hands, so that
+/// two of `--jobs` cannot both take it.
+static BORROWER: Mutex<Option<Pid>> = Mutex::new(None);
 
-/// Whether the leader of `group`, which is our child, has been stopped.
-pub fn is_stopped(group: Pid) -> bool {
+/// The signal that has stopped the leader of `group`, which is our child.
+fn stopping_signal(group: Pid) -> Option<i32> {
     let options = WaitIdOptions::STOPPED | WaitIdOptions::NOHANG | WaitIdOptions::NOWAIT;
-    matches!(waitid(WaitId::Pid(group), options), Ok(Some(status)) if status.stopped())
+    waitid(WaitId::Pid(group), options).ok()??.stopping_signal()
+}
+
+pub fn is_stopped(group: Pid) -> bool {
+    stopping_signal(group).is_some()
+}
+
+pub fn is_wanted_by(group: Pid) -> bool {
+    stopping_signal(group).is_some_and(|signal| [SIGTTIN, SIGTTOU as i32].contains(&signal))
+}
+
+pub fn is_on_loan() -> bool {
+    BORROWER.lock().is_ok_and(|borrower| borrower.is_some())
 }
 
 /// The terminal comes back when this is dropped.
@@ -32,11 +48,15 @@ pub struct Loan {
 }
 
 impl Loan {
-    /// Puts `group` in the foreground and wakes it, if the terminal is ours to lend.
+    /// Puts `group` in the foreground and wakes it, if the terminal is ours to lend. In the
+    /// background we stop until `fg`, as we would if the child were in our own group.
     pub fn to(group: Pid) -> Option<Self> {
         let terminal = File::open("/dev/tty").ok()?;
-        let handover = HANDOVER.lock();
+        let mut borrower = BORROWER.lock().ok()?;
         if tcgetpgrp(&terminal).ok()? != getpgrp() {
+            if borrower.is_none() && is_wanted_by(group) {
+                let _ = kill_current_process_group(Signal::TTIN);
+            }
             return None;
         }
         let settings = tcgetattr(&terminal).ok()?;
@@ -48,7 +68,8 @@ impl Loan {
             .spawn()
             .ok()?;
         let lent = without_stopping(|| tcsetpgrp(&terminal, group).ok());
-        drop(handover);
+        *borrower = Some(group);
+        drop(borrower);
         let loan = Self {
             terminal,
             group,
@@ -71,13 +92,15 @@ impl Loan {
 
 impl Drop for Loan {
     fn drop(&mut self) {
+        let mut borrower = BORROWER.lock().unwrap_or_else(PoisonError::into_inner);
+        borrower.take_if(|group| *group == self.group);
         if tcgetpgrp(&self.terminal) == Ok(self.group) {
-            let _handover = HANDOVER.lock();
             without_stopping(|| {
                 tcsetpgrp(&self.terminal, getpgrp()).ok()?;
                 tcsetattr(&self.terminal, OptionalActions::Now, &self.settings).ok()
             });
         }
+        drop(borrower);
         let _ = self.witness.kill();
         // The terminal would have sent this to us.
         if let Some(signal) = self.witness.wait().ok().and_then(interruption) {

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use ksearch_core::{Oracle, OracleError};
 
 use super::command::script::Script;
-use super::command::{Reply, Responder};
+use super::command::{Reply, Responder, suspensions};
 use super::commentary::Commentary;
 use super::detour::Untestable;
 use super::log::{AnswerLog, Stored};
@@ -46,13 +46,13 @@ impl Answers<'_> {
         }
     }
 
-    /// Times a move and a run at the first of `points` that can be tested, and returns the one
-    /// over the other. No solver gets that answer: a run's time may betray it, and the time
-    /// then steers the search.
+    /// Times a move and a run at the first of `points` that can be tested with no suspension, and
+    /// returns the one over the other. No solver gets that answer: a run's time may betray it, and
+    /// the time then steers the search.
     pub fn time_a_move(&mut self, points: impl Iterator<Item = u64>) -> Result<Option<f64>> {
         for y in points {
             self.tally.arrive(y);
-            let start = Instant::now();
+            let (before, start) = (suspensions::count(), Instant::now());
             let (is_ready, moving) = (self.prepare(y)?, start.elapsed());
             let (mut answer, has_answered) = (None, self.has_answered(y));
             if is_ready {
@@ -67,6 +67,10 @@ impl Answers<'_> {
                 continue;
             };
             go_on(self.cancel)?;
+            self.tally.add(y, 1, turned((1, bad), self.is_inverted));
+            if suspensions::count() > before {
+                continue;
+            }
             let cost = round_to(
                 moving.div_duration_f64(running.max(Duration::from_micros(1))),
                 2,
@@ -74,7 +78,6 @@ impl Answers<'_> {
             if let Some(log) = &mut self.log {
                 log.record_switch_cost(cost)?;
             }
-            self.tally.add(y, 1, turned((1, bad), self.is_inverted));
             return Ok(Some(cost));
         }
         Ok(None)

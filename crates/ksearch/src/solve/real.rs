@@ -7,11 +7,11 @@ use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use ksearch_core::{OracleError, SolveError};
 
 use super::answers::Answers;
-use super::command::Responder;
 use super::command::probe::Probe;
 use super::command::script::{Role, Rules, Script};
 use super::command::stream::Stream;
 use super::command::template::Template;
+use super::command::{Responder, suspensions};
 use super::commentary::{Commentary, Said, Status};
 use super::detour::Detour;
 use super::log::AnswerLog;
@@ -24,7 +24,7 @@ use crate::note::Notes;
 use crate::text::counted;
 use crate::text::number::short;
 
-/// What a move is taken to cost if no point at which it would be timed can be tested.
+/// What a move is taken to cost if it cannot be timed at any of the points that are tried.
 const USUAL_SWITCH_COST: f64 = 30.0;
 
 /// A command that answers queries.
@@ -110,6 +110,7 @@ impl Real<'_> {
 
     fn connect<'a>(&'a self, search: &Search<'a>) -> Result<Answers<'a>> {
         let (points, notes) = (search.points, self.notes);
+        suspensions::watch()?;
         let script = |flag, text, role| -> Result<Script> {
             let template = Template::new(flag, text, points)?;
             if template.shares_braces() {

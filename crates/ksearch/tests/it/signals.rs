@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use rustix::process::{Pid, Signal, kill_process};
 
-use crate::common::{Ran, Scratch, signal, wait_until};
+use crate::common::{Ran, Scratch, signal};
 use crate::oracles::scratch;
 
 const HANGS: &str = "sleep 600 & echo $! $$ >> pids; wait # {}";
@@ -82,17 +82,14 @@ fn a_signal_leaves_older_answers_in_the_log() {
 #[test]
 fn suspended_time_does_not_count_towards_a_timeout() {
     // The first run fills its pipe while nobody reads it. Every point is good.
-    let probe = "test -e ran && exit 0; echo > ran; kill -s STOP $PPID; seq 100000 # {}";
+    let probe = "test -e ran && exit 0; kill -s STOP $PPID; echo > ran; seq 100000 # {}";
     let scratch = Scratch::new();
     let child = scratch.spawn(&format!(
         "solve --n 9 --k 1 --timeout 3 --on-timeout bad --log log --probe '{probe}'"
     ));
     scratch.wait_for_lines("ran", 1);
     std::thread::sleep(Duration::from_secs(4));
-    wait_until(|| {
-        signal(&child, Signal::CONT);
-        scratch.read("log").lines().count() > 2
-    });
+    signal(&child, Signal::CONT);
     Ran::of(child).ends(1, &["no step"]);
     assert!(!scratch.read("log").contains(" 1 1\n"));
 }
@@ -109,6 +106,53 @@ fn a_run_that_may_have_passed_its_limit_unseen_is_made_again() {
     signal(&child, Signal::CONT);
     Ran::of(child).ends(0, &["every answer was"]);
     assert!(!scratch.read("log").contains(" 1 0\n"));
+}
+
+/// Stops `solve`, which is the shell's parent, for a second.
+const SUSPEND: &str = "kill -s STOP $PPID; sleep 1; kill -s CONT $PPID";
+
+#[test]
+fn a_run_that_spans_a_suspension_is_made_again() {
+    // Every point is good, but the first run fails its own limit while nobody reads its output.
+    let late = format!("! mkdir ran || {{ {SUSPEND}; false; }}");
+    for command in [
+        format!("--probe '{late} # {{}}'"),
+        format!("--jobs 2 --batch 1 --probe '{late} # {{}}'"),
+        format!("--switch-cost 1 --probe true --prepare '{late} # {{}}'"),
+        format!("--oracle 'while read -r y m; do {late} && echo 0 || echo $m; done'"),
+    ] {
+        let scratch = Scratch::new();
+        scratch
+            .ksearch(&format!("solve --n 9 --k 1 --log log {command}"))
+            .ends(1, &["no step"]);
+        let log = scratch.read("log");
+        assert!(log.lines().skip(2).all(|it| it.ends_with(" 0")), "{log}");
+    }
+}
+
+#[test]
+fn a_test_that_stalls_us_at_every_run_still_answers() {
+    let scratch = Scratch::new();
+    let probe = format!("echo >> runs; {SUSPEND}; false # {{}}");
+    scratch.ksearch(&format!(
+        "solve --n 9 --k 1 --max-queries 1 --log log --probe '{probe}'"
+    ));
+    assert_eq!(scratch.read("runs").len(), 4);
+    assert!(scratch.read("log").ends_with(" 1 1\n"));
+}
+
+#[test]
+fn a_move_that_spans_a_suspension_is_not_timed() {
+    // The move to 20 is the first to be timed. Only a move to 10 has the log copied before its run.
+    let prepare = format!(
+        "test {{}} = 20 && mkdir moved && {{ {SUSPEND}; }}; test {{}} != 10 || cp log then"
+    );
+    let scratch = Scratch::new();
+    scratch.ok(&format!(
+        "solve --n 40 --k 1 --log log --prepare '{prepare}' --probe 'test {{}} -lt 31'"
+    ));
+    assert!(!scratch.read("then").contains("# switch cost"));
+    assert!(scratch.read("log").contains("# switch cost"));
 }
 
 /// Runs `solve` in a terminal, where `keys` answer each prompt of `script`.
@@ -136,6 +180,60 @@ fn a_command_can_ask_for_a_password() {
         let ran = in_terminal(&scratch(), flags, script, "pass\n").ends(0, &[]);
         assert!(ran.out.contains("values:  3"), "{}", ran.out);
     }
+}
+
+const ASKS_ONCE: &str = "test -e known || { printf word? > /dev/tty; read -r word < /dev/tty; touch known; }; test {} -lt 3";
+
+#[test]
+fn in_the_background_a_search_stops_for_a_prompt_until_fg() {
+    let scratch = scratch();
+    scratch.write(
+        "job",
+        format!(
+            "ksearch solve --n 4 --k 1 --timeout 2 --on-timeout bad --log log --probe '{ASKS_ONCE}' &
+            wait; jobs; cp log stopped; fg"
+        ),
+    );
+    let ran = Ran::of(scratch.start("python3 prompt.py 'exec bash -m job' 'pass\n'")).ends(0, &[]);
+    assert!(
+        ran.out.contains("Stopped") && ran.out.contains("values:  3"),
+        "{}",
+        ran.out
+    );
+    assert_eq!(scratch.read("stopped").lines().count(), 2);
+}
+
+#[test]
+fn a_prompt_that_can_never_be_answered_is_no_bad_run() {
+    // The subshell ends, which leaves the search in the background with no shell to stop for.
+    let scratch = scratch();
+    scratch.write(
+        "job",
+        format!(
+            "( (until test -e left; do sleep 0.01; done
+            ksearch solve --n 4 --k 1 --timeout 1 --on-timeout bad --log log --probe '{ASKS_ONCE}'; echo $? > status) & )
+            touch left; until test -s status; do sleep 0.05; done"
+        ),
+    );
+    let ran = Ran::of(scratch.start("python3 prompt.py 'exec bash -m job' ''"));
+    assert!(ran.out.contains("waiting for the terminal"), "{}", ran.out);
+    assert_eq!(scratch.read("status"), "2\n");
+    assert_eq!(scratch.read("log").lines().count(), 2);
+}
+
+#[test]
+fn the_wait_for_a_turn_at_the_terminal_does_not_count_towards_a_timeout() {
+    // Each of the first four runs keeps the terminal for a third of the limit. Every point is good.
+    let probe =
+        "echo >> runs; test $(wc -l < runs) -gt 4 || { stty echo < /dev/tty; sleep 0.7; } # {}";
+    let scratch = scratch();
+    scratch.write(
+        "job",
+        format!("exec ksearch solve --n 2 --k 1 --solver bisect --jobs 4 --timeout 2.1 --on-timeout bad --log log --probe '{probe}'"),
+    );
+    let ran = Ran::of(scratch.start("python3 prompt.py 'exec sh job' ''")).ends(1, &[]);
+    assert!(ran.out.contains("no step"), "{}", ran.out);
+    assert!(!scratch.read("log").contains(" 1 1\n"));
 }
 
 #[test]

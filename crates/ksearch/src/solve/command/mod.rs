@@ -3,6 +3,7 @@
 pub mod probe;
 pub mod script;
 pub mod stream;
+pub mod suspensions;
 pub mod template;
 
 use crate::error::Result;

@@ -1,8 +1,9 @@
 //! A command that runs once at a point, and is judged by its exit status as in `git bisect run`.
 
 use std::sync::OnceLock;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
+use super::suspensions;
 use super::template::Template;
 use crate::cancel::Cancel;
 use crate::error::{Error, Result};
@@ -10,8 +11,6 @@ use crate::process::Child;
 
 /// A point that has given an answer gets this many skips in a row.
 pub const MAX_SKIPS: u64 = 100;
-/// The end of a run is seen within this time, unless we are suspended.
-const LATEST_LOOK: Duration = Duration::from_millis(200);
 
 /// What a run that hangs or crashes counts as.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -96,17 +95,12 @@ impl<'a> Script<'a> {
     }
 
     fn judge(&self, y: u64) -> Result<Option<bool>> {
-        let (mut child, status) = loop {
-            let (command, began) = (self.template.command(y), Instant::now());
+        let (mut child, status) = suspensions::avoid(|| {
+            let command = self.template.command(y);
             let mut child = Child::spawn(command, self.rules.timeout, &self.cancel)?;
             let status = child.finish()?;
-            // A run goes on while we are suspended, and nobody saw whether it kept to its limit.
-            let is_unwatched = status.is_some()
-                && began.elapsed().saturating_sub(LATEST_LOOK) > self.rules.timeout;
-            if !is_unwatched || self.rules.on_timeout != Policy::Bad {
-                break (child, status);
-            }
-        };
+            Ok((child, status))
+        })?;
         let is_probe = self.role == Role::Probe;
         let (policy, remedy) = match status.map(|status| status.code()) {
             Some(Some(0)) => return Ok(Some(false)),
@@ -126,6 +120,10 @@ impl<'a> Script<'a> {
             Some(_) => (
                 Policy::Stop,
                 "use 0 for ready, and 1 to 127 for a point that cannot be tested",
+            ),
+            None if child.wants_the_terminal() => (
+                Policy::Stop,
+                "it was waiting for the terminal, so run the search in the foreground",
             ),
             None => (
                 self.rules.on_timeout,

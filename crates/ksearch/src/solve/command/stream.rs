@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::{OnAnswers, Reply, Responder};
+use super::{OnAnswers, Reply, Responder, suspensions};
 use crate::cancel::Cancel;
 use crate::error::Result;
 use crate::process::{Child, protocol, shell};
@@ -62,7 +62,7 @@ impl Responder for Stream<'_> {
             Name::Item(item) => format!("{item} {queries}"),
             number => format!("{number} {queries}"),
         };
-        let count = self.exchange(&request, queries);
+        let count = suspensions::avoid(|| self.exchange(&request, queries));
         record(
             queries,
             count.map_err(|error| error.during(format!("the oracle was asked `{request}`")))?,
