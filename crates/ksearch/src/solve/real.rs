@@ -73,6 +73,12 @@ impl Real<'_> {
                     other => other,
                 })
         })?;
+        if self.is_probe
+            && report.complaint().is_none()
+            && answers.tally.at_most == answers.tally.queries
+        {
+            report.outcome = Err(Failure::OneSided);
+        }
         if report.complaint().is_some() {
             answers.wait_for_late_signal();
         }
@@ -223,7 +229,10 @@ impl Real<'_> {
         let Totals {
             queries, at_most, ..
         } = answers.tally;
-        let has_ended = matches!(report.outcome, Ok(_) | Err(Failure::Misfit(_)));
+        let has_ended = matches!(
+            report.outcome,
+            Ok(_) | Err(Failure::Misfit(_) | Failure::OneSided)
+        );
         let good = if self.is_inverted {
             at_most
         } else {

@@ -76,6 +76,8 @@ pub enum Failure {
     Misfit(Misfit),
     /// The solver's estimates describe no secret.
     Contradiction,
+    /// Every run of a probe gave "≤", as those of a broken one do.
+    OneSided,
     OverBudget,
     AuditOverBudget,
     Interrupted,
@@ -140,7 +142,7 @@ impl Report<'_> {
         let is_news = match &self.outcome {
             Ok(findings) => findings.candidates.is_empty() && likeliest.rises > 0,
             Err(Failure::Misfit(misfit)) => misfit.cause != Cause::Order && likeliest.rises > 0,
-            Err(_) => true,
+            Err(failure) => !matches!(failure, Failure::OneSided),
         };
         is_news.then(|| describe(likeliest, self.points, self.is_inverted))
     }
@@ -192,6 +194,10 @@ impl Report<'_> {
                 "{}, so the answers may not fit the model. Likely cause: k or gamma is wrong, \
                  the answers need --invert, a value lies above n, or the constants are too small",
                 SolveError::NoAnswer
+            ),
+            Err(Failure::OneSided) => format!(
+                "no run {}, so it saw no change; mend the probe, or start the range earlier",
+                if self.is_inverted { "failed" } else { "passed" }
             ),
             Err(Failure::OverBudget) if !self.is_told_the_rates => {
                 format!("it needs more than {budget} queries; raise --max-queries or --min-step")

@@ -163,12 +163,33 @@ fn answers_that_do_not_fit_give_no_values() {
 }
 
 #[test]
-fn a_probe_that_always_fails_is_quoted_in_a_warning() {
+fn a_probe_that_always_fails_is_quoted_and_finds_nothing() {
     let scratch = scratch();
-    let solve =
-        |probe: &str| scratch.ksearch(&format!("solve --n 100 --k 2 --log log --probe '{probe}'"));
-    solve("echo no such file >&2; exit 2 # {}").ends(0, &["every answer was", "| no such file"]);
-    solve("test {} -lt 30").ends(0, &["every answer was", "delete the log"]);
+    scratch.write("test.sh", "echo no such module >&2; exit 1");
+    for flags in [
+        "--k 1",
+        "--k 2",
+        "--k 1 --gamma 0.3 --no-audit",
+        "--k 1 --solver bisect --jobs 2",
+        "--k 1 --gamma unknown --min-step 0.5",
+    ] {
+        let ran = scratch.ksearch(&format!(
+            "solve --n 100 {flags} --json --probe 'sh test.sh {{}}'"
+        ));
+        let found = ran
+            .ends(1, &["every answer was", "| no such module"])
+            .json();
+        assert_eq!(found["values"], json!([]), "{flags}");
+    }
+    scratch
+        .ksearch("solve --n 100 --k 1 --log log --probe 'sh test.sh {}'")
+        .ends(1, &["no run passed", "delete the log"]);
+    scratch
+        .ksearch("solve --n 100 --k 1 --invert --probe 'sh test.sh {} | cat'")
+        .ends(1, &["no run failed"]);
+    // An oracle that breaks gives no count at all, so its counts are meant.
+    let ran = scratch.ok("solve --n 100 --k 1 --json --oracle 'python3 oracle.py 0.5 999 1'");
+    assert_eq!(ran.json()["values"], json!([1]));
     assert!(
         !scratch
             .ok("solve --n 100 --k 1 --probe 'test {} -lt 2'")

@@ -104,7 +104,7 @@ fn a_run_that_may_have_passed_its_limit_unseen_is_made_again() {
     ));
     scratch.wait_for_lines("ran", 1);
     signal(&child, Signal::CONT);
-    Ran::of(child).ends(0, &["every answer was"]);
+    Ran::of(child).ends(1, &["every answer was"]);
     assert!(!scratch.read("log").contains(" 1 0\n"));
 }
 
