@@ -88,9 +88,12 @@ impl Commentary<'_> {
             && tally.found.is_empty()
             && !std::mem::replace(&mut self.said.of_the_start, true)
         {
-            let does = if self.is_inverted { "passes" } else { "fails" };
+            let (does, other_way) = match self.is_inverted {
+                true => ("passes", "is no fix and needs no --invert"),
+                false => ("fails", "is a fix and needs --invert"),
+            };
             (self.notes)(remark!(
-                "the first point {does} too: the rate at {} is {}. If it should not, the change lies before the range",
+                "the first point {does} too: the rate at {} is {}. If it should not, the change lies before the range, or it {other_way}",
                 self.points.name(y),
                 share(answers, self.is_inverted)
             ));

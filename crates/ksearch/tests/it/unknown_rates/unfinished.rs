@@ -82,6 +82,21 @@ fn a_test_that_fails_everywhere_is_named_early() {
 }
 
 #[test]
+fn the_first_note_on_a_search_the_wrong_way_names_the_flag() {
+    for (flags, advice) in [
+        ("--probe 'test {} -ge 173'", "needs --invert"),
+        ("--invert --probe 'test {} -lt 173'", "needs no --invert"),
+    ] {
+        let ran = scratch().ksearch(&format!("{SOLVE} {flags}")).ends(1, &[]);
+        let note = ran.err.lines().find(|it| it.starts_with("note:")).unwrap();
+        assert!(
+            note.contains("before the range") && note.ends_with(advice),
+            "{note}"
+        );
+    }
+}
+
+#[test]
 fn a_terminal_shows_the_likeliest_range_as_the_search_runs() {
     let probe = "sleep 0.02; test {} -lt 173";
     let line = format!(
