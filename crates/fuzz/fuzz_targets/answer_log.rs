@@ -5,10 +5,10 @@ use ksearch::internal::solve::Points;
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
     let points = Points::range(-2, 2).unwrap();
-    let _ = Stored::parse(text, "log", &points, "");
+    let _ = Stored::parse(text, "log", &points, "", "");
     // A fuzzer is slow to guess a header.
     let with_header = format!("# ksearch answers 2: range=-2..2\n{text}");
-    let Ok(mut stored) = Stored::parse(&with_header, "log", &points, "") else {
+    let Ok(mut stored) = Stored::parse(&with_header, "log", &points, "", "") else {
         return;
     };
     let list = Points::list("a\nb\nc", "list").unwrap();
@@ -16,6 +16,7 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
         &format!("# ksearch answers 2: list=2:0\n{text}"),
         "log",
         &list,
+        "",
         "",
     );
     let mut left = stored.queries();

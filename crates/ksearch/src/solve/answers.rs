@@ -1,5 +1,7 @@
 //! The user's commands as an `Oracle`, with their log.
 
+use std::cell::RefCell;
+use std::collections::HashSet;
 use std::time::{Duration, Instant};
 
 use ksearch_core::{Oracle, OracleError};
@@ -24,6 +26,8 @@ pub struct Answers<'a> {
     pub ready: Option<u64>,
     pub log: Option<AnswerLog<'a>>,
     pub stored: Stored,
+    /// The points at which the command has answered in this search, and not from the log.
+    pub fresh: HashSet<u64>,
     pub is_inverted: bool,
     pub cancel: &'a Cancel,
     pub commentary: Commentary<'a>,
@@ -67,6 +71,7 @@ impl Answers<'_> {
                 continue;
             };
             go_on(self.cancel)?;
+            self.fresh.insert(y);
             self.tally.add(y, 1, turned((1, bad), self.is_inverted));
             if suspensions::count() > before {
                 continue;
@@ -103,6 +108,7 @@ impl Answers<'_> {
                 // The signal that stopped us may have reached the command too.
                 go_on(self.cancel)?;
                 bad += count;
+                self.fresh.insert(y);
                 self.tally
                     .add(y, asked, turned((asked, count), is_inverted));
                 self.commentary.update(&self.tally);
@@ -123,8 +129,14 @@ impl Answers<'_> {
         Ok(Some(turned((queries, bad), is_inverted)))
     }
 
+    /// From here on, all answers are the command's own.
+    pub fn drop_borrowed(&mut self) {
+        self.stored.drop_borrowed();
+        self.tally.forget_answers();
+    }
+
     fn has_answered(&self, y: u64) -> bool {
-        self.tally.by_point.contains_key(&y) || self.stored.knows(y)
+        self.fresh.contains(&y) || self.stored.knows(y)
     }
 
     /// Says whether `y` is ready to be tested.
@@ -142,15 +154,22 @@ impl Answers<'_> {
     }
 }
 
-impl Oracle for Answers<'_> {
+/// An oracle whose answers stay within reach while a search holds it.
+pub struct Shared<'a, 'b>(pub &'a RefCell<Answers<'b>>);
+
+impl Oracle for Shared<'_, '_> {
     fn count(&mut self, y: u64, queries: u64) -> Result<u64, OracleError> {
-        let count = self.answer(y, queries).map_err(OracleError::other)?;
-        let name = || self.commentary.points.name(y).to_string();
+        let mut answers = self.0.borrow_mut();
+        let count = answers.answer(y, queries).map_err(OracleError::other)?;
+        let name = || answers.commentary.points.name(y).to_string();
         count.ok_or_else(|| OracleError::other(Untestable(name())))
     }
 
     fn found(&mut self, value: u64, copies: u64) {
-        self.tally.found.push((value, copies));
-        self.commentary.found(value, copies);
+        let mut answers = self.0.borrow_mut();
+        if !answers.stored.is_borrowing() {
+            answers.tally.found.push((value, copies));
+            answers.commentary.found(value, copies);
+        }
     }
 }

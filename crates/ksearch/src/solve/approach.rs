@@ -41,6 +41,36 @@ impl Approach {
         }
     }
 
+    pub(super) fn n(&self) -> u64 {
+        match *self {
+            Self::Known { problem, .. } => problem.n(),
+            Self::Unknown { n, .. } => n,
+        }
+    }
+
+    pub(super) fn without_audit(mut self) -> Self {
+        if let Self::Known { checks, .. } = &mut self {
+            *checks = Some(0);
+        }
+        self
+    }
+
+    /// The same for `points` points, with the δ that `change` makes of its own.
+    pub(super) fn resized(
+        mut self,
+        points: u64,
+        change: fn(f64) -> f64,
+    ) -> Result<Self, SolveError> {
+        match &mut self {
+            Self::Known { problem, .. } => {
+                let delta = change(problem.delta());
+                *problem = Problem::new(points, problem.k(), delta, problem.gamma())?;
+            }
+            Self::Unknown { n, delta, .. } => (*n, *delta) = (points, change(*delta)),
+        }
+        Ok(self)
+    }
+
     /// The number of elements to find, if it is given.
     pub(super) fn wanted(&self) -> Option<u64> {
         match *self {
@@ -177,13 +207,13 @@ impl Approach {
     }
 
     fn find_once<O: Oracle>(&self, detour: &mut Detour<O>) -> Result<Findings, Failure> {
-        let (found, n) = match *self {
+        let found = match *self {
             Self::Known {
                 problem,
                 solver,
                 checks,
-            } => (audited(&problem, solver, checks, detour), problem.n()),
-            Self::Unknown { n, .. } => (self.find(detour), n),
+            } => audited(&problem, solver, checks, detour),
+            Self::Unknown { .. } => self.find(detour),
         };
         match found {
             Ok(mut findings) => {
@@ -202,7 +232,7 @@ impl Approach {
             Err(Failure::Fault(SolveError::Oracle(OracleError::Other(error))))
                 if error.is::<NothingTestable>() =>
             {
-                Ok(Findings::hidden_in([1, n]))
+                Ok(Findings::hidden_in([1, self.n()]))
             }
             Err(failure) => Err(failure),
         }

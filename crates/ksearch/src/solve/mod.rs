@@ -3,6 +3,7 @@
 
 mod answers;
 mod approach;
+mod borrowed;
 pub mod command;
 mod commentary;
 mod detour;

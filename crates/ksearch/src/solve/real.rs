@@ -1,12 +1,15 @@
 //! A search whose answers come from the user's commands.
 
-use std::collections::BTreeSet;
+use std::cell::RefCell;
+use std::collections::{BTreeSet, HashSet};
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 
-use ksearch_core::{OracleError, SolveError};
+use ksearch_core::{Oracle, OracleError, SolveError};
 
-use super::answers::Answers;
+use super::answers::{Answers, Shared};
+use super::approach::Approach;
+use super::borrowed;
 use super::command::probe::Probe;
 use super::command::script::{Role, Rules, Script};
 use super::command::stream::Stream;
@@ -15,7 +18,8 @@ use super::command::{Responder, suspensions};
 use super::commentary::{Commentary, Said, Status};
 use super::detour::Detour;
 use super::log::AnswerLog;
-use super::report::{Failure, Report};
+use super::points::Points;
+use super::report::{Failure, Findings, Report};
 use super::search::Search;
 use super::totals::Totals;
 use crate::cancel::Cancel;
@@ -59,20 +63,13 @@ impl Real<'_> {
         let approach = search.weighed_approach()?;
         let (expected_queries, forecast) = approach.forecast()?;
         answers.commentary.expected_queries = expected_queries;
-        let mut report = search.metered(answers.tally.queries as u64, &mut answers, |oracle| {
+        let (spent, answers) = (answers.tally.queries as u64, RefCell::new(answers));
+        let mut report = search.metered(spent, &mut Shared(&answers), |oracle| {
             measuring.map_err(|error| SolveError::from(OracleError::other(error)))?;
             notes(news!("{forecast}"));
-            let mut detour = Detour::new(points.n(), oracle);
-            approach
-                .find_real(&mut detour)
-                .map_err(|failure| match failure {
-                    Failure::Misfit(misfit) => {
-                        let name = |y| points.name(detour.target(y)).to_string();
-                        Failure::Misfit(misfit.reworded(&name, self.is_inverted))
-                    }
-                    other => other,
-                })
+            self.find(approach, points, oracle, &answers)
         })?;
+        let mut answers = answers.into_inner();
         if self.is_probe
             && report.complaint().is_none()
             && answers.tally.at_most == answers.tally.queries
@@ -97,7 +94,13 @@ impl Real<'_> {
                 Err(error) => notes(warning!("{error}")),
             }
         }
-        self.warn_of_a_broken_command(&report, &answers);
+        if matches!(
+            report.outcome,
+            Ok(_) | Err(Failure::Misfit(_) | Failure::OneSided)
+        ) {
+            self.warn_of_a_broken_command(&answers);
+            self.warn_of_old_answers(&report, &answers);
+        }
         if let Ok(findings) = &report.outcome {
             if findings.values.first() == Some(&1) {
                 notes(warning!(
@@ -112,6 +115,39 @@ impl Real<'_> {
             }
         }
         Ok(report)
+    }
+
+    /// `oracle` meters the `answers`.
+    fn find(
+        &self,
+        mut approach: Approach,
+        points: &Points,
+        oracle: &mut dyn Oracle,
+        answers: &RefCell<Answers>,
+    ) -> Result<Findings, Failure> {
+        if answers.borrow().stored.is_borrowing() {
+            let proposal = borrowed::propose(approach, oracle)?;
+            answers.borrow_mut().drop_borrowed();
+            if let Some(values) = proposal
+                && let Some(findings) = borrowed::check(approach, &values, oracle)?
+            {
+                return Ok(findings);
+            }
+            (self.notes)(remark!(
+                "the other command's answers lead to no result that holds for this one, so the search starts again without them"
+            ));
+            approach = approach.resized(points.n(), |delta| delta / 2.0)?;
+        }
+        let mut detour = Detour::new(points.n(), oracle);
+        approach
+            .find_real(&mut detour)
+            .map_err(|failure| match failure {
+                Failure::Misfit(misfit) => {
+                    let name = |y| points.name(detour.target(y)).to_string();
+                    Failure::Misfit(misfit.reworded(&name, self.is_inverted))
+                }
+                other => other,
+            })
     }
 
     fn connect<'a>(&'a self, search: &Search<'a>) -> Result<Answers<'a>> {
@@ -147,14 +183,7 @@ impl Real<'_> {
             .map(|text| script("--prepare", text, Role::Preparation))
             .transpose()?;
         let commands = self.prepare.map(|it| format!("{it}; ")).unwrap_or_default() + self.command;
-        let Rules {
-            timeout,
-            on_timeout,
-            on_signal,
-            ..
-        } = self.rules;
-        let rules = format!("{timeout:?} {on_timeout:?} {on_signal:?}");
-        let open = |path| AnswerLog::open(path, points, &commands, &rules, notes);
+        let open = |path| AnswerLog::open(path, points, &commands, self.rules, notes);
         let (log, stored) = self.log.map(open).transpose()?.unzip();
         let stored = stored.unwrap_or_default();
         if let queries @ 1.. = stored.queries() {
@@ -169,6 +198,7 @@ impl Real<'_> {
             ready: None,
             log,
             stored,
+            fresh: HashSet::new(),
             is_inverted: self.is_inverted,
             cancel: self.cancel,
             commentary: Commentary {
@@ -225,20 +255,16 @@ impl Real<'_> {
     }
 
     /// A command that always fails fits the model too.
-    fn warn_of_a_broken_command(&self, report: &Report, answers: &Answers) {
+    fn warn_of_a_broken_command(&self, answers: &Answers) {
         let Totals {
             queries, at_most, ..
         } = answers.tally;
-        let has_ended = matches!(
-            report.outcome,
-            Ok(_) | Err(Failure::Misfit(_) | Failure::OneSided)
-        );
         let good = if self.is_inverted {
             at_most
         } else {
             queries - at_most
         };
-        if has_ended && queries > 0 && good == 0 {
+        if queries > 0 && good == 0 {
             let log = self
                 .log
                 .map_or("", |_| " If it was broken, delete the log too.");
@@ -249,6 +275,25 @@ impl Real<'_> {
             (self.notes)(warning!(
                 "every answer was \"≤\" (bad), so either no point is good or the command is broken.{log}{}",
                 account.unwrap_or_default()
+            ));
+        }
+    }
+
+    /// The log cannot tell that a script was edited, since the command that runs it stays the same.
+    fn warn_of_old_answers(&self, report: &Report, answers: &Answers) {
+        // A step rests on the answers at its two sides, whatever was run elsewhere.
+        let is_old = |[first, last]: [u64; 2]| {
+            let sides = [first - 1, last];
+            sides.iter().any(|&y| answers.stored.knows(y))
+                && !sides.iter().any(|y| answers.fresh.contains(y))
+        };
+        let has_old_step = report.outcome.as_ref().is_ok_and(|found| {
+            let values = found.values.iter().map(|&value| [value; 2]);
+            values.chain(found.candidates.iter().copied()).any(is_old)
+        });
+        if has_old_step || (answers.fresh.is_empty() && answers.tally.queries > 0) {
+            (self.notes)(warning!(
+                "this result rests on the log, and no fresh run has checked it; if the test has changed since, choose another log"
             ));
         }
     }

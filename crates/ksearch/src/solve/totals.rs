@@ -50,6 +50,15 @@ impl Totals {
         );
     }
 
+    /// Keeps only the moves.
+    pub fn forget_answers(&mut self) {
+        *self = Self {
+            switches: self.switches,
+            here: self.here,
+            ..Self::default()
+        };
+    }
+
     pub fn elements(&self) -> u64 {
         self.found.iter().map(|it| it.1).sum()
     }

@@ -1,5 +1,6 @@
 //! The log as a store of answers, which any later search of the same points may use.
 
+mod other_commands;
 mod reuse;
 
 use serde_json::json;
@@ -48,16 +49,17 @@ fn logs_of_the_first_release_are_used() {
     let scratch = scratch();
     scratch.copy(&repository().join("crates/ksearch/tests/data/logs-v1"), ".");
     let solve = "solve --n 200 --k 2 --gamma 0.4";
-    // `bisect` asks as it did, so it needs no oracle.
+    // `bisect` asks as it did, so it never starts the oracle.
     let found = scratch
         .ok(&format!(
-            "{solve} --solver bisect --log bisect.log --json --oracle false"
+            "{solve} --solver bisect --log bisect.log {ORACLE}"
         ))
         .json();
     assert_eq!(
         (&found["values"], &found["queries"]),
         (&json!([40, 150]), &json!(2646))
     );
+    assert!(!scratch.path("asked.txt").exists());
     for log in ["bayes.log", "bisect.log"] {
         scratch.write("asked.txt", "");
         let released = scratch.read(log);

@@ -45,8 +45,9 @@ fn every_solver_works_with_an_oracle_and_with_a_probe() {
 fn a_log_wastes_no_query_and_belongs_to_its_points() {
     let scratch = scratch();
     let solve = |cell: &str, life: u32| {
+        scratch.write("life", life.to_string());
         scratch.ksearch(&format!(
-            "solve {cell} --delta 1e-6 --json --log log --oracle 'python3 oracle.py 0.5 {life} 100 900'"
+            "solve {cell} --delta 1e-6 --json --log log --oracle 'python3 oracle.py 0.5 $(cat life) 100 900'"
         ))
     };
     solve("--n 1000 --k 2", 50).ends(2, &["ended too soon", "kept in log"]);

@@ -12,7 +12,10 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 pub use self::stored::Stored;
-use self::stored::{FORMAT, HEADER, ITEM, POINTS, SKIP, SKIPS_VOID, SWITCH_COST, identity_in};
+use self::stored::{
+    COMMAND, FORMAT, HEADER, ITEM, POINTS, SKIP, SKIPS_VOID, SWITCH_COST, identity_in,
+};
+use super::command::script::{Policy, Rules};
 use super::points::{Name, Points};
 use crate::cell::hash;
 use crate::error::{Error, IoContext, Result};
@@ -20,7 +23,6 @@ use crate::note::Notes;
 use crate::store::disk;
 use crate::text::one_line;
 
-const COMMAND: &str = "# command: ";
 const MAX_MEBIBYTES: u64 = 256;
 /// A signal that is sent to a whole job may reach the command this long before we act on it.
 const DOUBT: Duration = Duration::from_secs(2);
@@ -41,13 +43,13 @@ pub struct AnswerLog<'a> {
 }
 
 impl<'a> AnswerLog<'a> {
-    /// Opens or creates a log, and returns it with what it holds for these points. Its skips hold
-    /// only under the same `command` and `rules`.
+    /// Opens or creates a log, and returns it with what it holds for these points. `command` and
+    /// `rules` tell this search's own answers and skips from others.
     pub fn open(
         path: &Path,
         points: &'a Points,
         command: &str,
-        rules: &str,
+        rules: Rules,
         notes: Notes<'a>,
     ) -> Result<(Self, Stored)> {
         let name = path.display().to_string();
@@ -82,8 +84,13 @@ impl<'a> AnswerLog<'a> {
         if whole.is_empty() && !header.starts_with(&text) {
             identity_in(&text, &name)?;
         }
-        let setup = format!("{:08x}", hash(format!("{command}\n{rules}")) as u32);
-        let stored = Stored::parse(whole, &name, points, &setup)?;
+        let setup = format!(
+            "{command}\n{:?} {:?} {:?}",
+            rules.timeout, rules.on_timeout, rules.on_signal
+        );
+        let setup = format!("{:08x}", hash(setup) as u32);
+        let command = with_flags(command, rules);
+        let stored = Stored::parse(whole, &name, points, &command, &setup)?;
         let length = whole.len() as u64;
         file.set_len(length).doing(unusable)?;
         let mut log = Self {
@@ -112,15 +119,13 @@ impl<'a> AnswerLog<'a> {
             log.write_line(SKIPS_VOID)?;
         }
         // Mending a broken oracle changes its command, so that is no reason to refuse the log.
-        let command = format!("{COMMAND}{}", one_line(command));
-        let last_command = whole.lines().rfind(|line| line.starts_with(COMMAND));
-        if last_command != Some(&command) {
-            if last_command.is_some() && stored.queries() > 0 {
-                notes(remark!(
-                    "{name} was recorded with another command; its answers hold only if the hidden values are the same"
-                ));
-            }
-            log.write_line(&command)?;
+        if stored.is_borrowing() {
+            notes(remark!(
+                "{name} holds answers of another command; they guide this search, and this command's own must bear the result out"
+            ));
+        }
+        if whole.lines().rev().find_map(|it| it.strip_prefix(COMMAND)) != Some(&command) {
+            log.write_line(&format!("{COMMAND}{command}"))?;
         }
         Ok((log, stored))
     }
@@ -219,4 +224,16 @@ impl<'a> AnswerLog<'a> {
             .or_cannot("write", &self.path)?;
         self.restore()
     }
+}
+
+/// The command as the log names it. Flags that make a run bad are part of the test.
+fn with_flags(command: &str, rules: Rules) -> String {
+    let mut line = one_line(command);
+    if rules.on_timeout == Policy::Bad {
+        line += &format!(" (--timeout {:?} --on-timeout bad)", rules.timeout);
+    }
+    if rules.on_signal == Policy::Bad {
+        line += " (--on-signal bad)";
+    }
+    line
 }

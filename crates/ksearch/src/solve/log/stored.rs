@@ -13,6 +13,7 @@ pub const HEADER: &str = "# ksearch answers ";
 pub const FORMAT: &str = "2";
 /// It is no comment, so that a release which would misread the later lines refuses them.
 pub const POINTS: &str = "points: ";
+pub const COMMAND: &str = "# command: ";
 pub const ITEM: &str = "# item ";
 pub const SKIP: &str = "# skip ";
 pub const SKIPS_VOID: &str = "# skips void";
@@ -23,6 +24,8 @@ pub const SWITCH_COST: &str = "# switch cost: ";
 pub struct Stored {
     /// For each point, the size and the count of each batch, oldest first.
     batches: HashMap<u64, VecDeque<(u64, u64)>>,
+    /// The same for the answers of other commands, which are taken first.
+    borrowed: HashMap<u64, VecDeque<(u64, u64)>>,
     /// How often each point was found untestable.
     skips: HashMap<u64, u64>,
     pub switch_cost: Option<f64>,
@@ -62,9 +65,15 @@ impl<'a> Section<'a> {
 }
 
 impl Stored {
-    /// Reads the whole lines of a log, which messages call `name`. Only the skips that were made
-    /// under this `setup` count.
-    pub fn parse(text: &str, name: &str, points: &Points, setup: &str) -> Result<Self> {
+    /// Reads the whole lines of a log, which messages call `name`, for a search that runs
+    /// `command`. Only the skips that were made under this `setup` count.
+    pub fn parse(
+        text: &str,
+        name: &str,
+        points: &Points,
+        command: &str,
+        setup: &str,
+    ) -> Result<Self> {
         let mut stored = Self::default();
         let mut lines = text.lines().zip(1_u64..);
         let Some((header, _)) = lines.next() else {
@@ -72,7 +81,7 @@ impl Stored {
         };
         let mut section = Section::new(identity_in(header, name)?, points);
         let places: HashMap<&str, u64> = points.items().zip(1..).collect();
-        let mut foreign = None;
+        let (mut foreign, mut is_own) = (None, false);
         let numbered = |rest: &'_ str, separator| {
             let (number, rest) = rest.split_once(separator)?;
             Some((number.parse::<i128>().ok()?, rest.to_owned()))
@@ -80,6 +89,8 @@ impl Stored {
         for (line, line_number) in lines {
             if let Some(identity) = line.strip_prefix(POINTS) {
                 section = Section::new(identity, points);
+            } else if let Some(theirs) = line.strip_prefix(COMMAND) {
+                is_own = theirs == command;
             } else if let Some((number, item)) =
                 line.strip_prefix(ITEM).and_then(|it| numbered(it, ": "))
             {
@@ -115,14 +126,14 @@ impl Stored {
                     ))
                 })?;
                 match section.place(number, points) {
-                    Some(Some(y)) => stored.add(y, batch),
+                    Some(Some(y)) => stored.add(y, batch, is_own),
                     Some(None) => {}
                     None => foreign = Some(section.identity),
                 }
             }
         }
         if stored.batches.is_empty() {
-            if let Some(theirs) = foreign {
+            if let Some(theirs) = foreign.filter(|_| !stored.is_borrowing()) {
                 return Err(Error::Input(format!(
                     "{name} is the log of other parameters: its points are {}, and this search has {}; use those, or choose another log",
                     shortened(&one_line(theirs), 100),
@@ -135,15 +146,28 @@ impl Stored {
         Ok(stored)
     }
 
-    fn add(&mut self, y: u64, batch: (u64, u64)) {
-        self.batches.entry(y).or_default().push_back(batch);
+    /// A command borrows only from before its first answer, so that a rerun meets what it met then.
+    fn add(&mut self, y: u64, batch: (u64, u64), is_own: bool) {
+        if is_own {
+            self.batches.entry(y).or_default().push_back(batch);
+        } else if self.batches.is_empty() {
+            self.borrowed.entry(y).or_default().push_back(batch);
+        }
+    }
+
+    pub fn is_borrowing(&self) -> bool {
+        !self.borrowed.is_empty()
+    }
+
+    pub fn drop_borrowed(&mut self) {
+        self.borrowed.clear();
     }
 
     pub fn add_skip(&mut self, y: u64) {
         *self.skips.entry(y).or_default() += 1;
     }
 
-    /// Whether it has held an answer at `y`.
+    /// Whether it has held an answer of this search's command at `y`.
     pub fn knows(&self, y: u64) -> bool {
         self.batches.contains_key(&y)
     }
@@ -161,6 +185,7 @@ impl Stored {
     pub fn queries(&self) -> u128 {
         self.batches
             .values()
+            .chain(self.borrowed.values())
             .flatten()
             .map(|&(size, _)| u128::from(size))
             .sum()
@@ -169,10 +194,9 @@ impl Stored {
     /// Takes up to `queries` answers at `y`. Returns how many, and how many of those are "≤".
     pub fn take(&mut self, y: u64, queries: u64) -> (u64, u64) {
         let (mut taken, mut at_most) = (0, 0);
-        let Some(batches) = self.batches.get_mut(&y) else {
-            return (0, 0);
-        };
+        let mut queues = [self.borrowed.get_mut(&y), self.batches.get_mut(&y)];
         while taken < queries
+            && let Some(batches) = queues.iter_mut().flatten().find(|it| !it.is_empty())
             && let Some((size, count)) = batches.pop_front()
         {
             let part = size.min(queries - taken);
@@ -224,7 +248,7 @@ mod tests {
         let text = "# ksearch answers 2: range=-3..5\n-3 10 4\n5 2 2\n-3 7 6\n";
         for size in 1..20 {
             let mut stored =
-                Stored::parse(text, "log", &Points::range(-3, 5).unwrap(), "").unwrap();
+                Stored::parse(text, "log", &Points::range(-3, 5).unwrap(), "", "").unwrap();
             let parts: Vec<_> = (0..20).map(|_| stored.take(1, size)).collect();
             assert!(
                 parts

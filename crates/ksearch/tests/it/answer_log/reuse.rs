@@ -16,8 +16,10 @@ fn logs_of_the_second_release_are_used() {
     let scratch = Scratch::new();
     scratch.copy(&repository().join("crates/ksearch/tests/data/logs-v2"), ".");
     let range = "--range=-20..40 --gamma 0.4 --solver bisect --no-audit --log range.log";
+    let oracle = "while read -r y m; do echo $((y < 17 ? m / 10 : m - m / 10)); done";
     let found = scratch
-        .ok(&format!("solve --k 1 {range} --json --oracle false"))
+        .ksearch(&format!("solve --k 1 {range} --json --oracle '{oracle}'"))
+        .ends(0, &["no fresh run"])
         .json();
     assert_eq!(
         (&found["values"], &found["queries"]),
@@ -32,7 +34,9 @@ fn logs_of_the_second_release_are_used() {
         ))
     };
     assert_eq!(
-        solve("exit 200 # {}").ends(0, &[]).json()["values"],
+        solve("case {} in v[123]*) true;; *) false;; esac")
+            .ends(0, &["no fresh run"])
+            .json()["values"],
         json!(["v4"])
     );
     for (before, after) in [("v0\n", ""), ("", "v7\n"), ("v0\n", "v7\nv8\n")] {
@@ -109,9 +113,12 @@ fn skips_are_remembered_while_the_command_stays() {
 fn a_point_with_logged_answers_gets_a_hundred_skips() {
     for (skips, status) in [(99, 0), (100, 2)] {
         let scratch = Scratch::new();
-        scratch.write("log", "# ksearch answers 2: n=2\n1 1 0\n");
         let probe =
             format!("echo >> runs; test $(wc -l < runs) -gt {skips} || exit 125; test {{}} -lt 2");
+        scratch.write(
+            "log",
+            format!("# ksearch answers 2: n=2\n# command: {probe}\n1 1 0\n"),
+        );
         let ran = scratch.ksearch(&format!(
             "solve --n 2 --k 1 --solver bisect --batch 0.25 --no-audit --log log --probe '{probe}'"
         ));
@@ -135,7 +142,8 @@ fn a_log_that_a_command_removes_is_put_back() {
     let found = solve("rm -r work; test {} -lt 31")
         .ends(0, &["replaying", "was removed"])
         .json();
-    assert_eq!(solve("exit 200 # {}").ends(0, &[]).json(), found);
+    let again = solve("rm -r work; test {} -lt 31").ends(0, &["no fresh run"]);
+    assert_eq!(again.json(), found);
 
     let ran = scratch
         .ksearch("solve --n 9 --k 1 --log other --probe 'rm other; echo mine > other # {}'")

@@ -38,13 +38,15 @@ fn a_search_that_runs_out_of_queries_gives_the_likeliest_range() {
 #[test]
 fn an_interrupted_search_gives_what_it_has_certified_and_what_it_suspects() {
     let scratch = scratch();
-    let oracle = "python3 oracle.py 0.5 99999 40 200";
-    let solve = "solve --n 300 --k 2 --gamma unknown --delta 1e-9 --json --log log";
-    scratch.ok(&format!("{solve} --oracle '{oracle}'"));
+    scratch.write("oracle", "python3 oracle.py 0.5 99999 40 200");
+    let solve =
+        "solve --n 300 --k 2 --gamma unknown --delta 1e-9 --json --log log --oracle 'sh oracle'";
+    scratch.ok(solve);
     let log = scratch.read("log");
     let lines: Vec<&str> = log.lines().collect();
     scratch.write("log", lines[..lines.len() - 2].join("\n") + "\n");
-    let child = scratch.spawn(&format!("{solve} --oracle 'echo > waits; sleep 600'"));
+    scratch.write("oracle", "echo > waits; sleep 600");
+    let child = scratch.spawn(solve);
     scratch.wait_for_lines("waits", 1);
     signal(&child, Signal::INT);
     let found = Ran::of(child).ends(130, &["not certified"]).json();
