@@ -182,7 +182,7 @@ fn the_recipe_for_a_git_history_finds_the_commit() {
     );
     scratch.write(
         "repo/recipe",
-        recipe("git rev-list").replace(
+        recipe("git rev-list").replace("sleep 1; ", "").replace(
             "ksearch solve",
             "ksearch solve --delta 1e-6 --switch-cost 5 --json",
         ),
@@ -203,6 +203,39 @@ fn the_recipe_for_a_git_history_finds_the_commit() {
         json!([scratch.read("culprit").trim()])
     );
     assert!(!ran.err.contains("warning"), "{}", ran.err);
+}
+
+#[test]
+fn the_recipe_for_a_git_history_finds_each_of_two_bugs_in_python() {
+    let scratch = Scratch::new();
+    scratch.write(
+        "repo/recipe",
+        recipe("git rev-list")
+            .replace("; make", "")
+            .replace("ksearch solve", "ksearch solve --switch-cost 100"),
+    );
+    // Every version of the module has the same size, so only its time tells Python of a change.
+    let script = r#"export HOME=$PWD GIT_CONFIG_NOSYSTEM=1 && unset PYTHONDONTWRITEBYTECODE && cd repo
+        git init -q && git config user.name Tester && git config user.email tester@example.invalid
+        commit() { echo "a, b = $1" > app.py && git add app.py && git commit -qm "$1" || exit 9; }
+        git checkout -q -b main && commit '0, 0' && git tag v1.0 && commit '1, 0' && commit '1, 1'
+        python=$(python3 -c 'import sys; print(sys.executable)')
+        for name in a b; do
+            printf '#!/bin/sh\n"%s" -S -c "import app; assert app.%s == 0"\n' "$python" $name > test.sh
+            chmod +x test.sh && git checkout -q main && sh recipe > ../$name || exit
+        done
+        git rev-parse main~1 main"#;
+    let ran = Ran::of(scratch.start(script)).ends(0, &[]);
+    assert!(!ran.err.contains("warning"), "{}", ran.err);
+    let culprits: Vec<&str> = ran.out.lines().collect();
+    for (name, culprit) in [("a", culprits[0]), ("b", culprits[1])] {
+        assert!(
+            scratch
+                .read(name)
+                .starts_with(&format!("values:  {culprit}\n")),
+            "{name}"
+        );
+    }
 }
 
 #[test]
