@@ -33,7 +33,7 @@ resolve() {
 full_name() {
     local entry short least full
     for entry in a:ar:array d:dep:dependency M:cluster:clusters Q:qui:quiet W:wait:wait H:ho:hold \
-        :te:test-only :wr:wrap h:he:help :usa:help V:vers:help; do
+        :si:signal :te:test-only :wr:wrap h:he:help :usa:help V:vers:help; do
         IFS=: read -r short least full <<<"$entry"
         if [[ -n $short && $1 == "-$short" ]] || [[ $1 == "--$least"* && --$full == "$1"* ]]; then
             echo "--$full"
@@ -41,6 +41,15 @@ full_name() {
         fi
     done
     echo "$1"
+}
+
+# ksearch takes the place of the batch shell, which Slurm signals only with B: or RB:.
+to_batch_shell() {
+    if [[ $1 == *:* ]]; then
+        [[ ${1%%:*} == *[Bb]* ]] && echo "$1" || echo "B$1"
+    else
+        echo "B:$1"
+    fi
 }
 
 [[ $# -ge 2 && $2 =~ ^[1-9][0-9]{0,8}$ ]] || usage
@@ -65,7 +74,7 @@ while [[ $# -gt 0 ]]; do
     esac
     option=$(full_name "${word%%=*}")
     case $option in
-        --out | --array | --dependency | --clusters)
+        --out | --array | --dependency | --clusters | --signal)
             if [[ $word == *=* ]]; then
                 value=${word#*=}
             else
@@ -80,6 +89,7 @@ while [[ $# -gt 0 ]]; do
         --array) [[ $value == %* ]] && tasks=0-$((shards - 1))$value || tasks=$value ;;
         --dependency) for_array+=("--dependency=$value") ;;
         --clusters) clusters=$value ;;
+        --signal) for_both+=("--signal=$(to_batch_shell "$value")") ;;
         --hold) for_array+=(--hold) ;;
         --wait) for_merge+=(--wait) ;;
         # sbatch would keep the job's number to itself.
@@ -100,6 +110,7 @@ done
 if [[ ${SBATCH_WAIT-no} =~ ^([Yy][Ee][Ss]|[[:space:]]*[-+]?0*[1-9][0-9]*)?$ ]]; then
     for_merge+=(--wait)
 fi
+[[ -z $SBATCH_SIGNAL ]] || SBATCH_SIGNAL=$(to_batch_shell "$SBATCH_SIGNAL")
 unset SBATCH_ARRAY_INX SBATCH_CLUSTERS SBATCH_WAIT
 
 range='[0-9]{1,9}(-[0-9]{1,9}(:[0-9]+)?)?'

@@ -74,6 +74,9 @@ fn each_option_goes_to_the_jobs_that_it_suits() {
         ("--wait", "--wait", [false, true]),
         ("--wait-all-nodes=1", "--wait-all-nodes=1", [true, true]),
         ("--time 4:00 -c 2", "--time 4:00 -c 2", [true, true]),
+        ("--signal=USR1@90", "--signal=B:USR1@90", [true, true]),
+        ("--sig R:10", "--signal=BR:10", [true, true]),
+        ("--signal B:TERM", "--signal=B:TERM", [true, true]),
         ("--clusters=a,b", "--clusters=b", [false, true]),
         ("-M a,b", "--clusters=a,b", [true, false]),
     ];
