@@ -11,7 +11,7 @@ pub mod paper {
 pub mod solve {
     pub use crate::solve::command::script::{Policy, Rules};
     pub use crate::solve::points::Points;
-    pub use crate::solve::{Approach, Failure, Real, Report, Search};
+    pub use crate::solve::{Approach, Failure, Real, Report, SearchPlan};
 }
 
 /// For the jobs of the Python package.

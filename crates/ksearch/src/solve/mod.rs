@@ -10,16 +10,16 @@ mod detour;
 mod json;
 pub mod log;
 mod picture;
+mod plan;
 pub mod points;
 mod real;
 mod report;
-mod search;
 mod totals;
 
 pub use self::approach::Approach;
+pub use self::plan::SearchPlan;
 pub use self::real::Real;
 pub use self::report::{Failure, Report};
-pub use self::search::Search;
 
 #[cfg(test)]
 mod tests {

@@ -18,9 +18,9 @@ use super::command::{Responder, suspensions};
 use super::commentary::{Commentary, Said, Status};
 use super::detour::Detour;
 use super::log::AnswerLog;
+use super::plan::SearchPlan;
 use super::points::Points;
 use super::report::{Failure, Findings, Report};
-use super::search::Search;
 use super::totals::Totals;
 use crate::cancel::Cancel;
 use crate::error::Result;
@@ -50,21 +50,21 @@ pub struct Real<'a> {
 }
 
 impl Real<'_> {
-    pub fn ask<'a>(&self, mut search: Search<'a>) -> Result<Report<'a>> {
-        let (points, notes) = (search.points, self.notes);
-        let mut answers = self.connect(&search)?;
+    pub fn ask<'a>(&self, mut plan: SearchPlan<'a>) -> Result<Report<'a>> {
+        let (points, notes) = (plan.points, self.notes);
+        let mut answers = self.connect(&plan)?;
         let has_stored_skips = answers.stored.has_skips();
         let mut measuring = Ok(());
-        if self.prepare.is_some() && search.switch_cost.is_none() {
+        if self.prepare.is_some() && plan.switch_cost.is_none() {
             measuring = self
                 .measure(points.n(), &mut answers)
-                .map(|cost| search.switch_cost = Some(cost));
+                .map(|cost| plan.switch_cost = Some(cost));
         }
-        let approach = search.weighed_approach()?;
+        let approach = plan.weighed_approach()?;
         let (expected_queries, forecast) = approach.forecast()?;
         answers.commentary.expected_queries = expected_queries;
         let (spent, answers) = (answers.tally.queries as u64, RefCell::new(answers));
-        let mut report = search.metered(spent, &mut Shared(&answers), |oracle| {
+        let mut report = plan.metered(spent, &mut Shared(&answers), |oracle| {
             measuring.map_err(|error| SolveError::from(OracleError::other(error)))?;
             notes(news!("{forecast}"));
             self.find(approach, points, oracle, &answers)
@@ -150,8 +150,8 @@ impl Real<'_> {
             })
     }
 
-    fn connect<'a>(&'a self, search: &Search<'a>) -> Result<Answers<'a>> {
-        let (points, notes) = (search.points, self.notes);
+    fn connect<'a>(&'a self, plan: &SearchPlan<'a>) -> Result<Answers<'a>> {
+        let (points, notes) = (plan.points, self.notes);
         suspensions::watch()?;
         let script = |flag, text, role| -> Result<Script> {
             let template = Template::new(flag, text, points)?;
@@ -204,7 +204,7 @@ impl Real<'_> {
             commentary: Commentary {
                 points,
                 is_inverted: self.is_inverted,
-                wanted: search.approach.wanted(),
+                wanted: plan.approach.wanted(),
                 expected_queries: None,
                 notes,
                 status: self.status,

@@ -9,7 +9,7 @@ use anyhow::{Context, Result, bail, ensure};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{ArgGroup, Args};
 use ksearch::Figure;
-use ksearch::internal::solve::{Approach, Failure, Policy, Real, Report, Rules, Search};
+use ksearch::internal::solve::{Approach, Failure, Policy, Real, Report, Rules, SearchPlan};
 use ksearch::internal::text::grouped;
 use ksearch_core::{Secret, Seed, Simulated};
 
@@ -114,19 +114,19 @@ impl Solve {
         let secret = self.task.secret(&points, &approach)?;
         self.figure.as_deref().map(Figure::check_path).transpose()?;
         self.note_unused_flags(&approach);
-        let search = Search {
+        let plan = SearchPlan {
             points: &points,
             approach,
             max_queries: self.max_queries,
             switch_cost: self.switch_cost,
         };
         let report = match &secret {
-            Some((problem, secret)) => search.simulate(Simulated::new(
+            Some((problem, secret)) => plan.simulate(Simulated::new(
                 problem,
                 secret.clone(),
                 Seed::new(self.seed.unwrap_or(1)),
             )?)?,
-            None => self.ask(search)?,
+            None => self.ask(plan)?,
         };
         let secret = secret.as_ref().map(|(_, secret)| secret);
         // The answers are dear, so they are shown before anything else can fail.
@@ -137,7 +137,7 @@ impl Solve {
         outcome
     }
 
-    fn ask<'a>(&self, search: Search<'a>) -> Result<Report<'a>> {
+    fn ask<'a>(&self, plan: SearchPlan<'a>) -> Result<Report<'a>> {
         let command = self.probe.as_ref().or(self.oracle.as_ref());
         let progress = RefCell::new(None);
         let real = Real {
@@ -165,7 +165,7 @@ impl Solve {
                     .update(share.unwrap_or(0.0), || state);
             },
         };
-        Ok(real.ask(search)?)
+        Ok(real.ask(plan)?)
     }
 
     fn note_unused_flags(&self, approach: &Approach) {

@@ -9,7 +9,7 @@ use super::totals::Totals;
 use crate::error::Result;
 
 #[derive(Clone, Copy)]
-pub struct Search<'a> {
+pub struct SearchPlan<'a> {
     pub points: &'a Points,
     pub approach: Approach,
     pub max_queries: Option<u128>,
@@ -17,7 +17,7 @@ pub struct Search<'a> {
     pub switch_cost: Option<f64>,
 }
 
-impl<'a> Search<'a> {
+impl<'a> SearchPlan<'a> {
     pub fn simulate(&self, oracle: Simulated) -> Result<Report<'a>> {
         let approach = self.weighed_approach()?;
         let mut oracle = Watched {
