@@ -72,7 +72,7 @@ impl Answers<'_> {
             };
             go_on(self.cancel)?;
             self.fresh.insert(y);
-            self.tally.add(y, 1, turned((1, bad), self.is_inverted));
+            self.tally.add(y, 1, turned(1, bad, self.is_inverted));
             if suspensions::count() > before {
                 continue;
             }
@@ -98,8 +98,7 @@ impl Answers<'_> {
         let is_inverted = self.is_inverted;
         let (stored, mut bad) = self.stored.take(y, queries);
         if stored > 0 {
-            self.tally
-                .add(y, stored, turned((stored, bad), is_inverted));
+            self.tally.add(y, stored, turned(stored, bad, is_inverted));
         }
         if stored < queries {
             self.commentary.update(&self.tally);
@@ -109,8 +108,7 @@ impl Answers<'_> {
                 go_on(self.cancel)?;
                 bad += count;
                 self.fresh.insert(y);
-                self.tally
-                    .add(y, asked, turned((asked, count), is_inverted));
+                self.tally.add(y, asked, turned(asked, count, is_inverted));
                 self.commentary.update(&self.tally);
                 self.log
                     .as_mut()
@@ -126,7 +124,7 @@ impl Answers<'_> {
                 return Ok(None);
             }
         }
-        Ok(Some(turned((queries, bad), is_inverted)))
+        Ok(Some(turned(queries, bad, is_inverted)))
     }
 
     /// From here on, all answers are the command's own.

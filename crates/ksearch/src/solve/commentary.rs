@@ -14,7 +14,7 @@ const BAD_AT_THE_START: u64 = 5;
 /// With this many more rises than steps to find, the rate is taken to rise gradually.
 const SPARE_RISES: u64 = 2;
 
-/// Hears the share of a search that is done, if that is known, and a few lines on its state.
+/// Receives the share of a search that is done, if that is known, and a few lines on its state.
 pub type Status<'a> = &'a dyn Fn(Option<f64>, String);
 
 pub struct Commentary<'a> {
@@ -83,8 +83,8 @@ impl Commentary<'_> {
         if self.expected_queries.is_some() {
             return;
         }
-        if let Some((y, answers)) = tally.at_the_start()
-            && answers.1 >= BAD_AT_THE_START
+        if let Some((y, (queries, at_most))) = tally.at_the_start()
+            && at_most >= BAD_AT_THE_START
             && tally.found.is_empty()
             && !std::mem::replace(&mut self.said.of_the_start, true)
         {
@@ -95,7 +95,7 @@ impl Commentary<'_> {
             (self.notes)(remark!(
                 "the first point {does} too: the rate at {} is {}. If it should not, the change lies before the range, or it {other_way}",
                 self.points.name(y),
-                share(answers, self.is_inverted)
+                share(queries, at_most, self.is_inverted)
             ));
         }
         if self

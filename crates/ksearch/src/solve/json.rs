@@ -61,9 +61,10 @@ impl Report<'_> {
                 queries: it.queries,
             }
         };
-        let side = |it: (u64, u64)| SideJson {
-            rate: (it.0 > 0).then(|| turned(it, self.is_inverted) as f64 / it.0 as f64),
-            queries: it.0,
+        let side = |(queries, at_most): (u64, u64)| SideJson {
+            rate: (queries > 0)
+                .then(|| turned(queries, at_most, self.is_inverted) as f64 / queries as f64),
+            queries,
         };
         let step = |it: &Step| StepJson {
             value: name(it.value),

@@ -106,13 +106,13 @@ impl Listener for Totals {
 }
 
 /// Turns a count of bad runs into the solver's count of "≤", or back.
-pub fn turned((queries, count): (u64, u64), is_inverted: bool) -> u64 {
+pub fn turned(queries: u64, count: u64, is_inverted: bool) -> u64 {
     if is_inverted { queries - count } else { count }
 }
 
 /// "0.25 (5 of 20)": the share of bad runs.
-pub fn share(answers: (u64, u64), is_inverted: bool) -> String {
-    let (queries, bad) = (answers.0, turned(answers, is_inverted));
+pub fn share(queries: u64, at_most: u64, is_inverted: bool) -> String {
+    let bad = turned(queries, at_most, is_inverted);
     match queries {
         0 => "unknown".to_owned(),
         _ => format!(
@@ -131,7 +131,9 @@ pub fn describe(likeliest: &Likeliest, points: &Points, is_inverted: bool) -> St
         [first, last] => format!("{first} to {last}"),
     };
     let moves = if is_inverted { "falls" } else { "rises" };
-    let [from, to] = likeliest.sides.map(|it| share(it, is_inverted));
+    let [from, to] = likeliest
+        .sides
+        .map(|(queries, at_most)| share(queries, at_most, is_inverted));
     let rates = match likeliest.rises {
         0 => format!("the rate goes from {from} to {to}, which may be chance"),
         1 => format!("the rate {moves} there from {from} to {to}"),

@@ -8,7 +8,7 @@ pub mod template;
 
 use crate::error::Result;
 
-/// Hears answers as they come, each as a number of queries and how many of them gave "≤".
+/// Receives answers as they come, each as a number of queries and how many of them gave "≤".
 pub type OnAnswers<'a> = &'a mut dyn FnMut(u64, u64) -> Result<()>;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
