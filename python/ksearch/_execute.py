@@ -18,7 +18,7 @@ class Settings:
 
     folder: Path | None
     threads: int | None
-    stays_here: bool
+    on_this_thread: bool
     allow_external: bool
     fresh: bool = False
     adopted: Sequence[Path] = ()

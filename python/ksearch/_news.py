@@ -17,7 +17,7 @@ BAR: dict[str, Any] = {
 
 
 class Listener(Protocol):
-    """Hears a run's events."""
+    """Receives the events of a run."""
 
     def note(self, text: str) -> None: ...
     def progress(self, stage: str, share: float, detail: str) -> None: ...

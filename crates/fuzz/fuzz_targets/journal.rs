@@ -36,9 +36,9 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
                 assert!(tally.queries_mean().is_finite() && tally.queries_sd().is_finite());
                 let _ = (
                     tally.queries_percentile(90),
-                    tally.measures.scores.estimate(),
+                    tally.evidence.scores.estimate(),
                 );
-                let _ = tally.measures.failures.estimate();
+                let _ = tally.evidence.failures.estimate();
                 coverage.offer(Span {
                     start,
                     tally: *tally,

@@ -28,7 +28,7 @@ pub struct Settings {
     folder: Option<PathBuf>,
     adopted: Vec<PathBuf>,
     threads: Option<usize>,
-    stays_here: bool,
+    on_this_thread: bool,
     fresh: bool,
     allow_external: bool,
     /// How many there are, and the object that hands them tasks.
@@ -152,7 +152,7 @@ impl Sweep {
         run = settings.adopted.iter().fold(run, Run::adopting);
         run = settings.threads.into_iter().fold(run, Run::threads);
         run = run
-            .on_this_thread(settings.stays_here)
+            .on_this_thread(settings.on_this_thread)
             .fresh(settings.fresh)
             .allow_external(settings.allow_external)
             .cancel_on(&self.calls.cancel);

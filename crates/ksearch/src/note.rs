@@ -12,7 +12,7 @@ pub enum Note {
     Warning(String),
 }
 
-/// Hears notes as they come.
+/// Receives each note.
 pub type Notes<'a> = &'a dyn Fn(Note);
 
 impl Note {

@@ -42,7 +42,7 @@ pub trait Oracle {
         None
     }
 
-    /// Hears that the solver has settled on `copies` more elements equal to `value`.
+    /// Is told that the solver has settled on `copies` more elements equal to `value`.
     fn found(&mut self, value: u64, copies: u64) {
         let _ = (value, copies);
     }

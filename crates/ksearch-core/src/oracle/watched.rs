@@ -21,7 +21,7 @@ pub enum Answer {
 }
 
 pub trait Listener {
-    /// Hears `batches`, in this order, `times` over. An error goes to the solver.
+    /// Receives `batches`, in this order, `times` over. An error goes to the solver.
     fn hear(&mut self, batches: &[Heard], times: u64) -> Result<(), OracleError>;
 }
 

@@ -19,7 +19,7 @@ const LN_CUTOFF: f64 = -17.0;
 /// The search uses the exact error on a few secrets. The winner is then confirmed on fresh ones,
 /// and its walk is lengthened until their mean error plus three standard errors is at most δ.
 /// If that is no cheaper than the answer of [`proven()`], that answer is returned.
-/// `progress` hears the share of the work that is done.
+/// `progress` receives the share of the work that is done.
 ///
 /// # Errors
 /// If the family has no secrets of this size, or as [`proven()`].

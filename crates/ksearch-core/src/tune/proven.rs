@@ -11,7 +11,7 @@ const MAX_SPARE_STEPS: u64 = 1 << 20;
 
 /// The cheapest constants found whose error is proven to be at most δ on every secret.
 ///
-/// `progress` hears the share of the work that is done.
+/// `progress` receives the share of the work that is done.
 ///
 /// # Errors
 /// If every walk that reaches δ is past the limit on batches.

@@ -20,7 +20,7 @@ const MOST_CONFIRMING_TRIALS: f64 = 100_000.0;
 
 impl Case {
     /// The cheapest walk for every secret, and for the family, which is by default `uniform`.
-    /// `progress` hears the share of the work that is done.
+    /// `progress` receives the share of the work that is done.
     ///
     /// # Errors
     /// As [`Case::bounds`], or if no constants reach δ.

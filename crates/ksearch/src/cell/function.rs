@@ -65,14 +65,14 @@ pub struct Attempt {
     problem: Problem,
     seed: u32,
     parameters: Arc<[(String, Value)]>,
-    oracle: Arc<Mutex<dyn Lent>>,
+    oracle: Arc<Mutex<dyn OracleSlot>>,
 }
 
-trait Lent: Send {
+trait OracleSlot: Send {
     fn oracle(&mut self) -> Option<&mut dyn Oracle>;
 }
 
-impl<O: Oracle + Send> Lent for Option<O> {
+impl<O: Oracle + Send> OracleSlot for Option<O> {
     fn oracle(&mut self) -> Option<&mut dyn Oracle> {
         self.as_mut().map(|oracle| oracle as _)
     }

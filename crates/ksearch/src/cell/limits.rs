@@ -34,7 +34,7 @@ pub struct Confirm {
 
 impl Confirm {
     fn goes_on(&self, done: &Tally) -> bool {
-        let LnEstimate { value, low, .. } = done.measures.failures.estimate().ln;
+        let LnEstimate { value, low, .. } = done.evidence.failures.estimate().ln;
         let is_far_above = value - BEYOND_DOUBT * (value - low) > ln(self.rate);
         done.trials < self.most
             && !is_far_above

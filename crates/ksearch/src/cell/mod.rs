@@ -29,7 +29,7 @@ pub use self::scoring::Scoring;
 pub use self::series::{
     CustomSolver, FAMILY_PRIOR, Method, Program, Series, bare_label, without_constants,
 };
-pub use self::tally::{Ending, Measures, Tally, Trial};
+pub use self::tally::{Ending, Evidence, Tally, Trial};
 pub use self::tuning::{CONFIRMING, Guarantee, Name, TunedRange, Tuning, Untunable};
 pub use self::value::Value;
 use crate::text::{is_word, normal_name, number};

@@ -45,14 +45,14 @@ pub struct Trial {
 
 /// What the error is estimated from.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Measures {
+pub struct Evidence {
     pub scores: Scores,
     pub failures: Failures,
     /// The tilted runs in which the solver broke down.
     pub breakdowns: u64,
 }
 
-impl Measures {
+impl Evidence {
     pub fn append(&mut self, next: &Self) {
         // Most trials have no score, and adding none takes as long as a short search.
         if next.scores.count > 0 {
@@ -80,7 +80,7 @@ pub struct Tally {
     pub rounds: u128,
     pub floors: U256,
     /// Both are empty in trials of format 1.
-    pub measures: Measures,
+    pub evidence: Evidence,
     pub histogram: Histogram,
 }
 
@@ -122,7 +122,7 @@ impl Tally {
         self.squares = self.squares.saturating_add(next.squares);
         self.rounds = self.rounds.saturating_add(next.rounds);
         self.floors = self.floors.saturating_add(next.floors);
-        self.measures.append(&next.measures);
+        self.evidence.append(&next.evidence);
         self.histogram.append(&next.histogram);
     }
 

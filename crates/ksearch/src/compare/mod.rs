@@ -2,8 +2,8 @@
 
 mod columns;
 mod json;
+mod latex;
 mod pairing;
-mod print;
 mod ratios;
 mod regression;
 mod text;

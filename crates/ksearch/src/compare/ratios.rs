@@ -19,7 +19,7 @@ impl Comparison {
         figure.map_or(Ok(()), |it| it.save(comparison_stem(folder), on_note))
     }
 
-    /// The ratios against what varies most, if any cell has one. `on_note` hears any remarks.
+    /// The ratios against what varies most, if any cell has one. `on_note` receives any remarks.
     pub fn figure(&self, on_note: impl Fn(String)) -> Option<Figure> {
         let with_ratio = self.entries().filter_map(|it| Some((&it.row, it.ratio?)));
         let baselines = grouped_by(&self.contests, |entries| entries[0].row.solver.as_str());

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::columns::{OWN, Shown};
-use super::{Comparison, Entry, ErrorStatus, print};
+use super::{Comparison, Entry, ErrorStatus};
 use crate::error::Result;
 use crate::summary::{Row, WEAK_FLOOR, WHOM_FLOORS_BIND, split_dimensions, verdict};
 use crate::text::table::{Markup, Table};
@@ -149,7 +149,7 @@ impl Comparison {
             }
         };
         if markup == Markup::Latex {
-            let (table, notes) = print::table(&entries, &columns);
+            let (table, notes) = super::latex::table(&entries, &columns);
             return Ok(latex::comments(&[above, conclusions(self)].concat())
                 + &trimmed(table).latex(&notes));
         }

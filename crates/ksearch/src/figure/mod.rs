@@ -1,12 +1,12 @@
 //! Figures from stored results: `build` turns rows into a `Figure`, and `draw` makes files of that.
 
-mod build;
+mod compose;
 mod draw;
 mod model;
 mod notation;
 mod span;
 
-pub use self::build::{SearchPicture, TrialPicture, Visit, figures, ratios, series_along};
+pub use self::compose::{SearchPicture, TrialPicture, Visit, figures, ratios, series_along};
 pub use self::draw::destination::{comparison_stem, remove_comparison};
 pub use self::draw::folder::save;
 pub use self::model::Figure;

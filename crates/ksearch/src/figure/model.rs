@@ -31,7 +31,7 @@ pub struct Figure {
     pub(crate) panels: Vec<Panel>,
     pub(crate) arrangement: Arrangement,
     pub(crate) style: Style,
-    /// What it leaves out and why, for the user to hear when it is saved.
+    /// What it leaves out and why, to tell the user when it is saved.
     pub(crate) left_out: Vec<String>,
 }
 

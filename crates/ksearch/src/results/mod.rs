@@ -159,7 +159,7 @@ impl Results {
         self.figure_files.iter().filter_map(path).collect()
     }
 
-    /// Replaces the folder's figures with [`Results::figures`]. `on_note` hears any remarks.
+    /// Replaces the folder's figures with [`Results::figures`]. `on_note` receives any remarks.
     ///
     /// # Errors
     /// If the folder cannot be written.

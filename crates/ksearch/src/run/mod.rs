@@ -66,7 +66,7 @@ pub struct Run<'s> {
     folder: Option<PathBuf>,
     adopted: Vec<PathBuf>,
     threads: usize,
-    stays_here: bool,
+    on_this_thread: bool,
     is_fresh: bool,
     allows_external: bool,
     cancel: Cancel,
@@ -89,7 +89,7 @@ impl<'s> Run<'s> {
             sweep,
             folder: None,
             adopted: Vec::new(),
-            stays_here: false,
+            on_this_thread: false,
             threads: threads::every_core(),
             is_fresh: false,
             allows_external: false,
@@ -109,8 +109,11 @@ impl<'s> Run<'s> {
 
     /// Whether the trials run on the thread that calls [`Run::execute`], as the functions of an
     /// interpreter or under a debugger may need. The other threads then serve only the analysis.
-    pub fn on_this_thread(self, stays_here: bool) -> Self {
-        Self { stays_here, ..self }
+    pub fn on_this_thread(self, on_this_thread: bool) -> Self {
+        Self {
+            on_this_thread,
+            ..self
+        }
     }
 
     /// Hands the trials of functions to `delegate`, from so many threads at once. Not promised.
@@ -183,7 +186,7 @@ impl<'s> Run<'s> {
 
     /// Runs the missing trials, and writes the table and the figures.
     ///
-    /// `on_event` hears notes and progress on the calling thread.
+    /// `on_event` receives notes and progress on the calling thread.
     ///
     /// # Errors
     /// If the folder cannot be used, or a solver breaks down. The trials so far are kept, and any
@@ -215,7 +218,7 @@ impl<'s> Run<'s> {
         let jobs = self.delegate.as_ref().map(|it| it.0);
         Crew {
             threads: self.threads,
-            workers: jobs.or((!self.stays_here).then_some(self.threads)),
+            workers: jobs.or((!self.on_this_thread).then_some(self.threads)),
             cancel: self.cancel.child(),
         }
     }

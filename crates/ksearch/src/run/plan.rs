@@ -13,7 +13,7 @@ use crate::process;
 use crate::store::coverage::{Coverage, Span};
 use crate::store::manifest::Shard;
 use crate::store::record::Record;
-use crate::summary::measured::{Measured, RowStatus};
+use crate::summary::outcome::{Outcome, RowStatus};
 use crate::sweep::Sweep;
 
 pub struct Plan {
@@ -176,7 +176,7 @@ impl Plan {
         &'a self,
         coverages: &'a [Coverage],
         is_interrupted: bool,
-    ) -> Vec<Measured<'a>> {
+    ) -> Vec<Outcome<'a>> {
         let status = match self.shard {
             _ if !self.is_complete(coverages) => RowStatus::Partial,
             Some(_) => RowStatus::Shard,
@@ -189,7 +189,7 @@ impl Plan {
             .zip(coverages)
             .filter(|(_, it)| it.done.trials > 0);
         started
-            .map(|(job, coverage)| Measured {
+            .map(|(job, coverage)| Outcome {
                 is_hurried,
                 ..self.measure(job, coverage, status)
             })
@@ -201,8 +201,8 @@ impl Plan {
         job: &'a Job,
         coverage: &'a Coverage,
         status: RowStatus,
-    ) -> Measured<'a> {
-        Measured {
+    ) -> Outcome<'a> {
+        Outcome {
             cell: &job.cell,
             settings: &job.settings,
             solver: job.solver,

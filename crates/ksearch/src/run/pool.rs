@@ -139,8 +139,11 @@ impl Pool {
                 last_tick = Instant::now();
             }
             schedule = self.schedule();
-            if let Some(label) = &worker.solvers.talker {
-                schedule.ledger.talker.get_or_insert_with(|| label.clone());
+            if let Some(label) = &worker.solvers.wrote_errors {
+                schedule
+                    .ledger
+                    .wrote_errors
+                    .get_or_insert_with(|| label.clone());
             }
             if let Err(fault) = schedule.hand_in(&lease, &records, seconds) {
                 self.fail(&mut schedule, fault);

@@ -43,7 +43,7 @@ pub struct Ledger {
     /// The labels of the solvers that have broken down.
     pub abandoned: HashSet<String>,
     /// An external solver that has written to standard error.
-    pub talker: Option<String>,
+    pub wrote_errors: Option<String>,
     /// Those just taken, each with its cell's place in the sweep.
     pub samples: Vec<(usize, Sample)>,
     pub new_trials: u128,
@@ -156,7 +156,7 @@ impl Schedule {
             }
             if let Some(span) = span_of(record, self.ledger.journal.append(record)?) {
                 trials += span.tally.trials;
-                tilted += span.tally.measures.failures.tilted;
+                tilted += span.tally.evidence.failures.tilted;
                 self.coverages[lease.place].offer(span);
             }
         }

@@ -22,10 +22,10 @@ pub struct Solvers {
     running: HashMap<String, (Vec<String>, ExternalSolver)>,
     /// Each search takes a copy. Threads that counted theirs in one place would slow each other threefold.
     pub cancel: Arc<Cancel>,
-    /// Hears the next search, whose solver then also keeps our standard error.
+    /// Records the next search, whose solver then also keeps our standard error.
     pub witness: Option<Box<Witness>>,
     /// The label of an external solver that has written to standard error.
-    pub talker: Option<String>,
+    pub wrote_errors: Option<String>,
 }
 
 pub struct Searched<O> {
@@ -78,7 +78,7 @@ impl Solvers {
             running: HashMap::new(),
             cancel: Arc::new(cancel),
             witness: None,
-            talker: None,
+            wrote_errors: None,
         }
     }
 
@@ -157,8 +157,8 @@ impl Solvers {
             )?,
         };
         let found = solver.solve(&job.cell.point.problem, seed, oracle)?;
-        if self.talker.is_none() && solver.has_written_errors() {
-            self.talker = Some(label.clone());
+        if self.wrote_errors.is_none() && solver.has_written_errors() {
+            self.wrote_errors = Some(label.clone());
         }
         // The protocol cannot call off a trial, so a solver that ran out of budget is restarted.
         if !matches!(found, Err(SolveError::Oracle(_))) {

@@ -28,7 +28,7 @@ use crate::threads;
 const MOST_WARNINGS: usize = 20;
 
 pub struct Session<'a> {
-    outlet: Outlet<'a>,
+    destination: Destination<'a>,
     plan: Plan,
     coverages: Vec<Coverage>,
     journal: Journal,
@@ -45,14 +45,14 @@ pub enum Clash {
 
 /// A session whose trials have ended.
 struct Ran<'a> {
-    outlet: Outlet<'a>,
+    destination: Destination<'a>,
     plan: Arc<Plan>,
     coverages: Vec<Coverage>,
     ledger: Ledger,
 }
 
 /// Where the results and the news go.
-struct Outlet<'a> {
+struct Destination<'a> {
     output: Option<Output>,
     sweep: &'a Sweep,
     events: Events<'a>,
@@ -85,13 +85,13 @@ impl<'a> Session<'a> {
                 Ok(())
             })?;
         }
-        let outlet = Outlet {
+        let destination = Destination {
             output,
             sweep,
             events,
         };
         let mut session = Self {
-            outlet,
+            destination,
             plan,
             coverages,
             journal,
@@ -133,7 +133,7 @@ impl<'a> Session<'a> {
 
     /// Adds the trials of another folder that bring anything.
     pub fn adopt(&mut self, folder: &Path, clash: Clash) -> Result<()> {
-        let (path, events) = (folder.join(JOURNAL), self.outlet.events);
+        let (path, events) = (folder.join(JOURNAL), self.destination.events);
         // By place: where its records of the latest code begin, and their sample.
         let (mut starts, mut samples) = (HashMap::new(), HashMap::new());
         if self.plan.jobs.iter().any(|job| job.cell.has_users_code()) {
@@ -220,7 +220,7 @@ impl<'a> Session<'a> {
     /// Runs the missing trials, and writes the results.
     pub fn complete(self, crew: &Crew) -> Result<Results> {
         let Ran {
-            outlet,
+            destination,
             plan,
             coverages,
             mut ledger,
@@ -232,27 +232,27 @@ impl<'a> Session<'a> {
             .zip(&coverages)
             .find_map(|(job, it)| endless_note(job, it))
         {
-            outlet.note(note);
+            destination.note(note);
         }
-        if let Some(output) = outlet
+        if let Some(output) = destination
             .output
             .as_ref()
             .filter(|it| ledger.breakdown.is_some() && it.has_table())
         {
-            outlet.note(remark!(
+            destination.note(remark!(
                 "the run failed, so the table and figures in {} are as they were",
                 output.path().display()
             ));
             take_breakdown(&mut ledger)?;
         }
         let trials = (&*plan, &coverages[..], &ledger.journal);
-        let results = outlet.finish(trials, crew.threads, crew.cancel.is_cancelled())?;
+        let results = destination.finish(trials, crew.threads, crew.cancel.is_cancelled())?;
         take_breakdown(&mut ledger).map(|()| results)
     }
 
     fn run_trials(self, crew: &Crew) -> Result<Ran<'a>> {
         let Self {
-            outlet,
+            destination,
             mut plan,
             mut coverages,
             journal,
@@ -263,17 +263,29 @@ impl<'a> Session<'a> {
             journal,
             ..Ledger::default()
         };
-        check::run(&mut plan, &mut coverages, &mut ledger, crew, outlet.events)?;
+        check::run(
+            &mut plan,
+            &mut coverages,
+            &mut ledger,
+            crew,
+            destination.events,
+        )?;
         let stored: u128 = coverages.iter().map(|it| u128::from(it.done.trials)).sum();
         if stored > 0 {
-            outlet.note(news!("resuming from {}", counted(stored, "stored trial")));
+            destination.note(news!("resuming from {}", counted(stored, "stored trial")));
         }
-        tuning::run(&mut plan, &mut coverages, &mut ledger, crew, outlet.events)?;
+        tuning::run(
+            &mut plan,
+            &mut coverages,
+            &mut ledger,
+            crew,
+            destination.events,
+        )?;
         let plan = Arc::new(plan);
-        Pool::run(&plan, &mut coverages, &mut ledger, crew, outlet.events)?;
+        Pool::run(&plan, &mut coverages, &mut ledger, crew, destination.events)?;
 
         let time = number::duration(began.elapsed().as_secs_f64());
-        outlet.note(news!(
+        destination.note(news!(
             "ran {} in {time}",
             counted(ledger.new_trials, "new trial")
         ));
@@ -290,15 +302,15 @@ impl<'a> Session<'a> {
         let strays =
             samples.filter_map(|(job, it)| Some(sampling::complaint(&job.cell, it.stray?)));
         for complaint in strays.collect::<BTreeSet<_>>() {
-            outlet.note(warning!("{complaint}, so logs and replays will not match its trials, and an edit goes unnoticed; take all its randomness from the seed"));
+            destination.note(warning!("{complaint}, so logs and replays will not match its trials, and an edit goes unnoticed; take all its randomness from the seed"));
         }
-        if let Some(label) = &ledger.talker {
-            outlet.note(remark!(
+        if let Some(label) = &ledger.wrote_errors {
+            destination.note(remark!(
                 "`{label}` wrote to standard error, which a run does not show; to see it for one trial, use `ksearch replay DIR --row R --allow-external`"
             ));
         }
         Ok(Ran {
-            outlet,
+            destination,
             plan,
             coverages,
             ledger,
@@ -309,11 +321,12 @@ impl<'a> Session<'a> {
     pub fn finish(self) -> Result<Results> {
         self.journal.syncer()?()?;
         let trials = (&self.plan, &self.coverages[..], &self.journal);
-        self.outlet.finish(trials, threads::every_core(), false)
+        self.destination
+            .finish(trials, threads::every_core(), false)
     }
 }
 
-impl Outlet<'_> {
+impl Destination<'_> {
     fn note(&self, note: Note) {
         (self.events)(Event::of(note));
     }

@@ -11,7 +11,7 @@ use ksearch_core::{Family, Secret, Seed, Simulated};
 use super::job::Job;
 use super::plan::Plan;
 use super::search::{Searched, Solvers};
-use crate::cell::{Ending, Measures, Method, Scoring, Trial, hash};
+use crate::cell::{Ending, Evidence, Method, Scoring, Trial, hash};
 use crate::error::{Error, Result};
 
 /// A scored trial has this many tilted runs. Those of a cell's first trial are its pilots instead.
@@ -129,22 +129,22 @@ impl<'a> Trials<'a> {
     }
 
     /// What the trial adds to the cell's error estimate.
-    pub fn measure(&mut self, number: u64, plain: &mut Plain) -> Result<Option<Box<Measures>>> {
+    pub fn measure(&mut self, number: u64, plain: &mut Plain) -> Result<Option<Box<Evidence>>> {
         let kept = std::mem::replace(&mut plain.kept, Kept::Nothing);
         if matches!(kept, Kept::Nothing) && self.scoring != Scoring::Tilted {
             return Ok(None);
         }
         let (secret, trial, output) = (&plain.secret, &plain.trial, plain.output.take());
-        let (mut measures, has_failed) = (Measures::default(), trial.ending != Ending::Solved);
+        let (mut evidence, has_failed) = (Evidence::default(), trial.ending != Ending::Solved);
         match kept {
             Kept::Transcript(transcript) => {
                 let score = self.score(number, secret, &Search { output, transcript })?;
-                measures.scores.add(ln(score));
+                evidence.scores.add(ln(score));
             }
             Kept::Batches(batches) => {
-                measures.failures.plain = 1;
+                evidence.failures.plain = 1;
                 if has_failed && let Some(proposal) = self.proposal()? {
-                    measures.failures.add(proposal.ln_ratio(secret, &batches));
+                    evidence.failures.add(proposal.ln_ratio(secret, &batches));
                 }
             }
             Kept::Nothing => {}
@@ -157,16 +157,16 @@ impl<'a> Trials<'a> {
         {
             for run in 0..TILTED_RUNS {
                 let run = self.further_run(number, run, Some(proposal))?;
-                measures.failures.tilted += 1;
-                measures.breakdowns += u64::from(run.ending.is_none());
+                evidence.failures.tilted += 1;
+                evidence.breakdowns += u64::from(run.ending.is_none());
                 if run.ending != Some(Ending::Solved) {
-                    measures
+                    evidence
                         .failures
                         .add(proposal.ln_ratio(&run.secret, &run.batches));
                 }
             }
         }
-        Ok(Some(Box::new(measures)))
+        Ok(Some(Box::new(evidence)))
     }
 
     fn score(&mut self, number: u64, secret: &Secret, search: &Search) -> Result<f64> {

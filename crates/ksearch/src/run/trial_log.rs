@@ -8,7 +8,7 @@ use crate::store::coverage::Coverage;
 use crate::store::journal::Journal;
 use crate::store::record::Record;
 use crate::summary::analysed::Analysed;
-use crate::summary::measured::RowStatus;
+use crate::summary::outcome::RowStatus;
 use crate::summary::{columns, write};
 
 const COLUMNS: [&str; 8] = [

@@ -68,12 +68,12 @@ impl Stretch {
 
 /// Page's running sum, which finds the stretch that looks most like the next level on one side.
 #[derive(Clone, Copy, Default)]
-struct Lean {
+struct RunningSum {
     current: (f64, Stretch),
     furthest: (f64, Stretch),
 }
 
-impl Lean {
+impl RunningSum {
     fn add(&mut self, evidence: f64, batch: Stretch) {
         self.current = match self.current {
             (sum, stretch) if sum > 0.0 => (sum + evidence, stretch.joined(batch)),
@@ -95,7 +95,7 @@ pub struct Witness {
     pub visits: Vec<Stretch>,
     seen: Seen,
     /// Downwards and upwards, by point.
-    leans: HashMap<u64, [Lean; 2]>,
+    sums: HashMap<u64, [RunningSum; 2]>,
     settled: Vec<Stretch>,
     /// The chances of comparisons, by level, queries, threshold and outcome.
     chances: HashMap<(u64, u64, u64, bool), f64>,
@@ -120,7 +120,7 @@ impl Witness {
             batches: None,
             visits: Vec::new(),
             seen: Seen::default(),
-            leans: HashMap::new(),
+            sums: HashMap::new(),
             settled: Vec::new(),
             chances: HashMap::new(),
         }
@@ -128,18 +128,17 @@ impl Witness {
 
     /// The least likely stretch of each point, from the least likely up.
     pub fn unlikely(&mut self) -> &[Stretch] {
-        let mut open = std::mem::take(&mut self.leans);
-        for (_, leans) in open.drain() {
+        let mut open = std::mem::take(&mut self.sums);
+        for (_, sums) in open.drain() {
             let sides = [false, true]
                 .into_iter()
-                .zip(leans)
+                .zip(sums)
                 .filter(|it| it.1.furthest.0 > 0.0);
-            let each =
-                sides.map(|(is_upwards, lean)| self.with_chance(lean.furthest.1, is_upwards));
+            let each = sides.map(|(is_upwards, sum)| self.with_chance(sum.furthest.1, is_upwards));
             let least = each.min_by(|a, b| a.chance.total_cmp(&b.chance));
             self.settled.extend(least.filter(|it| it.chance < 0.5));
         }
-        self.leans = open;
+        self.sums = open;
         self.settled.sort_by(|a, b| {
             a.chance
                 .total_cmp(&b.chance)
@@ -183,7 +182,7 @@ impl Witness {
             Answer::Count(count) => {
                 let surplus = count as f64 - queries * problem.answer_rate(batch.level);
                 let half_a_level = queries * problem.gamma() / problem.k() as f64;
-                let [down, up] = self.leans.entry(batch.point).or_default();
+                let [down, up] = self.sums.entry(batch.point).or_default();
                 down.add(-surplus - half_a_level, stretch);
                 up.add(surplus - half_a_level, stretch);
                 self.note_visit(stretch);
@@ -197,14 +196,14 @@ impl Witness {
                     .chances
                     .entry(outcome)
                     .or_insert_with(|| chance(&problem, outcome));
-                let lean = &mut self.leans.entry(batch.point).or_default()[usize::from(is_reached)];
-                if 1.0 - chance > lean.furthest.0 {
-                    lean.furthest = (1.0 - chance, Stretch { chance, ..stretch });
+                let sum = &mut self.sums.entry(batch.point).or_default()[usize::from(is_reached)];
+                if 1.0 - chance > sum.furthest.0 {
+                    sum.furthest = (1.0 - chance, Stretch { chance, ..stretch });
                 }
             }
             Answer::Undrawn => {}
         }
-        if self.leans.len().max(self.chances.len()) > OPEN_POINTS {
+        if self.sums.len().max(self.chances.len()) > OPEN_POINTS {
             self.chances.clear();
             self.unlikely();
         }

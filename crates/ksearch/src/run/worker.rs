@@ -55,13 +55,13 @@ impl Worker {
             let run = || {
                 let mut plain = trials.run(number)?;
                 let floor = floor::instance(&job.cell.point.problem, &plain.secret);
-                let measures = match job.variant.role {
+                let evidence = match job.variant.role {
                     Role::Check(_) => None,
                     _ => trials.measure(number, &mut plain)?,
                 };
-                Ok((plain.trial, measures, floor.unwrap_or(0.0)))
+                Ok((plain.trial, evidence, floor.unwrap_or(0.0)))
             };
-            let (trial, measures, floor) = Error::catching_panics(run)
+            let (trial, evidence, floor) = Error::catching_panics(run)
                 .map_err(|error| error.during(format!("{}, trial {number}", job.describe())))?;
             let is_open = matches!(records.last(), Some(Record::Trials { start, tally, .. }) if !lease.limits.closes(*start, tally));
             if !is_open {
@@ -75,8 +75,8 @@ impl Worker {
             failures += u64::from(trial.ending != Ending::Solved);
             if let Some(Record::Trials { tally, log, .. }) = records.last_mut() {
                 tally.add(&trial, floor);
-                if let Some(measures) = measures {
-                    tally.measures.append(&measures);
+                if let Some(evidence) = evidence {
+                    tally.evidence.append(&evidence);
                 }
                 if job.settings.log_trials {
                     logged += 1 + trial.returned.len();

@@ -5,7 +5,7 @@ use std::fmt::{Display, Write};
 use ksearch_core::estimate::tilted::Failures;
 use ksearch_core::estimate::{LogSum, Scores};
 
-use crate::cell::{Ending, Histogram, Measures, Sample, Tally, Trial, Untunable};
+use crate::cell::{Ending, Evidence, Histogram, Sample, Tally, Trial, Untunable};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Record {
@@ -164,8 +164,8 @@ fn write_tally(body: &mut String, tally: &Tally) {
         rounds,
         floors,
         before_failure,
-        measures:
-            Measures {
+        evidence:
+            Evidence {
                 scores,
                 failures: weighed,
                 breakdowns,
@@ -265,14 +265,14 @@ impl Words<'_> {
         };
         if format >= Format::Second {
             tally.endless = self.next()?;
-            tally.measures.scores = self.scores()?;
+            tally.evidence.scores = self.scores()?;
             tally.histogram =
                 Histogram::from_bins(self.list(|words| Some((words.next()?, words.next()?)))?)?;
         }
         if format == Format::Third {
             tally.before_failure = self.next();
-            tally.measures.breakdowns = self.next()?;
-            tally.measures.failures = Failures {
+            tally.evidence.breakdowns = self.next()?;
+            tally.evidence.failures = Failures {
                 plain: self.next()?,
                 tilted: self.next()?,
                 bins: self
@@ -300,7 +300,7 @@ impl Words<'_> {
             });
         }
         let is_sound = start.checked_add(tally.trials)? > start
-            && tally.failures.max(tally.measures.scores.count) <= tally.trials
+            && tally.failures.max(tally.evidence.scores.count) <= tally.trials
             && [0, tally.trials.into()].contains(&tally.histogram.count())
             && [0, tally.trials].contains(&(log.len() as u64));
         is_sound.then_some(Record::Trials {
@@ -330,8 +330,8 @@ mod tests {
             .collect();
         let mut tally = Tally::default();
         log.iter().for_each(|trial| tally.add(trial, 1.5));
-        tally.measures.scores.add(-0.3 * queries.len() as f64);
-        tally.measures.failures.add(2.0 - queries.len() as f64);
+        tally.evidence.scores.add(-0.3 * queries.len() as f64);
+        tally.evidence.failures.add(2.0 - queries.len() as f64);
         (
             tally.clone(),
             Record::Trials {

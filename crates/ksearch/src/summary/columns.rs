@@ -5,7 +5,7 @@ use ksearch_core::{Family, Problem, Solver, Walk, estimate, exact, floor};
 
 use super::analysed::Analysed;
 use super::error_rate::counted_interval;
-use super::measured::RowStatus;
+use super::outcome::RowStatus;
 use crate::text::number::{self, round_to};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -7,7 +7,7 @@ use ksearch_core::math::{exp, ln};
 use ksearch_core::stats::{Coin, Count, Interval};
 use strum::{EnumString, IntoStaticStr, VariantNames};
 
-use super::measured::Measured;
+use super::outcome::Outcome;
 use crate::cell::{EndedBy, Scoring};
 use crate::note::Note;
 use crate::summary::estimate::Estimate;
@@ -47,7 +47,7 @@ pub struct ErrorRate {
     pub warnings: Vec<Note>,
 }
 
-pub fn counted_interval(it: &Measured) -> Interval {
+pub fn counted_interval(it: &Outcome) -> Interval {
     match it.ended_by {
         // Failures may go with the spread of the cost, and so with where `precision` stops.
         _ if it.confirm.is_some() || it.settings.limits.precision.is_some() => {
@@ -76,7 +76,7 @@ pub fn may_hide_slowness(headroom: f64, failures: u64, ln_high: f64) -> bool {
 }
 
 /// How many standard deviations lie between the mean cost and the budget or the limit of rounds.
-fn headroom(it: &Measured) -> f64 {
+fn headroom(it: &Outcome) -> f64 {
     let (tally, rounds) = (it.tally, it.cell.series.method.round_limit(it.problem()));
     let at_round_limit = rounds as f64 * tally.queries_mean() / tally.rounds_mean();
     let limit = at_round_limit.min(it.cell.point.budget.map_or(f64::INFINITY, |it| it as f64));
@@ -84,7 +84,7 @@ fn headroom(it: &Measured) -> f64 {
 }
 
 impl ErrorRate {
-    pub fn of(it: &Measured) -> Self {
+    pub fn of(it: &Outcome) -> Self {
         let (failures, trials) = (it.tally.failures, it.tally.trials);
         let interval = counted_interval(it);
         let count = log10(LnEstimate {
@@ -138,9 +138,9 @@ fn meeting(estimate: Estimate, count: Estimate) -> Estimate {
     }
 }
 
-fn measurement(it: &Measured) -> Option<(ErrorMethod, Option<Caveat>, LnEstimate)> {
-    let (measures, point) = (&it.tally.measures, &it.cell.point);
-    let by_posterior = || Scorer::new(it.problem(), point.family()).estimate(&measures.scores);
+fn measurement(it: &Outcome) -> Option<(ErrorMethod, Option<Caveat>, LnEstimate)> {
+    let (evidence, point) = (&it.tally.evidence, &it.cell.point);
+    let by_posterior = || Scorer::new(it.problem(), point.family()).estimate(&evidence.scores);
     let (method, mut found): (_, Measurement) = match it.scoring() {
         Scoring::Exact if it.is_hurried => return None,
         Scoring::Exact => {
@@ -151,17 +151,17 @@ fn measurement(it: &Measured) -> Option<(ErrorMethod, Option<Caveat>, LnEstimate
             let found = of_fixed_length(it.problem(), it.solver?, point.family(), secrets, effort);
             (ErrorMethod::Exact, found.ok()??)
         }
-        Scoring::Posterior if measures.scores.count > 1 => (ErrorMethod::Posterior, by_posterior()),
+        Scoring::Posterior if evidence.scores.count > 1 => (ErrorMethod::Posterior, by_posterior()),
         // Trials of format 2 have scores in place of tilted runs.
-        Scoring::Tilted if measures.scores.count > measures.failures.tilted.max(1) => {
+        Scoring::Tilted if evidence.scores.count > evidence.failures.tilted.max(1) => {
             let estimate = LnEstimate {
                 high: 0.0,
                 ..by_posterior().ln
             };
             return Some((ErrorMethod::Posterior, Some(Caveat::Unreliable), estimate));
         }
-        Scoring::Tilted if measures.failures.tilted > 0 => {
-            let found = measures.failures.estimate();
+        Scoring::Tilted if evidence.failures.tilted > 0 => {
+            let found = evidence.failures.estimate();
             if may_hide_slowness(headroom(it), it.tally.failures, found.ln.high) {
                 let ln = LnEstimate {
                     high: 0.0,
@@ -187,21 +187,21 @@ fn measurement(it: &Measured) -> Option<(ErrorMethod, Option<Caveat>, LnEstimate
 }
 
 /// What the user should know of the runs behind the estimate.
-fn remarks(it: &Measured) -> Vec<Note> {
-    let (measures, place) = (&it.tally.measures, || it.cell.describe());
+fn remarks(it: &Outcome) -> Vec<Note> {
+    let (evidence, place) = (&it.tally.evidence, || it.cell.describe());
     let is_weighed =
         it.scoring() == Scoring::Tilted && it.solver.is_none_or(|it| !it.is_from_paper());
-    let lacks_runs = (is_weighed && measures.failures.plain < it.tally.trials).then(|| {
+    let lacks_runs = (is_weighed && evidence.failures.plain < it.tally.trials).then(|| {
         remark!(
             "an earlier release made trials of {}, so they have no tilted runs; run with --fresh to estimate its error",
             place()
         )
     });
-    let has_crashed = (measures.breakdowns > 0).then(|| {
+    let has_crashed = (evidence.breakdowns > 0).then(|| {
         warning!(
             "{} broke down in {} with unlucky answers, which count as failures; raise δ or weaken it until a plain trial shows the fault",
             place(),
-            counted(measures.breakdowns, "tilted run")
+            counted(evidence.breakdowns, "tilted run")
         )
     });
     lacks_runs.into_iter().chain(has_crashed).collect()

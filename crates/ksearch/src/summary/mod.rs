@@ -5,7 +5,7 @@ mod assurance;
 pub mod columns;
 pub mod error_rate;
 pub mod estimate;
-pub mod measured;
+pub mod outcome;
 pub mod read;
 mod row;
 pub mod verdict;

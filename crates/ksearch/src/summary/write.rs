@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::analysed::Analysed;
 use super::columns::{self, Column, Kind};
-use super::measured::Measured;
+use super::outcome::Outcome;
 use crate::error::{IoContext, Result};
 use crate::note::Note;
 use crate::text::number::exact;
@@ -40,14 +40,14 @@ pub fn fields(columns: &[Column], cell: &Analysed) -> Vec<String> {
 }
 
 /// The table, and any warnings about its rows.
-pub fn summary(cells: &[Measured], pool: &ThreadPool) -> Result<(String, Vec<Note>)> {
+pub fn summary(cells: &[Outcome], pool: &ThreadPool) -> Result<(String, Vec<Note>)> {
     let (mut table, mut warnings) = (Vec::new(), Vec::new());
     write(cells, pool, &mut table, &mut warnings).doing(|| "cannot make the table".to_owned())?;
     Ok((String::from_utf8(table).unwrap_or_default(), warnings))
 }
 
 fn write(
-    cells: &[Measured],
+    cells: &[Outcome],
     pool: &ThreadPool,
     out: &mut Vec<u8>,
     warnings: &mut Vec<Note>,
@@ -62,7 +62,7 @@ fn write(
             .chain(parameters.iter().copied()),
     )?;
     for some in cells.chunks(ROWS_AT_ONCE) {
-        let row = |measured: &Measured| {
+        let row = |measured: &Outcome| {
             let cell = Analysed::new(measured);
             let mut fields = fields(&columns, &cell);
             let of_family = |name: &str| {
@@ -87,9 +87,9 @@ fn write(
 }
 
 /// The parameters of users' solvers and families that need a column of their own.
-fn parameter_names<'c>(cells: &'c [Measured], columns: &[Column]) -> Vec<&'c str> {
+fn parameter_names<'c>(cells: &'c [Outcome], columns: &[Column]) -> Vec<&'c str> {
     let mut names = Vec::new();
-    for Measured { cell, .. } in cells {
+    for Outcome { cell, .. } in cells {
         let of_solver = cell.series.method.parameters().iter().map(|it| &it.0);
         for name in of_solver.chain(cell.point.instance.parameters.iter().map(|it| &it.0)) {
             if !names.contains(&name.as_str()) && columns.iter().all(|it| it.name != name) {

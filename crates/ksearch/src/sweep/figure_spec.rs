@@ -193,7 +193,7 @@ pub struct FigureSpec {
     pub title: Option<String>,
     pub caption: Option<String>,
     pub style: Style,
-    /// Whether the sweep file asks for it, so that the user must hear of what cannot be drawn.
+    /// Whether the sweep file asks for it, so that the user must be told of what cannot be drawn.
     pub is_asked: bool,
 }
 

@@ -62,7 +62,7 @@ pub struct Sweep {
     pub(crate) attachments: Vec<Attachment>,
     pub(crate) cells: Vec<Cell>,
     /// The refusal that stands unless more solvers are added.
-    lack: Option<Error>,
+    missing_solver: Option<Error>,
     notes: Vec<String>,
 }
 
@@ -241,7 +241,7 @@ impl Sweep {
 
     /// Refuses a sweep that still lacks a solver which it needs.
     pub(crate) fn ensure_whole(&self) -> Result<()> {
-        match &self.lack {
+        match &self.missing_solver {
             Some(Error::Sweep {
                 file,
                 line,
@@ -300,7 +300,7 @@ impl Sweep {
             let mut declared = expand::declare(&blocks, &recipe.added_series, &top.whole)?;
             let presentation = figures::presentation(top, &blocks, None)?;
             let labels: Vec<&str> = declared.iter().map(|it| it.label.as_str()).collect();
-            let lack = if labels.is_empty() {
+            let missing_solver = if labels.is_empty() {
                 top.require("solver", "a [[solver]] block with `kind = \"walk\"`").err()
             } else {
                 figures::presentation(top, &blocks, Some(labels)).err()
@@ -310,7 +310,7 @@ impl Sweep {
                 note(remark!("`exact = true` is for a walk on a fixed secret, and this sweep has none; every cell gets its error estimate without it"));
             }
             let attachments = families.iter().filter_map(|it| it.attachment().cloned()).collect();
-            Ok(Self { recipe: recipe.clone(), settings, presentation, attachments, cells, lack, notes: notes.take() })
+            Ok(Self { recipe: recipe.clone(), settings, presentation, attachments, cells, missing_solver, notes: notes.take() })
         })
     }
 }

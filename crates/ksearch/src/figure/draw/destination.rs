@@ -88,7 +88,7 @@ impl Destination {
 
 impl Figure {
     /// Writes it as a PDF if `path` ends in .pdf, and otherwise as an SVG with a PNG beside it.
-    /// `on_note` hears which files were written, and any warnings.
+    /// `on_note` receives the names of the files, and any warnings.
     ///
     /// # Errors
     /// If a file that ksearch did not write is in the way, or it cannot be written.

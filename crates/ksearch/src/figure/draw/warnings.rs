@@ -1,4 +1,4 @@
-//! What the user must hear of figures that are being saved.
+//! What the user must know of figures that are being saved.
 
 use std::collections::HashSet;
 

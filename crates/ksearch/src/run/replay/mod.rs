@@ -128,7 +128,7 @@ impl<'r> Replay<'r> {
         }
     }
 
-    /// Runs the trial. `on_note` hears any remarks.
+    /// Runs the trial. `on_note` receives any remarks.
     ///
     /// # Errors
     /// If there is no such trial, the sweep does not give its cell, or the solver breaks down.

@@ -17,7 +17,7 @@ use crate::store::coverage::Coverage;
 use crate::store::record::Record;
 use crate::summary::error_rate::{Caveat, ErrorRate};
 use crate::summary::estimate::Estimate;
-use crate::summary::measured::RowStatus;
+use crate::summary::outcome::RowStatus;
 use crate::text::counted;
 use crate::text::number::grouped;
 

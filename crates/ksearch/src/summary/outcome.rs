@@ -21,7 +21,7 @@ impl RowStatus {
     }
 }
 
-pub struct Measured<'a> {
+pub struct Outcome<'a> {
     pub cell: &'a Cell,
     pub settings: &'a Settings,
     /// With its tuned constants. `None` for a solver that is not built in.
@@ -38,7 +38,7 @@ pub struct Measured<'a> {
     pub is_hurried: bool,
 }
 
-impl<'a> Measured<'a> {
+impl<'a> Outcome<'a> {
     pub fn problem(&self) -> &Problem {
         &self.cell.point.problem
     }
