@@ -50,7 +50,7 @@ impl Calls {
     pub fn draw(
         &self,
         family: &Py<PyAny>,
-        (problem, seed, parameters): (&ksearch_core::Problem, u64, &[(String, Value)]),
+        problem: &ksearch_core::Problem, seed: u64, parameters: &[(String, Value)],
     ) -> Result<Vec<u64>, Fault> {
         // The floors draw thousands of secrets, which Ctrl-C must not wait for.
         self.ensure_running()?;

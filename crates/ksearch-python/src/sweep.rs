@@ -108,7 +108,7 @@ impl Sweep {
             let calls = Arc::clone(&calls);
             sweep = sweep.and_then(|it| {
                 it.with_family_function(&name, move |problem, seed, parameters| {
-                    calls.draw(&family, (problem, seed, parameters))
+                    calls.draw(&family, problem, seed, parameters)
                 })
             });
         }

@@ -86,7 +86,9 @@ impl Attempt {
     /// Lends the oracle in `slot` to `search`, and puts it back.
     pub(crate) fn lend<O: Oracle + Send + 'static, T>(
         slot: &mut Option<O>,
-        (problem, seed, parameters): (Problem, u32, Arc<[(String, Value)]>),
+        problem: Problem,
+        seed: u32,
+        parameters: Arc<[(String, Value)]>,
         search: impl FnOnce(Self) -> T,
     ) -> T {
         let loan = Arc::new(Mutex::new(slot.take()));

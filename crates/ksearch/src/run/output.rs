@@ -26,6 +26,14 @@ pub struct Output {
     is_fresh: bool,
 }
 
+/// The trials that a run has come to.
+#[derive(Clone, Copy)]
+pub struct Finished<'a> {
+    pub plan: &'a Plan,
+    pub coverages: &'a [Coverage],
+    pub journal: &'a Journal,
+}
+
 /// The files that describe a run, besides its figures.
 fn names(folder: &Path, sweep: &Sweep) -> Vec<String> {
     let mut names = vec![SUMMARY.to_owned()];
@@ -101,7 +109,11 @@ impl Output {
         mut self,
         sweep: &Sweep,
         table: &str,
-        (plan, coverages, journal): (&Plan, &[Coverage], &Journal),
+        Finished {
+            plan,
+            coverages,
+            journal,
+        }: Finished,
         results: &mut Results,
         pool: &ThreadPool,
         notes: Notes,

@@ -90,7 +90,8 @@ impl Solvers {
     /// Searches for `secret` within the cell's budget. `seed` gives a user's solver its seed.
     pub fn search<O: Oracle + Send + 'static>(
         &mut self,
-        (plan, job): (&Plan, &Job),
+        plan: &Plan,
+        job: &Job,
         seed: &dyn Fn() -> u32,
         secret: &Secret,
         oracle: O,
@@ -114,12 +115,15 @@ impl Solvers {
                 Ok(solver.solve_on(&point.problem, point.family(), oracle))
             }
             (Method::External(program), _, Some(oracle)) => {
-                self.search_outside((plan, job), program, seed(), is_replay, oracle)
+                self.search_outside(plan, job, program, seed(), is_replay, oracle)
             }
-            (Method::Custom(solver), ..) => {
-                let setting = (point.problem, seed(), Arc::clone(&solver.arguments));
-                Attempt::lend(&mut slot, setting, |attempt| call(plan, solver, attempt))
-            }
+            (Method::Custom(solver), ..) => Attempt::lend(
+                &mut slot,
+                point.problem,
+                seed(),
+                Arc::clone(&solver.arguments),
+                |attempt| call(plan, solver, attempt),
+            ),
             _ => Err(ksearch_core::Error::Untunable.into()),
         };
         // A solver may swallow the error that stops it, and return what it has.
@@ -139,7 +143,8 @@ impl Solvers {
 
     fn search_outside(
         &mut self,
-        (plan, job): (&Plan, &Job),
+        plan: &Plan,
+        job: &Job,
         program: &Program,
         seed: u32,
         is_replay: bool,

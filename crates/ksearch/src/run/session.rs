@@ -7,7 +7,7 @@ use std::time::Instant;
 
 use super::event::{Event, Events};
 use super::job::Job;
-use super::output::Output;
+use super::output::{Finished, Output};
 use super::plan::Plan;
 use super::pool::{Crew, Pool};
 use super::schedule::Ledger;
@@ -245,7 +245,11 @@ impl<'a> Session<'a> {
             ));
             take_breakdown(&mut ledger)?;
         }
-        let trials = (&*plan, &coverages[..], &ledger.journal);
+        let trials = Finished {
+            plan: &plan,
+            coverages: &coverages,
+            journal: &ledger.journal,
+        };
         let results = destination.finish(trials, crew.threads, crew.cancel.is_cancelled())?;
         take_breakdown(&mut ledger).map(|()| results)
     }
@@ -320,7 +324,11 @@ impl<'a> Session<'a> {
     /// Writes the results of a run that has all its trials.
     pub fn finish(self) -> Result<Results> {
         self.journal.syncer()?()?;
-        let trials = (&self.plan, &self.coverages[..], &self.journal);
+        let trials = Finished {
+            plan: &self.plan,
+            coverages: &self.coverages,
+            journal: &self.journal,
+        };
         self.destination
             .finish(trials, threads::every_core(), false)
     }
@@ -333,7 +341,9 @@ impl Destination<'_> {
 
     fn finish(
         self,
-        trials @ (plan, coverages, _): (&Plan, &[Coverage], &Journal),
+        trials @ Finished {
+            plan, coverages, ..
+        }: Finished,
         threads: usize,
         is_interrupted: bool,
     ) -> Result<Results> {

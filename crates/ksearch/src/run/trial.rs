@@ -93,19 +93,20 @@ impl<'a> Trials<'a> {
         let (secret, job) = (self.secret(number)?, self.job);
         let oracle = self.oracle(&secret, self.answers.child(number))?;
         let seed = || job.cell.solver_seed(&job.settings, number);
-        let cell = (self.plan, job);
+        let plan = self.plan;
         let (outcome, (oracle, kept)) = match self.scoring {
             Scoring::Posterior if estimate::is_scored(number) => {
                 let it = self
                     .solvers
-                    .search(cell, &seed, &secret, Recording::new(oracle))?;
+                    .search(plan, job, &seed, &secret, Recording::new(oracle))?;
                 let (oracle, transcript) = it.oracle.into_parts();
                 (it.outcome, (oracle, Kept::Transcript(transcript)))
             }
             // The paper's solvers would lose their quick comparisons, and draw other answers.
             Scoring::Tilted if !job.solver.is_some_and(|it| it.is_from_paper()) => {
                 let it = self.solvers.search(
-                    cell,
+                    plan,
+                    job,
                     &seed,
                     &secret,
                     Tilted::new(oracle, Tilt::default()),
@@ -114,7 +115,7 @@ impl<'a> Trials<'a> {
                 (it.outcome, (oracle, Kept::Batches(batches)))
             }
             _ => {
-                let it = self.solvers.search(cell, &seed, &secret, oracle)?;
+                let it = self.solvers.search(plan, job, &seed, &secret, oracle)?;
                 (it.outcome, (it.oracle, Kept::Nothing))
             }
         };
@@ -170,7 +171,7 @@ impl<'a> Trials<'a> {
     }
 
     fn score(&mut self, number: u64, secret: &Secret, search: &Search) -> Result<f64> {
-        let (cell, point) = ((self.plan, self.job), &self.job.cell.point);
+        let (plan, job, point) = (self.plan, self.job, &self.job.cell.point);
         let make_scorer = || Rc::new(Scorer::new(&point.problem, point.family()));
         let scorer = Rc::clone(self.scorer.get_or_insert_with(make_scorer));
         scorer.score(
@@ -179,7 +180,7 @@ impl<'a> Trials<'a> {
             self.further.child(number),
             |moved, answers| {
                 let oracle = Recording::new(self.oracle(&moved, answers)?);
-                let it = self.solvers.search(cell, &|| 0, &moved, oracle)?;
+                let it = self.solvers.search(plan, job, &|| 0, &moved, oracle)?;
                 let (oracle, transcript) = it.oracle.into_parts();
                 self.oracle = Some(oracle);
                 Ok(Search {
@@ -228,7 +229,7 @@ impl<'a> Trials<'a> {
         let began = Instant::now();
         let Searched { oracle, outcome } =
             self.solvers
-                .search((self.plan, job), &solver_seed, &secret, oracle)?;
+                .search(self.plan, job, &solver_seed, &secret, oracle)?;
         let (oracle, batches) = oracle.into_parts();
         self.oracle = Some(oracle);
         // A crash on unlucky answers is a failure like any other. A hang would cost a whole

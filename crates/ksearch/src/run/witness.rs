@@ -159,7 +159,10 @@ impl Witness {
         Stretch {
             chance: chance(
                 &self.problem,
-                (stretch.level, stretch.queries, threshold, is_upwards),
+                stretch.level,
+                stretch.queries,
+                threshold,
+                is_upwards,
             ),
             ..stretch
         }
@@ -192,10 +195,9 @@ impl Witness {
                 is_reached,
             } => {
                 let outcome = (batch.level, batch.queries, threshold, is_reached);
-                let chance = *self
-                    .chances
-                    .entry(outcome)
-                    .or_insert_with(|| chance(&problem, outcome));
+                let chance = *self.chances.entry(outcome).or_insert_with(|| {
+                    chance(&problem, batch.level, batch.queries, threshold, is_reached)
+                });
                 let sum = &mut self.sums.entry(batch.point).or_default()[usize::from(is_reached)];
                 if 1.0 - chance > sum.furthest.0 {
                     sum.furthest = (1.0 - chance, Stretch { chance, ..stretch });
@@ -225,10 +227,7 @@ impl Witness {
     }
 }
 
-fn chance(
-    problem: &Problem,
-    (level, queries, threshold, is_reached): (u64, u64, u64, bool),
-) -> f64 {
+fn chance(problem: &Problem, level: u64, queries: u64, threshold: u64, is_reached: bool) -> f64 {
     Coin::new(problem.answer_rate(level)).map_or(1.0, |coin| {
         exp(if is_reached {
             coin.ln_at_least(queries, threshold)

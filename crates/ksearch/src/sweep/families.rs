@@ -38,8 +38,8 @@ const MAX_CHOSEN: usize = 1 << 26;
 /// A family at one size, or why it has no secret there.
 pub type Resolved = std::result::Result<Arc<Instance>, String>;
 
-/// Where a sweep's files are, and the functions that it has been given.
-type Surroundings<'s> = (&'s Path, &'s BTreeMap<String, DrawFunction>);
+/// The functions that a sweep has been given, by name.
+type Draws = BTreeMap<String, DrawFunction>;
 
 enum Definition<'a> {
     Intervals { low: Expr, high: Expr },
@@ -85,7 +85,8 @@ pub struct UserFamily<'a> {
 
 pub fn parse_all<'a>(
     top: &Section<'a>,
-    (home, draws): Surroundings,
+    home: &Path,
+    draws: &Draws,
     notes: Notes,
 ) -> Result<Vec<UserFamily<'a>>> {
     let mut families: Vec<UserFamily> = Vec::new();
@@ -96,7 +97,8 @@ pub fn parse_all<'a>(
         families.push(UserFamily::parse(
             &table,
             name.map_err(|cause| named.error(cause))?,
-            (home, draws),
+            home,
+            draws,
             notes,
         )?);
     }
@@ -139,7 +141,8 @@ impl<'a> UserFamily<'a> {
     fn parse(
         table: &Section<'a>,
         name: String,
-        (home, draws): Surroundings,
+        home: &Path,
+        draws: &Draws,
         notes: Notes,
     ) -> Result<Self> {
         let fields = parameters::fields(table)?;

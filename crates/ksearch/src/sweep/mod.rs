@@ -293,7 +293,7 @@ impl Sweep {
         let note = |note: Note| notes.borrow_mut().push(note.to_string());
         recipe.with_top(|top| {
             let settings = recipe::settings(top)?;
-            let families = families::parse_all(top, (&recipe.home(), &recipe.draws), &note)?;
+            let families = families::parse_all(top, &recipe.home(), &recipe.draws, &note)?;
             let grids = top.require("grid", "a [grid] table with `n` and `k`")?;
             let grids = grids.each(|field| Grid::parse(field, &families, &recipe.added_instances))?;
             let blocks = recipe.blocks(top, grids.iter().map(Grid::size).sum())?;
@@ -329,7 +329,7 @@ pub fn instance_named(
 ) -> Result<Instance> {
     let recipe = sweep.map(Recipe::read).transpose()?.unwrap_or_default();
     recipe.with_top(|top| {
-        let families = families::parse_all(top, (&recipe.home(), &recipe.draws), notes)?;
+        let families = families::parse_all(top, &recipe.home(), &recipe.draws, notes)?;
         let hint = if sweep.is_none() {
             " (a family of your own needs --sweep FILE)"
         } else {
