@@ -11,6 +11,7 @@ use super::{Case, Checked};
 use crate::cell::{Instance, describe_problem, hash};
 use crate::error::Result;
 use crate::summary::WHOM_FLOORS_BIND;
+use crate::text::cell::Cell;
 use crate::text::number::{round_to, short};
 use crate::text::table::Table;
 
@@ -147,10 +148,10 @@ fn table(floors: &Bounds) -> Table {
             _ => remark.unwrap_or_default(),
         };
         table.push(vec![
-            name,
-            floor.map(short).unwrap_or_default(),
-            String::new(),
-            remark,
+            name.as_str().into(),
+            floor.into(),
+            Cell::default(),
+            remark.as_str().into(),
         ]);
     }
     for solver in Solver::all() {
@@ -161,16 +162,15 @@ fn table(floors: &Bounds) -> Table {
         } else {
             "not in the paper; an estimate for a uniform secret"
         };
-        let cells = match solver.expected_cost(problem) {
-            Ok(cost) => [short(cost.queries), short(cost.rounds), remark.to_owned()],
-            Err(error) => [String::new(), String::new(), error.to_string()],
+        let [queries, rounds, remark] = match solver.expected_cost(problem) {
+            Ok(cost) => [cost.queries.into(), cost.rounds.into(), remark.into()],
+            Err(error) => [
+                Cell::default(),
+                Cell::default(),
+                error.to_string().as_str().into(),
+            ],
         };
-        table.push(
-            [solver.kind().to_owned()]
-                .into_iter()
-                .chain(cells)
-                .collect(),
-        );
+        table.push(vec![solver.kind().into(), queries, rounds, remark]);
     }
     table
 }

@@ -12,7 +12,7 @@ use super::{Case, Checked};
 use crate::cell::{Instance, describe_problem, hash};
 use crate::error::Result;
 use crate::summary::estimate::Estimate;
-use crate::text::number::{power_of_ten, short};
+use crate::text::number::{interval_of_powers, short};
 
 /// A walk's error. It prints as `ksearch exact` does, and serialises as its JSON.
 ///
@@ -110,8 +110,8 @@ impl Failure {
                 log10_failure_low,
                 log10_failure_high,
             } => {
-                let [mean, low, high] = [log10_failure, log10_failure_low, log10_failure_high]
-                    .map(|&it| power_of_ten(it));
+                let [mean, low, high] =
+                    interval_of_powers(*log10_failure, *log10_failure_low, *log10_failure_high);
                 format!("mean failure:            {mean} [{low}, {high}] at 95%, on `{instance}`")
             }
             Self::Omitted { exact_omitted } => {

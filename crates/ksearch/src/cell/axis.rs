@@ -4,7 +4,8 @@ use ksearch_core::Problem;
 use strum::VariantArray;
 
 use crate::expr::Number;
-use crate::text::{self, number};
+use crate::text;
+use crate::text::number::{Numeral, round_to};
 
 /// The floors that a budget may follow, besides the axes.
 pub const BUDGET_FLOORS: [&str; 2] = ["floor", "best_floor"];
@@ -82,13 +83,18 @@ impl Axis {
 
     /// A value that is short enough to have been typed keeps all its digits.
     pub fn shown_to(self, digits: usize, problem: &Problem, budget: Option<u64>) -> String {
-        match self.value(problem, budget) {
-            Some(Number::Whole(whole)) if self == Self::Budget => whole.to_string(),
-            Some(Number::Whole(whole)) => number::size(whole as u64),
-            Some(Number::Real(real)) if number::round_to(real, 8) == real => number::exact(real),
-            Some(Number::Real(real)) => number::exact(number::round_to(real, digits)),
-            None => String::new(),
-        }
+        self.numeral(digits, problem, budget)
+            .map(|it| it.to_string())
+            .unwrap_or_default()
+    }
+
+    pub fn numeral(self, digits: usize, problem: &Problem, budget: Option<u64>) -> Option<Numeral> {
+        Some(match self.value(problem, budget)? {
+            Number::Whole(whole) if self == Self::Budget => Numeral::whole(whole),
+            Number::Whole(whole) => Numeral::size(whole as u64),
+            Number::Real(real) if round_to(real, 8) == real => Numeral::exact(real),
+            Number::Real(real) => Numeral::exact(round_to(real, digits)),
+        })
     }
 }
 

@@ -1,9 +1,10 @@
 //! A comparison as a table for a paper, whose verdicts are marks with footnotes.
 
-use super::columns::Shown;
 use super::{Entry, ErrorStatus};
+use crate::results::columns::Shown;
 use crate::summary::Basis;
-use crate::text::number::{grouped, round_to, short};
+use crate::text::cell::Cell;
+use crate::text::number::{round_to, short};
 use crate::text::table::Table;
 
 /// Each mark on an error, with its footnote.
@@ -34,17 +35,18 @@ pub fn table(entries: &[&Entry], columns: &[Shown]) -> (Table, Vec<String>) {
     };
     let mut table = Table::new(&columns.iter().map(heading).collect::<Vec<_>>());
     for entry in entries {
-        let cell = |column: &Shown| match column {
-            Shown::Solver if entry.is_winner => column.cell(entry) + "*",
-            Shown::Solver if entry.is_likely_winner => column.cell(entry) + "(*)",
-            Shown::Queries if (1e3..1e10).contains(&entry.row.queries.value) => {
-                grouped(round_to(entry.row.queries.value, 3) as u128)
+        let line = entry.line();
+        let cell = |column: &Shown| match (column, column.cell(&line)) {
+            (Shown::Solver, cell) if entry.is_winner => cell.marked("*"),
+            (Shown::Solver, cell) if entry.is_likely_winner => cell.marked("(*)"),
+            (Shown::Queries, _) if (1e3..1e10).contains(&entry.row.queries.value) => {
+                Cell::from(round_to(entry.row.queries.value, 3) as u64)
             }
-            Shown::Ratio if entry.is_baseline => "1".to_owned(),
-            Shown::Ratio => entry.ratio.map(|it| short(it.value)).unwrap_or_default(),
-            Shown::Error => column.cell(entry) + mark(entry).0,
-            Shown::Verdict => column.cell(entry).to_lowercase(),
-            _ => column.cell(entry),
+            (Shown::Ratio, cell) if entry.is_baseline => cell.marked(""),
+            (Shown::Ratio, _) => entry.ratio.map(|it| it.value).into(),
+            (Shown::Error, cell) => cell.marked(mark(entry).0),
+            (Shown::Verdict, cell) => cell.to_string().to_lowercase().as_str().into(),
+            (_, cell) => cell,
         };
         table.push(columns.iter().map(cell).collect());
     }

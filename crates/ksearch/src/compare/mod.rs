@@ -1,6 +1,5 @@
 //! Series against a baseline, cell by cell. docs/tuning.md explains the verdicts.
 
-mod columns;
 mod json;
 mod latex;
 mod pairing;
@@ -13,6 +12,7 @@ use std::collections::HashSet;
 use self::pairing::{Contest, Entrant, Pairing};
 use crate::error::{Error, Result};
 use crate::results::Results;
+use crate::results::columns::Line;
 use crate::summary::estimate::Estimate;
 use crate::summary::verdict::FALSE_ALARM;
 use crate::summary::{ErrorStatus, Row};
@@ -128,6 +128,28 @@ pub struct Entry {
     pub is_regression: bool,
     /// Its ratio looks like a regression, but the stricter test of the gate cannot tell.
     is_suspect: bool,
+}
+
+impl Entry {
+    fn line(&self) -> Line<'_> {
+        let distinctions = [
+            (self.is_winner, "winner"),
+            (self.is_likely_winner, "likely winner"),
+            (self.is_regression, "regression"),
+        ];
+        Line {
+            row: &self.row,
+            number: 0,
+            status: self.status,
+            distinctions: distinctions
+                .iter()
+                .filter(|it| it.0)
+                .map(|it| it.1)
+                .collect(),
+            ratio: self.ratio,
+            is_baseline: self.is_baseline,
+        }
+    }
 }
 
 /// Series against a baseline, cell by cell. It prints as the table of `ksearch compare`, and

@@ -2,13 +2,23 @@
 
 use std::fmt;
 
-use super::columns::{OWN, Shown};
 use super::{Comparison, Entry, ErrorStatus};
 use crate::error::Result;
+use crate::results::columns::{self, Shown};
 use crate::summary::{Row, WEAK_FLOOR, WHOM_FLOORS_BIND, split_dimensions, verdict};
 use crate::text::table::{Markup, Table};
 use crate::text::{counted, grouped_by, latex};
 
+const USUAL: [Shown; 8] = [
+    Shown::Solver,
+    Shown::Queries,
+    Shown::Ratio,
+    Shown::TimesFloor,
+    Shown::FloorKind,
+    Shown::Error,
+    Shown::Method,
+    Shown::Verdict,
+];
 const TRY_EDGES: &str = "Without a proof, a verdict is about its family alone. The family `edges` has the secrets on which an off-by-one shows.";
 
 /// The sentences under the table.
@@ -135,9 +145,9 @@ impl Comparison {
         if !are_named {
             let in_footnotes = [Shown::FloorKind, Shown::Method, Shown::Verdict];
             let has_ratios = entries.iter().any(|it| !it.is_baseline);
-            let is_usual =
-                |it: &Shown| *it != Shown::CountLimit && (*it != Shown::Ratio || has_ratios);
-            let own = OWN.into_iter().map(|it| it.0).filter(is_usual);
+            let own = USUAL
+                .into_iter()
+                .filter(|it| *it != Shown::Ratio || has_ratios);
             let own = own.filter(|it| markup != Markup::Latex || !in_footnotes.contains(it));
             columns.extend(varying.into_iter().map(Shown::Dimension).chain(own));
         }
@@ -153,10 +163,7 @@ impl Comparison {
             return Ok(latex::comments(&[above, conclusions(self)].concat())
                 + &trimmed(table).latex(&notes));
         }
-        let mut table = Table::new(&columns.iter().map(Shown::heading).collect::<Vec<_>>());
-        for entry in entries {
-            table.push(columns.iter().map(|column| column.cell(entry)).collect());
-        }
+        let table = columns::table(&columns, entries.iter().map(|it| it.line()));
         Ok(trimmed(table).page(markup, &above, &conclusions(self)))
     }
 }

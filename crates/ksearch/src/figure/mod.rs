@@ -10,3 +10,4 @@ pub use self::compose::{SearchPicture, TrialPicture, Visit, figures, ratios, ser
 pub use self::draw::destination::{comparison_stem, remove_comparison};
 pub use self::draw::folder::save;
 pub use self::model::Figure;
+pub use self::notation::typeset;

@@ -19,7 +19,7 @@ pub fn superscript(exponent: &str) -> String {
     exponent.chars().map(raise).collect()
 }
 
-/// "k^3 log n" becomes "k³ log₂ n".
+/// The formula "k^3 log n" becomes "k³ log₂ n". Only whole names are replaced.
 pub fn typeset(text: &str) -> String {
     let mut parts = text.split('^');
     let mut result = parts.next().unwrap_or_default().to_owned();
@@ -35,19 +35,28 @@ pub fn typeset(text: &str) -> String {
             format!("^{part}")
         };
     }
-    let words = [
-        ("delta", "δ"),
-        ("gamma", "γ"),
-        ("walk_steps", "m"),
-        ("best_floor", "best floor"),
-        ("log ", "log₂ "),
-        ("log(", "log₂("),
-        ("*", "·"),
-        (" / ", " ÷ "),
-    ];
-    words.iter().fold(result, |text, (plain, typeset)| {
-        text.replace(plain, typeset)
-    })
+    let is_in_name = |it: char| it.is_ascii_alphabetic() || it == '_';
+    let letters: Vec<char> = result.chars().collect();
+    // A digit continues a name, and does not begin one.
+    let mut is_name = false;
+    let kinds = letters.iter().map(|&it| {
+        is_name = is_in_name(it) || (is_name && it.is_ascii_digit());
+        (it, is_name)
+    });
+    let symbol = |run: &[(char, bool)]| match run.iter().map(|it| it.0).collect::<String>().as_str()
+    {
+        "delta" => "δ".to_owned(),
+        "gamma" => "γ".to_owned(),
+        "walk_steps" => "m".to_owned(),
+        "best_floor" => "best floor".to_owned(),
+        "log" => "log₂".to_owned(),
+        other => other.replace('*', "·").replace(" / ", " ÷ "),
+    };
+    kinds
+        .collect::<Vec<_>>()
+        .chunk_by(|a, b| a.1 == b.1)
+        .map(symbol)
+        .collect()
 }
 
 /// Three digits, with a power of ten if need be.

@@ -10,7 +10,8 @@ use crate::figure::series_along;
 use crate::results::Results;
 use crate::summary::estimate::{Estimate, PowerLaw};
 use crate::summary::variables;
-use crate::text::number::short;
+use crate::text::cell::Content;
+use crate::text::number::Numeral;
 use crate::text::table::Table;
 
 /// y ≈ `factor`·x^`exponent` for one series, by least squares on logarithms.
@@ -119,16 +120,14 @@ impl fmt::Display for Fits {
             points,
         } in &self.fits
         {
-            let exponent = format!(
-                "{:.3} [{:.3}, {:.3}]",
-                exponent.value, exponent.low, exponent.high
-            );
+            let exponent =
+                [exponent.value, exponent.low, exponent.high].map(Numeral::to_thousandths);
             table.push(vec![
-                solver.clone(),
-                setting.clone(),
-                exponent,
-                short(*factor),
-                points.to_string(),
+                solver.as_str().into(),
+                setting.as_str().into(),
+                Content::Interval(exponent).into(),
+                (*factor).into(),
+                (*points as u64).into(),
             ]);
         }
         writeln!(

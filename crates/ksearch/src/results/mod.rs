@@ -1,5 +1,6 @@
 //! A result folder, opened for reading.
 
+pub mod columns;
 pub mod fit;
 pub mod overview;
 

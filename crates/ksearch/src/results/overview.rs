@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use serde::Serialize;
 
+use super::columns::{self, Line, Shown};
 use crate::results::Results;
 use crate::store::folder::SUMMARY;
 use crate::summary::estimate::Estimate;
@@ -12,9 +13,8 @@ use crate::summary::verdict::{self, FALSE_ALARM};
 use crate::summary::{
     CellJson, ErrorJson, ErrorStatus, Row, WEAK_FLOOR, WHOM_FLOORS_BIND, split_dimensions,
 };
-use crate::text::number::{grouped, round_to, short};
+use crate::text::counted;
 use crate::text::table::{Markup, Table};
-use crate::text::{self, counted};
 
 /// Longer tables are for summary.csv.
 const MAX_TABLE_ROWS: usize = 200;
@@ -105,47 +105,31 @@ impl Results {
 /// A line on what all rows share, and a table of the rest.
 pub fn table(rows: &[Row]) -> (String, Table) {
     let (varying, shared) = split_dimensions(&rows.iter().collect::<Vec<_>>());
-    let mut header = vec!["row", "solver"];
-    header.extend(varying.iter().map(|dimension| dimension.symbol()));
-    header.extend([
-        "trials",
-        "failures",
-        "error (95%)",
-        "by",
-        "queries",
-        "± (95%)",
-        "× best floor",
-        "which",
-        "rounds",
-        "verdict",
+    let mut shown = vec![Shown::RowNumber, Shown::Solver];
+    shown.extend(varying.into_iter().map(Shown::Dimension));
+    shown.extend(["trials", "failures"].map(|name| Shown::Stored(name.to_owned())));
+    shown.extend([
+        Shown::Error,
+        Shown::Method,
+        Shown::Queries,
+        Shown::QueriesMargin,
+        Shown::TimesFloor,
+        Shown::FloorKind,
+        Shown::Rounds,
+        Shown::Verdict,
     ]);
-    let mut table = Table::new(&header);
-    for (number, row) in (1..=MAX_TABLE_ROWS).zip(rows) {
-        let margin = Some(row.queries.high - row.queries.value).filter(|it| it.is_finite());
-        let mut cells = vec![number.to_string(), row.solver.clone()];
-        cells.extend(
-            varying
-                .iter()
-                .map(|&it| text::shortened(&row.dimension(it), 30)),
-        );
-        cells.extend([
-            grouped(row.trials.into()),
-            grouped(row.failures.into()),
-            row.error_text(),
-            row.method_text().to_owned(),
-            short(row.queries.value),
-            margin
-                .map(|margin| short(round_to(margin, 2)))
-                .unwrap_or_default(),
-            row.times_best_floor().map(short).unwrap_or_default(),
-            row.floor_name().to_owned(),
-            row.number("rounds_mean").map(short).unwrap_or_default(),
-            ErrorStatus::of(row, FALSE_ALARM / rows.len() as f64)
-                .text(row)
-                .to_owned(),
-        ]);
-        table.push(cells);
-    }
+    let lines = (1..)
+        .zip(rows)
+        .take(MAX_TABLE_ROWS)
+        .map(|(number, row)| Line {
+            row,
+            number,
+            status: ErrorStatus::of(row, FALSE_ALARM / rows.len() as f64),
+            distinctions: Vec::new(),
+            ratio: None,
+            is_baseline: false,
+        });
+    let table = columns::table(&shown, lines);
     let mut remarks: Vec<String> = rows
         .first()
         .map(|row| row.describe(&shared))

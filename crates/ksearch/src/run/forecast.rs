@@ -13,8 +13,9 @@ use super::tuning;
 use crate::cell::{Axis, Guarantee, Method, Scoring, Tuning};
 use crate::store::manifest::Shard;
 use crate::sweep::Sweep;
+use crate::text::cell::Cell;
 use crate::text::counted;
-use crate::text::number::{duration, grouped, short};
+use crate::text::number::{duration, short};
 use crate::text::table::Table;
 
 const LISTED_CELLS: usize = 40;
@@ -88,14 +89,18 @@ impl Forecast {
             }
             if place < LISTED_CELLS {
                 let point = &job.cell.point;
-                let mut row = vec![job.cell.series.label.clone(), point.instance.name.clone()];
-                row.extend(
-                    Axis::ALL
-                        .iter()
-                        .map(|axis| axis.shown(&point.problem, point.budget)),
-                );
-                row.push(grouped(count.into()));
-                row.push(cost.map_or_else(|| "unknown".to_owned(), |cost| short(cost.queries)));
+                let mut row = vec![
+                    job.cell.series.label.as_str().into(),
+                    point.instance.name.as_str().into(),
+                ];
+                let value = |axis: &Axis| {
+                    Cell::from(axis.numeral(Axis::USUAL_DIGITS, &point.problem, point.budget))
+                };
+                row.extend(Axis::ALL.iter().map(value));
+                row.extend([
+                    count.into(),
+                    cost.map_or_else(|| "unknown".into(), |cost| cost.queries.into()),
+                ]);
                 table.push(row);
             }
         }

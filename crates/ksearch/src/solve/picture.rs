@@ -20,7 +20,7 @@ impl Report<'_> {
         let picture = SearchPicture {
             solver: approach.solver().kind(),
             kind: approach.solver().kind(),
-            setting: &setting,
+            setting: &crate::figure::typeset(&setting),
             samples: &self.samples,
             queries: self.queries,
             first_point: self.points.first() as f64,

@@ -9,6 +9,7 @@ use strum::IntoStaticStr;
 use super::error_rate::{Caveat, ErrorMethod};
 use super::row::Row;
 use crate::summary::estimate::Estimate;
+use crate::text::cell::{Cell, Content};
 use crate::text::number;
 
 /// What shows that an error is at most δ, from the strongest down.
@@ -224,13 +225,13 @@ impl Row {
     }
 
     /// "0.004 [0.002, 0.007]", "< 0.0037" for an upper limit, or one number if it is exact.
-    pub(crate) fn error_text(&self) -> String {
+    pub(crate) fn error_cell(&self) -> Cell {
         let Estimate { value, low, high } = self.log10_limited_error();
-        match [value, low, high].map(number::power_of_ten) {
-            [_, _, high] if self.has_only_a_limit() => format!("< {high}"),
-            [value, low, high] if low == high => value,
-            [value, low, high] => format!("{value} [{low}, {high}]"),
-        }
+        Cell::from(match number::interval_of_powers(value, low, high) {
+            [_, _, high] if self.has_only_a_limit() => Content::Limit(high),
+            [value, low, high] if low == high => Content::Number(value),
+            numbers => Content::Interval(numbers),
+        })
     }
 
     /// Where the value comes from, in words.

@@ -12,7 +12,7 @@ use crate::cell::{EndedBy, Scoring};
 use crate::note::Note;
 use crate::summary::estimate::Estimate;
 use crate::text::counted;
-use crate::text::number::power_of_ten;
+use crate::text::number::Numeral;
 
 /// The chance that the counted failures refute a right estimate, on either side.
 const FALSE_ALARM: f64 = 1e-5;
@@ -108,7 +108,7 @@ impl ErrorRate {
             rate.warnings.push(warning!(
                 "the counted failures disagree with the {} estimate of {}, so the count is used: {} in {} for {}",
                 <&str>::from(method),
-                power_of_ten(estimate.value),
+                Numeral::power_of_ten(estimate.value, f64::ceil),
                 counted(failures, "failure"),
                 counted(trials, "trial"),
                 it.cell.describe()

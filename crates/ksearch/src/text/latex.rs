@@ -1,5 +1,9 @@
 //! Text and numbers that pdflatex sets as they are, with no package.
 
+use super::cell::{Cell, Content};
+use super::number::Numeral;
+use ksearch_core::math::pow;
+
 const GREEK: [&str; 25] = [
     "alpha",
     "beta",
@@ -66,6 +70,14 @@ const LACKED: &str = "ÐðÞþĄąĐđĘęĦħĮįĸĿŀŉŊŋŦŧŲųſ";
 pub fn text(text: &str) -> String {
     let mut latex = String::new();
     for character in text.chars() {
+        // These pairs would be set as one dash, quotation mark or inverted sign.
+        if let (Some('-'), '-')
+        | (Some('\''), '\'')
+        | (Some(','), ',')
+        | (Some('`' | '!' | '?'), '`') = (latex.chars().last(), character)
+        {
+            latex += "{}";
+        }
         let symbol = SYMBOLS.iter().find(|it| it.0 == character);
         match (character, symbol) {
             (_, Some((_, symbol))) => latex += &format!("${symbol}$"),
@@ -89,76 +101,62 @@ pub fn text(text: &str) -> String {
     latex
 }
 
-/// Whether [`number`] can set the cell without losing any of it.
-pub fn is_number(cell: &str) -> bool {
-    let body = cell.trim_end_matches(|it: char| !it.is_ascii_digit() && it != ']');
-    let body = body.strip_prefix("< ").unwrap_or(body);
-    let (value, interval) = body.split_once(" [").unwrap_or((body, ""));
-    let is_made_of = |text: &str, more: &str| {
-        text.chars()
-            .all(|it| "0123456789.,e-^".contains(it) || more.contains(it))
-    };
-    cell.is_empty() || (!value.is_empty() && is_made_of(value, "") && is_made_of(interval, "] "))
-}
-
-/// A cell that starts with a number, such as "7.4e-7 [5.9e-7, 9.8e-7]" or "2^20", as the part
-/// before its decimal point and the rest. Marks after it are raised.
-pub fn number(cell: &str) -> (String, String) {
-    let body = cell.trim_end_matches(|it: char| !it.is_ascii_digit() && it != ']');
-    let (sign, body) = body
-        .strip_prefix("< ")
-        .map_or(("", body), |rest| ("{<}", rest));
-    let marks = &cell[cell
-        .rfind(body)
-        .map_or(cell.len(), |start| start + body.len())..];
-    let (value, interval) = body.split_once(' ').unwrap_or((body, ""));
-    let point = value.find(['.', 'e']).unwrap_or(value.len());
-    let mut rest = math(&value[point..]);
-    if let Some((low, high)) = interval.trim_matches(['[', ']']).split_once(", ") {
-        // The ends take the value's power of ten, which then stands once.
-        let (digits, power) = value[point..]
-            .split_once('e')
-            .unwrap_or((&value[point..], "0"));
-        let unit: f64 = format!("1e{power}").parse().unwrap_or(1.0);
-        let scaled = |end: &str| {
-            end.parse()
-                .map_or(end.to_owned(), |it: f64| super::number::short(it / unit))
-        };
-        let power = if power == "0" {
-            String::new()
-        } else {
-            math(&format!("e{power}"))
-        };
-        rest = format!(
-            "{}\\,[{}, {}]{power}",
-            math(digits),
-            math(&scaled(low)),
-            math(&scaled(high))
-        );
-    }
-    let in_math = |part: String| {
-        if part.is_empty() {
-            part
-        } else {
-            format!("${part}$")
+/// A cell of a numeric column, as the part before its decimal point and the rest. Its mark is raised.
+pub fn halves(cell: &Cell) -> [String; 2] {
+    let halves = match &cell.content {
+        Content::Empty | Content::Text(_) => Default::default(),
+        Content::Number(number) => math(number),
+        Content::Limit(limit) => {
+            let [whole, rest] = math(limit);
+            [format!("{{<}}{whole}"), rest]
         }
+        Content::Interval(numbers) => interval(numbers),
     };
-    let marks = if marks.is_empty() {
-        String::new()
-    } else {
-        format!("\\,\\textsuperscript{{{}}}", text(marks))
-    };
-    (
-        in_math(format!("{sign}{}", math(&value[..point]))),
-        in_math(rest) + &marks,
-    )
+    let [whole, rest] = halves.map(|it| if it.is_empty() { it } else { format!("${it}$") });
+    match cell.mark {
+        "" => [whole, rest],
+        mark => [
+            whole,
+            format!("{rest}\\,\\textsuperscript{{{}}}", text(mark)),
+        ],
+    }
 }
 
-fn math(number: &str) -> String {
-    match (number.split_once('e'), number.split_once('^')) {
-        (Some((digits, power)), _) => format!("{digits}{{\\times}}10^{{{power}}}"),
-        (_, Some((base, power))) => format!("{base}^{{{power}}}"),
-        _ => number.replace(',', "{,}"),
+/// Ends that are near the value share its power of ten, which then stands once.
+fn interval(numbers: &[Numeral; 3]) -> [String; 2] {
+    let scaled = |number: &Numeral| match (number, &numbers[0]) {
+        (Numeral::Scientific { digits, power }, Numeral::Scientific { power: unit, .. })
+            if power.abs_diff(*unit) <= 2 =>
+        {
+            Some(Numeral::short(digits * pow(10.0, (power - unit) as f64)))
+        }
+        _ => None,
+    };
+    let (numbers, unit) = match (numbers.each_ref().map(scaled), &numbers[0]) {
+        ([Some(value), Some(low), Some(high)], Numeral::Scientific { power, .. }) => {
+            ([value, low, high], times_ten_to(*power))
+        }
+        _ => (numbers.clone(), String::new()),
+    };
+    let [[whole, rest], low, high] = numbers.each_ref().map(math);
+    [
+        whole,
+        format!("{rest}\\,[{}, {}]{unit}", low.concat(), high.concat()),
+    ]
+}
+
+fn times_ten_to(power: i64) -> String {
+    format!("{{\\times}}10^{{{power}}}")
+}
+
+fn math(number: &Numeral) -> [String; 2] {
+    match number {
+        Numeral::Decimal(whole, rest) => [whole.replace(',', "{,}"), rest.clone()],
+        Numeral::Scientific { digits, power } => {
+            let [whole, rest] = math(&Numeral::exact(*digits));
+            [whole, rest + &times_ten_to(*power)]
+        }
+        Numeral::Power { base, exponent } => [format!("{base}^{{{exponent}}}"), String::new()],
     }
 }
 

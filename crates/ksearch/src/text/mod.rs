@@ -1,5 +1,6 @@
 //! Reading and writing text for people.
 
+pub mod cell;
 pub mod decode;
 pub mod latex;
 pub mod number;

@@ -3,6 +3,7 @@
 use comfy_table::{CellAlignment, presets};
 use html_escape::encode_text;
 
+use super::cell::{Cell, Content};
 use super::latex;
 
 /// The language that a table is written in.
@@ -27,7 +28,7 @@ pub enum Markup {
 #[derive(Debug)]
 pub struct Table {
     header: Vec<String>,
-    rows: Vec<Vec<String>>,
+    rows: Vec<Vec<Cell>>,
 }
 
 impl Table {
@@ -38,14 +39,18 @@ impl Table {
         }
     }
 
-    pub fn push(&mut self, row: Vec<String>) {
+    pub fn push(&mut self, row: Vec<Cell>) {
         self.rows.push(row);
     }
 
     /// Leaves out the columns that are empty in every row.
     pub fn without_empty_columns(mut self) -> Self {
         for column in (0..self.header.len()).rev() {
-            if self.rows.iter().all(|row| row[column].is_empty()) {
+            if self
+                .rows
+                .iter()
+                .all(|row| row[column].content == Content::Empty)
+            {
                 self.header.remove(column);
                 self.rows
                     .iter_mut()
@@ -56,11 +61,13 @@ impl Table {
     }
 
     fn is_numeric(&self, column: usize) -> bool {
-        let is_number = |cell: &str| {
-            cell.is_empty()
-                || cell.starts_with(|first: char| first.is_ascii_digit() || "<>-".contains(first))
-        };
-        self.rows.iter().all(|row| is_number(&row[column]))
+        !self.rows.iter().any(|row| row[column].is_text())
+    }
+
+    fn lines(&self) -> impl Iterator<Item = Vec<String>> {
+        self.rows
+            .iter()
+            .map(|row| row.iter().map(Cell::to_string).collect())
     }
 
     pub fn terminal(&self) -> String {
@@ -68,7 +75,7 @@ impl Table {
         table
             .load_style(presets::NOTHING)
             .set_header(&self.header)
-            .add_rows(&self.rows);
+            .add_rows(self.lines());
         for (index, column) in table.column_iter_mut().enumerate() {
             column.set_padding((0, 2));
             if self.is_numeric(index) {
@@ -95,32 +102,30 @@ impl Table {
         format!(
             "{}|{rule}\n{}",
             line(&self.header),
-            self.rows.iter().map(|row| line(row)).collect::<String>()
+            self.lines().map(|row| line(&row)).collect::<String>()
         )
     }
 
     /// Numbers are aligned at their decimal points.
     pub fn latex(&self, notes: &[String]) -> String {
-        let is_split = |column: usize| {
-            self.header[column] != "solver"
-                && self.rows.iter().all(|row| latex::is_number(&row[column]))
+        let is_split: Vec<bool> = (0..self.header.len())
+            .map(|it| self.is_numeric(it))
+            .collect();
+        let line = |cells: Vec<String>| format!("{} \\\\\n", cells.join(" & "));
+        let heading = |(name, &is_split): (&String, &bool)| match is_split {
+            true => format!("\\multicolumn{{2}}{{c}}{{{}}}", latex::text(name)),
+            false => latex::text(name),
         };
-        let is_split: Vec<bool> = (0..self.header.len()).map(is_split).collect();
-        let line = |cells: &[String], set: &dyn Fn(&str) -> String| {
-            let each = cells.iter().zip(&is_split).map(|(cell, &is_split)| {
-                if is_split {
-                    set(cell)
-                } else {
-                    latex::text(cell)
-                }
-            });
-            format!("{} \\\\\n", each.collect::<Vec<_>>().join(" & "))
+        let set = |(cell, &is_split): (&Cell, &bool)| match is_split {
+            true => latex::halves(cell).join("&"),
+            false => latex::text(&cell.to_string()),
         };
-        let header = line(&self.header, &|cell| {
-            format!("\\multicolumn{{2}}{{c}}{{{}}}", latex::text(cell))
-        });
-        let halves = |cell: &str| <[String; 2]>::from(latex::number(cell)).join("&");
-        let body: String = self.rows.iter().map(|row| line(row, &halves)).collect();
+        let header = line(self.header.iter().zip(&is_split).map(heading).collect());
+        let body: String = self
+            .rows
+            .iter()
+            .map(|row| line(row.iter().zip(&is_split).map(set).collect()))
+            .collect();
         let columns: String = is_split
             .iter()
             .map(|&it| if it { "r@{}l" } else { "l" })
@@ -152,7 +157,7 @@ impl Table {
                 )
             }
             Markup::Html => {
-                let paragraph = |line: &str| format!("<p>{}</p>\n", encode_text(line));
+                let paragraph = |line: &str| format!("<p>{}</p>\n", html_text(line));
                 each(above, &paragraph) + &self.html() + &each(below, &paragraph)
             }
             Markup::Latex => latex::comments(&[above, below].concat()) + &self.latex(&[]),
@@ -163,13 +168,21 @@ impl Table {
         let line = |tag: &str, cells: &[String]| {
             let cells: String = cells
                 .iter()
-                .map(|cell| format!("<{tag}>{}</{tag}>", encode_text(cell)))
+                .map(|cell| format!("<{tag}>{}</{tag}>", html_text(cell)))
                 .collect();
             format!("<tr>{cells}</tr>\n")
         };
-        let body: String = self.rows.iter().map(|row| line("td", row)).collect();
+        let body: String = self.lines().map(|row| line("td", &row)).collect();
         format!("<table>\n{}{body}</table>", line("th", &self.header))
     }
+}
+
+/// Text that a notebook does not take for mathematics either.
+fn html_text(text: &str) -> String {
+    let shielded = |sign| format!("<span class=\"tex2jax_ignore mathjax_ignore\">{sign}</span>");
+    encode_text(text)
+        .replace('$', &shielded('$'))
+        .replace('\\', &shielded('\\'))
 }
 
 /// One line of text that Markdown shows as it is.

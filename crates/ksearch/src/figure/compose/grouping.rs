@@ -39,6 +39,15 @@ pub fn follows(rule: &str, variable: &str) -> bool {
     Expr::parse(rule, &names).is_ok_and(|expr| expr.uses(variable))
 }
 
+/// An axis has a number or a formula. A family has a name, which stays as it is.
+fn shown(dimension: Dimension, value: &str) -> Option<String> {
+    dimension.setting(
+        &dimension
+            .axis()
+            .map_or_else(|| value.to_owned(), |_| typeset(value)),
+    )
+}
+
 /// The parts that are not empty, with commas between them.
 pub fn joined(parts: impl IntoIterator<Item = String>) -> String {
     let parts: Vec<String> = parts.into_iter().filter(|it| !it.is_empty()).collect();
@@ -156,7 +165,10 @@ impl<'s> Grouping<'s> {
 
     fn setting(&self, row: &Row, dimension: Dimension) -> Option<String> {
         let rule = self.rule(row, dimension).map(str::to_owned);
-        dimension.setting(&rule.unwrap_or_else(|| self.value(row, dimension)))
+        shown(
+            dimension,
+            &rule.unwrap_or_else(|| self.value(row, dimension)),
+        )
     }
 
     fn value(&self, row: &Row, dimension: Dimension) -> String {
@@ -169,7 +181,7 @@ impl<'s> Grouping<'s> {
 
     fn settings(&self, row: &Row, dimensions: &[Dimension]) -> String {
         let settings = dimensions.iter().filter_map(|&it| self.setting(row, it));
-        typeset(&joined(settings))
+        joined(settings)
     }
 
     /// The solver's name in this figure.
@@ -205,11 +217,11 @@ impl<'s> Grouping<'s> {
             Some(dimension) => {
                 // An axis with one rule has a panel for each value, and otherwise one for each rule.
                 let setting = if self.single_ruled.contains(&dimension) {
-                    dimension.setting(&self.value(row, dimension))
+                    shown(dimension, &self.value(row, dimension))
                 } else {
                     self.setting(row, dimension)
                 };
-                Some(typeset(&setting.unwrap_or_default()))
+                Some(setting.unwrap_or_default())
             }
             None if name == SOLVER => Some(self.solver(row)),
             None => Some(format!("{name} = {}", number::exact(row.number(name)?))),

@@ -4,7 +4,7 @@ use super::omissions::evenly;
 use crate::figure::model::{
     Arrangement, DataPoint, Dataset, DatasetStyle, Figure, Panel, PlotAxis, ReferenceLine,
 };
-use crate::figure::notation::{constant, typeset};
+use crate::figure::notation::constant;
 use crate::sweep::figure_spec::Scale;
 use crate::sweep::style::Style;
 use crate::text::counted;
@@ -17,7 +17,7 @@ pub struct SearchPicture<'a> {
     pub solver: &'a str,
     /// The solver's kind, which decides the colour.
     pub kind: &'a str,
-    /// Its problem, as in "n = 2^20, k = 16".
+    /// Its problem, as it is to be shown.
     pub setting: &'a str,
     /// Some of the queries, evenly spaced: the number of each and its point.
     pub samples: &'a [(u128, u64)],
@@ -81,7 +81,7 @@ impl SearchPicture<'_> {
             title: format!("One search by {}", self.solver),
             subtitle: format!(
                 "{}; {} queries",
-                typeset(self.setting),
+                self.setting,
                 constant(self.queries as f64)
             ),
             footnote: remarks.into_iter().flatten().collect::<Vec<_>>().join(" "),

@@ -149,7 +149,7 @@ pub fn no_excess_error(rows: &[&Row]) -> Finding {
             format!(
                 "The error is above δ for {}: it is {}, and {} of {} trials failed.",
                 row.place(),
-                row.error_text(),
+                row.error_cell(),
                 row.failures,
                 row.trials
             ),

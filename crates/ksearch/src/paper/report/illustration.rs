@@ -35,7 +35,7 @@ fn search(solver: Solver, caption: &str) -> Result<Figure> {
     let picture = SearchPicture {
         solver: solver.kind(),
         kind: solver.kind(),
-        setting: &describe_problem(&problem),
+        setting: &crate::figure::typeset(&describe_problem(&problem)),
         samples: &oracle.samples(),
         queries,
         first_point: 1.0,

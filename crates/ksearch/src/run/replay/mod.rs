@@ -18,7 +18,7 @@ use super::witness::{Stretch, Witness};
 use crate::cancel::Cancel;
 use crate::cell::{Cell, Dimension, Ending, Method, describe_problem};
 use crate::error::{Error, IoContext, Result};
-use crate::figure::{SearchPicture, TrialPicture, Visit};
+use crate::figure::{SearchPicture, TrialPicture, Visit, typeset};
 use crate::note::{Notes, as_lines};
 use crate::process;
 use crate::results::Results;
@@ -332,7 +332,11 @@ impl<'r> Replay<'r> {
             search: SearchPicture {
                 solver: &row.solver,
                 kind: &row.kind,
-                setting: &format!("{}, {}", row.instance, describe_problem(&row.problem)),
+                setting: &format!(
+                    "{}, {}",
+                    row.instance,
+                    typeset(&describe_problem(&row.problem))
+                ),
                 samples: &witness.trace.samples(),
                 queries: trial.queries,
                 first_point: 1.0,
