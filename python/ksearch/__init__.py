@@ -6,6 +6,7 @@
 
 from ._case import bounds, exact, tune
 from ._native import VERSION, Error, Oracle, OverBudget, Problem
+from ._news import KsearchWarning
 from ._result import Result, load
 from ._run import run
 from ._shown import Batch, Comparison, Figure, Trial
@@ -17,6 +18,7 @@ __all__ = [
     "Comparison",
     "Error",
     "Figure",
+    "KsearchWarning",
     "Oracle",
     "OverBudget",
     "Problem",

@@ -8,12 +8,12 @@ from types import SimpleNamespace
 from typing import Any, SupportsFloat
 
 from . import _native
-from ._news import News, tell
+from ._news import News, Note, tell
 from ._recipe import Location, plain
 
 # A number, or a formula such as "2^20" or "n^-2".
 Number = SupportsFloat | str
-Answer = tuple[str, list[str]]
+Answer = tuple[str, list[Note]]
 
 TICK_SECONDS = 0.2
 

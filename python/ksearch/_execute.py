@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from . import _native
-from ._news import Listener
+from ._news import Listener, Note
 
 
 @dataclass(frozen=True)
@@ -37,11 +37,11 @@ def execute(sweep: _native.Sweep, settings: Settings, news: Listener) -> Outcome
     return results, error
 
 
-def tilted_exception(sweep: _native.Sweep) -> list[str]:
+def tilted_exception(sweep: _native.Sweep) -> list[Note]:
     """A warning if a solver has raised an exception that ended nothing."""
     raised = sweep.solver_exception()
     return (
-        [] if raised is None else [f"warning: in one of the error estimate's tilted runs, a solver raised {raised!r}"]
+        [] if raised is None else [("warning", f"in one of the error estimate's tilted runs, a solver raised {raised!r}")]
     )
 
 

@@ -13,6 +13,7 @@ from typing import NamedTuple
 from . import _native
 from ._execute import tilted_exception
 from ._native import Error
+from ._news import Note
 from ._recipe import Recipe
 from ._sending import pack_exception
 
@@ -23,7 +24,7 @@ GRACE_SECONDS = 0.4
 
 class Reply(NamedTuple):
     trials: str
-    notes: list[str]
+    notes: list[Note]
     exception: bytes | None
 
 

@@ -1,11 +1,14 @@
-"""Notes and progress, on standard error."""
+"""Notes and progress. Warnings go through `warnings`, and the rest to standard error."""
 
+import inspect
 import sys
+import warnings
 from collections.abc import Iterable
-from typing import Any, Protocol
+from pathlib import Path
+from typing import Any, Literal, Protocol
 
-# The command prints these, but here the call's return says as much.
-ROUTINE = ("ran ", "wrote ")
+# Its kind and its text.
+Note = tuple[Literal["routine", "news", "remark", "warning"], str]
 BAR: dict[str, Any] = {
     "bar_format": "{desc} {percentage:3.0f}% |{bar:24}| {remaining} left{postfix}",
     # A stage that ends within a second shows no bar.
@@ -16,24 +19,41 @@ BAR: dict[str, Any] = {
 }
 
 
+class KsearchWarning(UserWarning):
+    """Something that may make a result wrong, or lose it."""
+
+    __module__ = "ksearch"
+
+
 class Listener(Protocol):
     """Receives the events of a run."""
 
-    def note(self, text: str) -> None: ...
+    def note(self, note: Note) -> None: ...
     def progress(self, stage: str, share: float, detail: str) -> None: ...
 
 
-def tell(notes: Iterable[str]) -> None:
-    for note in notes:
-        if not note.startswith(ROUTINE):
-            print(note, file=sys.stderr)
+def tell(notes: Iterable[Note]) -> None:
+    for kind, text in notes:
+        if kind == "warning":
+            warnings.warn(text, KsearchWarning, stacklevel=depth_of_caller())
+        # What is routine, the call's return says as well.
+        elif kind != "routine":
+            print(f"note: {text}" if kind == "remark" else text, file=sys.stderr)
+
+
+def depth_of_caller() -> int:
+    """How many frames up the user's own line is, so that a warning points there."""
+    frame, depth = inspect.currentframe(), 0
+    while frame is not None and Path(frame.f_code.co_filename).parent == Path(__file__).parent:
+        frame, depth = frame.f_back, depth + 1
+    return depth
 
 
 def add_note(error: BaseException, note: str) -> None:
     vars(error).setdefault("__notes__", []).append(note)
     # Python 3.10 leaves notes out of a traceback.
     if sys.version_info < (3, 11):
-        tell([note])
+        tell([("news", note)])
 
 
 class News:
@@ -43,12 +63,12 @@ class News:
         is_in_notebook = type(sys.stderr).__module__.startswith("ipykernel")
         is_watched = is_in_notebook or (sys.stderr is not None and sys.stderr.isatty())
         self.shows_progress = is_watched if shows_progress is None else shows_progress
-        self.notes: list[str] = []
+        self.notes: list[Note] = []
         self.bar: Any = None
 
-    def note(self, text: str) -> None:
-        if text not in self.notes:
-            self.notes.append(text)
+    def note(self, note: Note) -> None:
+        if note not in self.notes:
+            self.notes.append(note)
 
     def progress(self, stage: str, share: float, detail: str) -> None:
         if not self.shows_progress:

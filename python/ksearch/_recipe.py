@@ -63,6 +63,9 @@ def plain(value: Any, key: str) -> Any:
         return os.fspath(value)
     if isinstance(value, Mapping):
         return {str(name): plain(item, str(name)) for name, item in value.items()}
+    # A float32 of 0.1 is not the float that was typed, but its shortest digits are.
+    if str(getattr(value, "dtype", "")) in {"float16", "float32"}:
+        return plain(value.astype(str).astype(float), key)
     # Numpy's scalars and arrays, and pandas' columns.
     if hasattr(value, "tolist") and type(listed := value.tolist()) is not type(value):
         return plain(listed, key)
@@ -74,7 +77,7 @@ def plain(value: Any, key: str) -> Any:
         items = list(islice(value, LONGEST_LIST + 1))
         if len(items) > LONGEST_LIST:
             raise Error(f"`{key}`: this has more than 2^20 values; use fewer")
-        return [plain(item, key) for item in items]
+        return without_noise_at_zero([plain(item, key) for item in items])
     remedy = 'a function goes in a block, as in {"function": mine}' if callable(value) else "use a number, text or list"
     raise Error(f"`{key}`: cannot use this {type(value).__name__}; {remedy}")
 
@@ -84,7 +87,18 @@ def plain_real(real: float) -> float | str:
     if not math.isfinite(real):
         return str(real)
     # The library reads digits, and those that Python prints for 2.0**60 are rounded.
-    return int(real) if 2**53 <= real <= 2**64 else real
+    if 2**53 <= real <= 2**64:
+        return int(real)
+    # As in a range of a sweep file, 0.1 + 0.2 is the same cell as 0.3.
+    rounded = float(f"{real:.12g}")
+    return rounded if math.isclose(real, rounded, rel_tol=1e-14) and not real.is_integer() else real
+
+
+def without_noise_at_zero(items: list[Any]) -> list[Any]:
+    """Equal steps from under 0 to over it may just miss it."""
+    reals = [it for it in items if isinstance(it, float)]
+    least = 1e-14 * min(-min(reals), max(reals)) if reals else 0
+    return [0.0 if isinstance(it, float) and abs(it) < least else it for it in items]
 
 
 def spelling(table: dict[str, Any], name: str) -> str:

@@ -3,6 +3,7 @@
 import json
 import math
 from functools import cached_property
+from itertools import count
 from pathlib import Path
 from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any
@@ -49,12 +50,15 @@ class Result:
             import pandas
         except ImportError as error:
             raise ImportError("to_pandas needs pandas; run `pip install pandas`, or use `rows`") from error
-        return pandas.DataFrame(
-            {"row": number}
-            | {column: math.nan if value is None else value for column, value in row.items()}
-            | dict(zip(["error", "error_best_low", "error_best_high", "error_limit"], error))
-            for number, (row, error) in enumerate(zip(self._results.rows(), self._results.errors()), 1)
-        )
+        def record(number: int, row: dict[str, Any], error: list[float]) -> dict[str, Any]:
+            fields = {column: math.nan if value is None else value for column, value in row.items()}
+            ours = dict(zip(["error", "error_best_low", "error_best_high"], error))
+            # The newest column gives way to a parameter, as in summary.csv. The others keep their names.
+            fields = {f"parameter.{name}" if name in {"row", *ours} else name: it for name, it in fields.items()}
+            limit = "ksearch.error_limit" if "error_limit" in fields else "error_limit"
+            return {"row": number} | fields | ours | {limit: error[3]}
+
+        return pandas.DataFrame(map(record, count(1), self._results.rows(), self._results.errors()))
 
     def table(self, format: Format = "plain") -> str:
         """The table that it prints as. For a paper, use that of `compare`."""
@@ -108,13 +112,8 @@ class Result:
             keep_batches=keep_batches,
             allow_external=allow_external,
         )
-        try:
-            with cancelled_by_ctrl_c(built):
-                replayed = built.replay(self._results, choice)
-        except _native.Error as error:
-            if recipe is None and "only that can run it" in str(error):
-                raise _native.Error(f"{error}; give `replay` its dict as `sweep=`") from None
-            raise
+        with cancelled_by_ctrl_c(built):
+            replayed = built.replay(self._results, choice)
         tell(replayed["notes"])
         facts = json.loads(replayed["json"])
         copied = ["trial", "outcome", "secret", "queries", "rounds", "wrong_elements", "least_likely"]

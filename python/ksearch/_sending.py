@@ -33,10 +33,8 @@ def pack_recipe(recipe: Recipe, news: News) -> bytes:
         packed = pack(recipe, [])
     except Exception as error:
         raise Error(f"the sweep's functions cannot be sent to another process ({error}); use jobs=1") from error
-    news.note(
-        f"warning: your modules cannot be sent to the jobs ({cause}), so these import them anew, "
-        "and see no global that you have set since"
-    )
+    text = f"your modules cannot be sent to the jobs ({cause}), so these import them anew"
+    news.note(("warning", f"{text}, and see no global that you have set since"))
     return packed
 
 

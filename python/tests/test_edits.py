@@ -77,9 +77,10 @@ def test_code_that_ignores_its_seed_is_refused_by_jobs_and_warned_of_by_one(swee
         ksearch.run(sweep, out="out", jobs=4)
     capsys.readouterr()
     for resumes in [False, True]:
-        ksearch.run(sweep, out="out")
+        with pytest.warns(ksearch.KsearchWarning, match="replays will not match"):
+            ksearch.run(sweep, out="out")
         notes = capsys.readouterr().err
-        assert ("replays will not match" in notes, "resuming" in notes, "edited" in notes) == (True, resumes, False)
+        assert ("resuming" in notes, "edited" in notes) == (resumes, False)
 
 
 def test_a_pool_that_a_solver_leaves_behind_does_not_hold_the_folder():

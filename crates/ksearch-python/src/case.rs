@@ -4,13 +4,14 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use ksearch::ksearch_core::{Solver, Walk};
+use ksearch::internal::front::{Kind, Note};
 use ksearch::{Case, Formula};
 use pyo3::prelude::*;
 
-use crate::convert::{exception, json, refusal};
+use crate::convert::{Told, all_told, exception, json, refusal};
 
 /// The JSON, and the notes.
-type Answer = PyResult<(String, Vec<String>)>;
+type Answer = PyResult<(String, Vec<Told>)>;
 
 #[derive(FromPyObject)]
 pub struct Flags {
@@ -53,7 +54,7 @@ impl Flags {
 pub fn bounds(py: Python<'_>, flags: Flags) -> Answer {
     let case = flags.case()?;
     let bounds = py.detach(|| case.bounds()).map_err(exception)?;
-    Ok((json(&bounds)?, bounds.notes))
+    Ok((json(&bounds)?, all_told(&bounds.typed_notes)))
 }
 
 #[pyfunction]
@@ -67,7 +68,7 @@ pub fn exact(py: Python<'_>, flags: Flags, constants: BTreeMap<String, String>) 
         return Err(refusal("only the walk has an exact analysis"));
     };
     let error = py.detach(|| case.exact(walk)).map_err(exception)?;
-    Ok((json(&error)?, error.notes))
+    Ok((json(&error)?, all_told(&error.typed_notes)))
 }
 
 #[pyfunction]
@@ -78,8 +79,8 @@ pub fn tune(py: Python<'_>, flags: Flags, solver: &str, progress: Py<PyAny>) -> 
         .detach(|| case.tune_solver(solver, tell))
         .map_err(exception)?;
     if tuning.is_refuted() {
-        let warning = "warning: the simulated error of the family's constants is above delta; use the proven ones";
-        tuning.notes.push(warning.to_owned());
+        let warning = "the simulated error of the family's constants is above delta; use the proven ones";
+        tuning.typed_notes.push(Note::new(Kind::Warning, warning.to_owned()));
     }
-    Ok((json(&tuning)?, tuning.notes))
+    Ok((json(&tuning)?, all_told(&tuning.typed_notes)))
 }

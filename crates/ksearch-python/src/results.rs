@@ -6,7 +6,7 @@ use ksearch::{Compare, Markup};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
-use crate::convert::{self, exception, json, noting, refusal};
+use crate::convert::{self, Told, all_told, exception, json, noting, refusal};
 
 fn markup(name: &str) -> PyResult<Markup> {
     match name {
@@ -30,8 +30,8 @@ impl Results {
         ksearch::Results::open(folder).map(Self).map_err(exception)
     }
 
-    fn notes(&self) -> Vec<String> {
-        self.0.notes().to_vec()
+    fn notes(&self) -> Vec<Told> {
+all_told(self.0.typed_notes())
     }
 
     fn is_complete(&self) -> bool {
@@ -99,8 +99,8 @@ impl Comparison {
         self.0.table(markup(format)?, &columns).map_err(exception)
     }
 
-    fn figure(&self) -> (Option<Figure>, Vec<String>) {
-        noting(|note| self.0.figure(note).map(Figure))
+    fn figure(&self) -> (Option<Figure>, Vec<Told>) {
+noting(|note| self.0.figure_noting(note).map(Figure))
     }
 }
 
@@ -122,8 +122,8 @@ impl Figure {
     }
 
     /// Returns the notes.
-    fn save(&self, path: PathBuf) -> PyResult<Vec<String>> {
-        let (saved, notes) = noting(|note| self.0.save(path, note));
+    fn save(&self, path: PathBuf) -> PyResult<Vec<Told>> {
+let (saved, notes) = noting(|note| self.0.save_noting(&path, note));
         saved.map(|()| notes).map_err(exception)
     }
 }

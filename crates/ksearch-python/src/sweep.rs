@@ -8,7 +8,7 @@ use ksearch::internal::jobs::Server;
 use ksearch::{Event, Replay, Run};
 use pyo3::prelude::*;
 
-use crate::convert::{exception, json, noting, refusal};
+use crate::convert::{Told, all_told, exception, json, noting, refusal, told};
 use crate::functions::Calls;
 use crate::results::{Figure, Results};
 
@@ -51,7 +51,7 @@ pub struct Replayed {
     text: String,
     figure: Figure,
     batches: Vec<(u64, u64, Option<u64>, u64)>,
-    notes: Vec<String>,
+    notes: Vec<Told>,
 }
 
 impl Sweep {
@@ -69,8 +69,8 @@ impl Sweep {
 
     fn tell(&self, news: &Py<PyAny>, event: Event) {
         Python::attach(|py| {
-            let told = match event {
-                Event::Note(note) => news.call_method1(py, "note", (note,)),
+            let sent = match event {
+                Event::Noted(note) => news.call_method1(py, "note", (told(&note),)),
                 Event::Progress {
                     stage,
                     share,
@@ -79,7 +79,7 @@ impl Sweep {
                 } => news.call_method1(py, "progress", (stage, share, detail)),
                 _ => return,
             };
-            if let Err(raised) = told {
+            if let Err(raised) = sent {
                 self.calls.stop_for(raised);
             }
         });
@@ -120,9 +120,8 @@ impl Sweep {
         Ok(Self::with(Some(sweep.map_err(exception)?), calls))
     }
 
-    fn notes(&self) -> Vec<String> {
-        let notes = self.sweep.iter().flat_map(ksearch::Sweep::notes);
-        notes.cloned().collect()
+    fn notes(&self) -> PyResult<Vec<Told>> {
+Ok(all_told(self.sweep()?.typed_notes()))
     }
 
     fn cancel(&self) {
@@ -161,7 +160,7 @@ impl Sweep {
             run = run.delegating(count, move |task| calls.delegate(&jobs, task));
         }
         Ok(
-            match py.detach(|| run.execute(|event| self.tell(&news, event))) {
+            match py.detach(|| run.execute_noting(|event| self.tell(&news, event))) {
                 Ok(results) => (Some(Results(results)), self.calls.verdict(py, None)),
                 Err(error) => (None, self.calls.verdict(py, Some(error))),
             },
@@ -196,7 +195,7 @@ impl Sweep {
             .cancel_on(&self.calls.cancel);
         replay = self.sweep.iter().fold(replay, Replay::sweep);
         replay = choice.transcript.iter().fold(replay, Replay::transcript);
-        let (outcome, notes) = py.detach(|| noting(|note| replay.execute(note)));
+        let (outcome, notes) = py.detach(|| noting(|note| replay.execute_noting(Default::default(), note)));
         let trial = outcome.map_err(|error| {
             let raised = self.calls.verdict(py, Some(error));
             raised.unwrap_or_else(|| refusal("the replay was stopped"))

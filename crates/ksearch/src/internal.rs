@@ -14,6 +14,12 @@ pub mod solve {
     pub use crate::solve::{Approach, Failure, Real, Report, SearchPlan};
 }
 
+/// For the command and the Python package, which tell notes apart and spell remedies in their own way.
+pub mod front {
+    pub use crate::note::{Kind, Note, Spelling};
+    pub use crate::run::merge_noting;
+}
+
 /// For the jobs of the Python package.
 pub mod jobs {
     pub use crate::run::Server;

@@ -10,6 +10,7 @@ use serde::Serialize;
 use super::{Case, Checked};
 use crate::cell::{Instance, describe_problem, hash};
 use crate::error::Result;
+use crate::note::{self, Note, Spelling};
 use crate::summary::WHOM_FLOORS_BIND;
 use crate::text::cell::Cell;
 use crate::text::number::{round_to, short};
@@ -48,6 +49,11 @@ pub struct Bounds {
     /// Remarks on the family's definition.
     #[serde(skip)]
     pub notes: Vec<String>,
+    #[doc(hidden)]
+    #[serde(skip)]
+    pub typed_notes: Vec<Note>,
+    #[serde(skip)]
+    spelling: Spelling,
     #[serde(skip)]
     problem: Problem,
     #[serde(skip)]
@@ -86,7 +92,9 @@ impl Case {
             best_floor_kind: best.map(|it| it.kind.name()),
             best_floor_margin: best.map(|it| it.margin),
             queries: Solver::all().into_iter().map(queries).collect(),
-            notes,
+            notes: note::lines(&notes),
+            typed_notes: notes,
+            spelling: self.spelling,
             problem,
             best,
         })
@@ -130,7 +138,7 @@ fn table(floors: &Bounds) -> Table {
             floors
                 .floor_instance
                 .is_none()
-                .then(|| "give one with --secret".to_owned()),
+                .then(|| format!("give one with {}", floors.spelling.of("secret"))),
         ),
     ];
     let of_one_box = floors.floor_boxes.map(|floor| {

@@ -11,6 +11,7 @@ use serde::Serialize;
 use super::{Case, Checked};
 use crate::cell::{Instance, describe_problem, hash};
 use crate::error::Result;
+use crate::note::{self, Note, Spelling};
 use crate::summary::estimate::Estimate;
 use crate::text::number::{interval_of_powers, short};
 
@@ -37,6 +38,9 @@ pub struct ExactError {
     /// Remarks on the family's definition.
     #[serde(skip)]
     pub notes: Vec<String>,
+    #[doc(hidden)]
+    #[serde(skip)]
+    pub typed_notes: Vec<Note>,
     #[serde(skip)]
     asked: (Problem, Walk, Probability),
 }
@@ -62,14 +66,21 @@ enum Failure {
 }
 
 impl Failure {
-    fn of(problem: &Problem, walk: Walk, instance: Option<Instance>) -> Result<Self> {
+    fn of(
+        problem: &Problem,
+        walk: Walk,
+        instance: Option<Instance>,
+        spelling: Spelling,
+    ) -> Result<Self> {
         let omitted = |reason: &str| Self::Omitted {
             exact_omitted: reason.to_owned(),
         };
         let Some(Instance { name, family, .. }) = instance else {
-            return Ok(omitted(
-                "give a secret with --secret, or a family with --instance",
-            ));
+            return Ok(omitted(&format!(
+                "give a secret with {}, or a family with {}",
+                spelling.of("secret"),
+                spelling.of("instance")
+            )));
         };
         Ok(match family {
             Family::Fixed(secret) => match exact::failure(problem, &walk, &secret) {
@@ -137,8 +148,9 @@ impl Case {
             log10_failure_bound: bound.log10(),
             walk_steps: walk.length(&problem)?,
             queries: Solver::Walk(walk).expected_cost(&problem)?.queries,
-            failure: Failure::of(&problem, walk, instance)?,
-            notes,
+            failure: Failure::of(&problem, walk, instance, self.spelling)?,
+            notes: note::lines(&notes),
+            typed_notes: notes,
             asked: (problem, walk, bound),
         })
     }

@@ -17,7 +17,7 @@ pub use self::formula::Formula;
 pub use self::tune::Tuning;
 use crate::cell::Instance;
 use crate::error::{Error, Result};
-use crate::note::Note;
+use crate::note::{Note, Spelling};
 use crate::sweep::instance_named;
 use crate::text::normal_name;
 
@@ -50,13 +50,16 @@ pub struct Case {
     pub sweep: Option<PathBuf>,
     /// A family itself, in place of a name or a secret.
     pub family: Option<Family>,
+    /// How its errors spell a remedy. Not promised.
+    #[doc(hidden)]
+    pub spelling: Spelling,
 }
 
 /// A case whose fields have been checked.
 struct Checked {
     problem: Problem,
     instance: Option<Instance>,
-    notes: Vec<String>,
+    notes: Vec<Note>,
 }
 
 impl Case {
@@ -70,11 +73,15 @@ impl Case {
 
     fn resolve(&self) -> Result<Checked> {
         let refuse = |message: &str| Error::Input(message.to_owned());
+        let [k_name, secret_name, instance_name] =
+            ["k", "secret", "instance"].map(|it| self.spelling.of(it));
         let k = self
             .k
             .or(self.secret.as_ref().map(|values| values.len() as u64));
         let k = k.ok_or_else(|| {
-            refuse("--k is missing; give the number of hidden elements, as in --k 4")
+            refuse(&format!(
+                "{k_name} is missing; give the number of hidden elements"
+            ))
         })?;
         let value = |formula: &Option<Formula>, default| {
             formula.as_ref().map_or(Ok(default), |it| it.at(self.n, k))
@@ -105,21 +112,22 @@ impl Case {
                 Some(Instance::built_in(Family::Fixed(secret)))
             }
             (Some(_), Some(_), _) => {
-                return Err(refuse(
-                    "--secret goes with --instance fixed; remove one of the two",
-                ));
+                return Err(refuse(&format!(
+                    "{secret_name} goes with {instance_name} fixed; remove one of the two"
+                )));
             }
             (Some("fixed"), None, _) => {
-                return Err(refuse(
-                    "--instance fixed needs a secret; add one, as in --secret 3,10",
-                ));
+                return Err(refuse(&format!(
+                    "{instance_name} fixed needs a secret; add one with {secret_name}"
+                )));
             }
             (Some(name), None, _) => {
-                let note = |note: Note| notes.borrow_mut().push(note.to_string());
+                let note = |note: Note| notes.borrow_mut().push(note);
                 Some(instance_named(
                     name,
                     self.sweep.as_deref(),
                     &problem,
+                    self.spelling,
                     &note,
                 )?)
             }

@@ -11,6 +11,7 @@ use serde::Serialize;
 use super::{Case, Checked};
 use crate::cell::{Instance, describe_problem, hash};
 use crate::error::{Error, Result};
+use crate::note::{self, Note};
 use crate::text::number::short;
 use crate::text::{counted, normal_name};
 
@@ -67,7 +68,8 @@ impl Case {
             proven,
             family,
             paper_queries: paper.ok().map(|cost| cost.queries),
-            notes,
+            notes: note::lines(&notes),
+            typed_notes: notes,
         })
     }
 }
@@ -123,6 +125,9 @@ pub struct Tuning {
     /// Remarks on the family's definition.
     #[serde(skip)]
     pub notes: Vec<String>,
+    #[doc(hidden)]
+    #[serde(skip)]
+    pub typed_notes: Vec<Note>,
 }
 
 impl Tuning {

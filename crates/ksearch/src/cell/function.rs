@@ -59,6 +59,12 @@ pub struct FamilyCode {
 ///     }
 ///     Ok(None)
 /// }
+///
+/// let text = "trials = 9\ngrid = { n = 9, k = 1 }\n\
+///             solver = { function = 'creep', revision = 1, parameters = { queries = 3 } }";
+/// let sweep = ksearch::Sweep::parse(text)?.with_function("creep", creep)?;
+/// assert_eq!(ksearch::Run::in_memory(&sweep).execute(|_| {})?.rows()[0].failures(), 0);
+/// # Ok::<(), ksearch::Error>(())
 /// ```
 #[derive(Clone)]
 pub struct Attempt {
@@ -117,9 +123,14 @@ impl Attempt {
         &self.parameters
     }
 
-    /// One of them.
+    /// One of them, which may be a word or a boolean.
+    pub fn value(&self, name: &str) -> Option<&Value> {
+        Some(&self.parameters.iter().find(|it| it.0 == name)?.1)
+    }
+
+    /// One of them, as a number.
     pub fn parameter(&self, name: &str) -> Option<f64> {
-        self.parameters.iter().find(|it| it.0 == name)?.1.real()
+        self.value(name)?.real()
     }
 
     pub(crate) fn with_oracle<T>(

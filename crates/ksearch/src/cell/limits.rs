@@ -42,25 +42,14 @@ impl Confirm {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::EnumString, strum::IntoStaticStr)]
+#[strum(serialize_all = "snake_case")]
 pub enum EndedBy {
     Trials,
     MaxFailures,
     Precision,
     Confirm,
     Interruption,
-}
-
-impl EndedBy {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Trials => "trials",
-            Self::MaxFailures => "max_failures",
-            Self::Precision => "precision",
-            Self::Confirm => "confirm",
-            Self::Interruption => "interruption",
-        }
-    }
 }
 
 impl Limits {

@@ -27,11 +27,11 @@ pub use self::revisions::Revisions;
 pub use self::sample::{Edited, Sample, Stray};
 pub use self::scoring::Scoring;
 pub use self::series::{
-    CustomSolver, FAMILY_PRIOR, Method, Program, Series, bare_label, without_constants,
+    CustomSolver, FAMILY_PRIOR, Method, Origin, Program, Series, bare_label, without_constants,
 };
 pub use self::tally::{Ending, Evidence, Tally, Trial};
 pub use self::tuning::{CONFIRMING, Guarantee, Name, TunedRange, Tuning, Untunable};
-pub use self::value::Value;
+pub use self::value::{Given, Value};
 use crate::text::{is_word, normal_name, number};
 
 /// What a sweep sets for all of its cells.
@@ -63,7 +63,7 @@ pub struct Instance {
     /// Any parameters follow the family's own name, as in "pairs w=4".
     pub name: String,
     /// Their values at this point.
-    pub parameters: Vec<(String, f64)>,
+    pub parameters: Vec<(String, Value)>,
     pub family: Family,
     /// What tells it from other families of this name: a fixed secret, or a user's definition.
     pub definition: String,

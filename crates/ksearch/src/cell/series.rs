@@ -7,9 +7,8 @@ use ksearch_core::{Problem, Solver, Walk};
 
 use super::revisions::{Revisions, TUNING};
 use super::tuning::{Guarantee, Name, Tuning};
-use crate::cell::Value;
-use crate::expr::Number;
-use crate::text::{is_word, number};
+use crate::cell::{Given, Value};
+use crate::text::is_word;
 
 /// How labels and keys mark a solver that is told the family.
 pub const FAMILY_PRIOR: &str = "prior=family";
@@ -19,6 +18,18 @@ pub struct Series {
     pub label: String,
     pub method: Method,
     pub tuning: Option<Tuning>,
+}
+
+/// Where a series' constants come from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::EnumString, strum::IntoStaticStr)]
+#[strum(serialize_all = "lowercase")]
+pub enum Origin {
+    Default,
+    Given,
+    /// It is told the family.
+    Family,
+    Tuned,
+    Proven,
 }
 
 /// About what exact tuning finds for most cells.
@@ -61,14 +72,13 @@ impl Series {
         self.tuned_names().iter().filter_map(typical).collect()
     }
 
-    /// Where its constants come from.
-    pub fn origin(&self) -> Option<&'static str> {
+    pub fn origin(&self) -> Option<Origin> {
         Some(match (&self.tuning, self.method.solver()) {
-            (_, Some(solver)) if solver.takes_family() => "family",
-            (Some(Tuning::Exact(guarantee)), _) => guarantee.name(),
-            (Some(Tuning::Range(_)), _) => Guarantee::Family.name(),
-            (None, solver) if Solver::of_kind(solver?.kind()) == solver => "default",
-            (None, _) => "given",
+            (_, Some(solver)) if solver.takes_family() => Origin::Family,
+            (Some(Tuning::Exact(Guarantee::EverySecret)), _) => Origin::Proven,
+            (Some(_), _) => Origin::Tuned,
+            (None, solver) if Solver::of_kind(solver?.kind()) == solver => Origin::Default,
+            (None, _) => Origin::Given,
         })
     }
 
@@ -121,7 +131,7 @@ pub struct Program {
     /// Never empty.
     pub command: Vec<String>,
     /// What has been put into the command, by name.
-    pub parameters: Vec<(String, f64)>,
+    pub parameters: Vec<(String, Value)>,
     /// Further files that decide its behaviour.
     pub depends: Vec<String>,
     pub timeout: Duration,
@@ -137,16 +147,14 @@ impl Program {
             .any(|word| place_of(parameter, word).is_some())
     }
 
-    pub fn set(&mut self, parameter: &str, value: Number) {
-        let text = value
-            .whole()
-            .map_or_else(|| number::exact(value.real()), |whole| whole.to_string());
+    fn set(&mut self, parameter: &str, value: &Given) {
+        let text = value.argument().to_string();
         for word in &mut self.command {
             while let Some(place) = place_of(parameter, word) {
                 word.replace_range(place, &text);
             }
         }
-        self.parameters.push((parameter.to_owned(), value.real()));
+        self.parameters.push((parameter.to_owned(), value.stored()));
     }
 }
 
@@ -169,16 +177,16 @@ pub struct CustomSolver {
     pub is_declared: bool,
     pub max_rounds: Option<u64>,
     /// By the names of their columns, and as the function gets them.
-    pub parameters: Vec<(String, f64)>,
+    pub parameters: Vec<(String, Value)>,
     pub arguments: Arc<[(String, Value)]>,
 }
 
 impl CustomSolver {
-    pub fn set(&mut self, column: &str, argument: &str, value: Number) {
-        self.parameters.push((column.to_owned(), value.real()));
+    fn set(&mut self, name: &Name, value: &Given) {
+        self.parameters.push((name.column.clone(), value.stored()));
         let earlier = self.arguments.iter().cloned();
         self.arguments = earlier
-            .chain([(argument.to_owned(), Value::of(value))])
+            .chain([(name.argument.clone(), value.argument())])
             .collect();
     }
 }
@@ -200,16 +208,19 @@ impl Method {
     }
 
     /// Gives a constant or a parameter its value.
-    pub fn set(&mut self, name: &Name, value: Number) -> Result<(), ksearch_core::Error> {
+    pub fn set(&mut self, name: &Name, value: &Given) -> Result<(), ksearch_core::Error> {
         match self {
-            Self::BuiltIn(solver) => *solver = solver.with_constant(&name.column, value.real())?,
+            Self::BuiltIn(solver) => {
+                *solver =
+                    solver.with_constant(&name.column, value.stored().real().unwrap_or(f64::NAN))?
+            }
             Self::External(program) => program.set(&name.column, value),
-            Self::Custom(solver) => solver.set(&name.column, &name.argument, value),
+            Self::Custom(solver) => solver.set(name, value),
         }
         Ok(())
     }
 
-    pub fn parameters(&self) -> &[(String, f64)] {
+    pub fn parameters(&self) -> &[(String, Value)] {
         match self {
             Self::External(program) => &program.parameters,
             Self::Custom(solver) => &solver.parameters,
@@ -231,14 +242,14 @@ impl Method {
         })
     }
 
-    /// A built-in solver's constants, or another's parameters.
+    /// A built-in solver's constants, or those of another's parameters that are numbers.
     pub fn constants(&self) -> Vec<(&str, f64)> {
-        let parameters = self
+        let numbers = self
             .parameters()
             .iter()
-            .map(|(name, value)| (name.as_str(), *value));
+            .filter_map(|(name, value)| Some((name.as_str(), value.real()?)));
         self.solver()
-            .map_or_else(|| parameters.collect(), |solver| solver.constants())
+            .map_or_else(|| numbers.collect(), |solver| solver.constants())
     }
 
     pub fn constant(&self, name: &str) -> Option<f64> {
@@ -246,6 +257,13 @@ impl Method {
             .iter()
             .find(|it| it.0 == name)
             .map(|it| it.1)
+    }
+
+    pub fn setting(&self, name: &str) -> Option<Value> {
+        let parameter = self.parameters().iter().find(|it| it.0 == name);
+        parameter
+            .map(|it| it.1.clone())
+            .or_else(|| self.constant(name).map(Value::Real))
     }
 
     fn content(&self) -> String {
@@ -275,7 +293,7 @@ impl Method {
                 let parameters = solver
                     .parameters
                     .iter()
-                    .map(|(name, value)| format!("\0{name}={value:e}"));
+                    .map(|(name, value)| format!("\0{name}={}", value.content()));
                 let limit = solver.max_rounds.map(|rounds| format!("\0\0{rounds}"));
                 solver.name.clone() + &parameters.chain(limit).collect::<String>()
             }

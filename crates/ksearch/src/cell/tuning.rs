@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use ksearch_core::Problem;
 
-use super::{Axis, Method, Settings};
+use super::{Axis, Given, Method, Settings};
 use crate::expr::{Expr, Number};
 use crate::text::number::round_to;
 
@@ -101,7 +101,7 @@ impl TunedRange {
         problem: &Problem,
         value: f64,
     ) -> Result<(), ksearch_core::Error> {
-        method.set(&self.name, Number::Real(value))?;
+        method.set(&self.name, &Given::Number(Number::Real(value)))?;
         for (name, rule) in &self.followers {
             let value_of = |name: &str| match Axis::named(name) {
                 Some(axis) => axis.value(problem, None),
@@ -110,7 +110,7 @@ impl TunedRange {
             let value = rule
                 .evaluate(&value_of)
                 .ok_or(ksearch_core::Error::Constant(f64::NAN))?;
-            method.set(name, value)?;
+            method.set(name, &Given::Number(value))?;
         }
         Ok(())
     }

@@ -3,6 +3,7 @@
 use serde::Serialize;
 
 use super::{Comparison, Entry, ErrorStatus};
+use crate::summary::Col;
 use crate::summary::estimate::Estimate;
 use crate::summary::{Basis, CellJson, ErrorJson};
 
@@ -49,7 +50,7 @@ fn series(entry: &Entry) -> Rival<'_> {
         solver: &entry.row.solver,
         queries: entry.row.queries,
         ratio: entry.ratio,
-        times_floor: entry.row.times(entry.row.number("floor")),
+        times_floor: entry.row.times(entry.row.of(Col::Floor)),
         times_best_floor: entry.row.times_best_floor(),
         best_floor_kind: entry.row.floor_name(),
         error: entry.row.counted,

@@ -20,11 +20,11 @@ use crate::sweep::style::Style;
 
 /// A comparison, about to be made.
 ///
-/// ```no_run
-/// use ksearch::{Compare, Results};
-///
-/// let (old, new) = (Results::open("old")?, Results::open("new")?);
-/// let comparison = Compare::new(&new).against(&old).tolerance(0.05).execute()?;
+/// ```
+/// # let sweep = ksearch::Sweep::parse("trials = 9\ngrid = { n = 99, k = 2 }\nsolver = { kind = 'scan' }")?;
+/// # let old = ksearch::Run::in_memory(&sweep).execute(|_| {})?;
+/// # let new = ksearch::Run::in_memory(&sweep).execute(|_| {})?;
+/// let comparison = ksearch::Compare::new(&new).against(&old).tolerance(0.05).execute()?;
 /// assert_eq!(comparison.regressions(), 0);
 /// # Ok::<(), ksearch::Error>(())
 /// ```
@@ -83,7 +83,7 @@ impl<'r> Compare<'r> {
             .is_some_and(|share| share < 0.0 || share.is_nan())
         {
             return Err(Error::Input(
-                "--tolerance is negative; use a share such as 0.01".to_owned(),
+                "the tolerance is negative; use a share such as 0.01".to_owned(),
             ));
         }
         let rows = self.results.rows.clone();
@@ -105,9 +105,12 @@ impl<'r> Compare<'r> {
 /// One row in a comparison.
 ///
 /// ```
-/// fn winners(comparison: &ksearch::Comparison) -> impl Iterator<Item = &str> {
-///     comparison.entries().filter(|it| it.is_winner).map(|it| it.row.solver())
-/// }
+/// # let sweep = ksearch::Sweep::parse("trials = 9\ngrid = { n = 99, k = 2 }\nsolver = [{ kind = 'scan' }, { kind = 'bayes' }]")?;
+/// # let results = ksearch::Run::in_memory(&sweep).execute(|_| {})?;
+/// let comparison = ksearch::Compare::new(&results).execute()?;
+/// let winner = comparison.entries().find(|it| it.is_winner);
+/// assert_eq!(winner.map(|it| it.row.solver()), Some("bayes"));
+/// # Ok::<(), ksearch::Error>(())
 /// ```
 #[derive(Debug)]
 #[non_exhaustive]
@@ -155,11 +158,12 @@ impl Entry {
 /// Series against a baseline, cell by cell. It prints as the table of `ksearch compare`, and
 /// serialises as its JSON.
 ///
-/// ```no_run
-/// use ksearch::{Compare, Markup, Results};
-///
-/// let comparison = Compare::new(&Results::open("results/demo")?).execute()?;
-/// println!("{}", comparison.table(Markup::Latex, &["solver", "k", "queries", "error"])?);
+/// ```
+/// # let sweep = ksearch::Sweep::parse("trials = 9\ngrid = { n = 99, k = 2 }\nsolver = [{ kind = 'scan' }, { kind = 'bayes' }]")?;
+/// # let results = ksearch::Run::in_memory(&sweep).execute(|_| {})?;
+/// let comparison = ksearch::Compare::new(&results).execute()?;
+/// let table = comparison.table(ksearch::Markup::Latex, &["solver", "k", "queries", "error"])?;
+/// assert!(table.contains("tabular"));
 /// # Ok::<(), ksearch::Error>(())
 /// ```
 #[derive(Debug)]

@@ -5,7 +5,7 @@ use std::path::Path;
 use super::Comparison;
 use crate::error::Result;
 use crate::figure::{self, Figure, comparison_stem, remove_comparison};
-use crate::note::as_lines;
+use crate::note::{Notes, as_lines};
 use crate::text::grouped_by;
 
 impl Comparison {
@@ -21,6 +21,12 @@ impl Comparison {
 
     /// The ratios against what varies most, if any cell has one. `on_note` receives any remarks.
     pub fn figure(&self, on_note: impl Fn(String)) -> Option<Figure> {
+        self.figure_noting(&as_lines(&on_note))
+    }
+
+    /// The same, where each note keeps its kind. Not promised.
+    #[doc(hidden)]
+    pub fn figure_noting(&self, notes: Notes) -> Option<Figure> {
         let with_ratio = self.entries().filter_map(|it| Some((&it.row, it.ratio?)));
         let baselines = grouped_by(&self.contests, |entries| entries[0].row.solver.as_str());
         let baseline = match baselines.as_slice() {
@@ -31,10 +37,10 @@ impl Comparison {
             &with_ratio.collect::<Vec<_>>(),
             baseline,
             &self.style,
-            &as_lines(&on_note),
+            notes,
         );
         if figure.is_none() && self.entries().any(|it| !it.is_baseline) {
-            as_lines(&on_note)(remark!("no cell has a ratio, so there is no figure"));
+            notes(remark!("no cell has a ratio, so there is no figure"));
         }
         figure
     }

@@ -5,6 +5,7 @@
 use ksearch_core::math::{hypot, ln, log2, log10};
 use ksearch_core::stats::{Coin, student_tail};
 
+use crate::summary::Col;
 use crate::summary::Row;
 
 /// Whether `new` takes more than 1 + `tolerance` times the queries of `old`.
@@ -25,7 +26,7 @@ pub fn is_dearer(old: &Row, new: &Row, tolerance: f64, false_alarm: f64) -> bool
 /// The standard deviation over the mean. A few trials can agree by chance, so it allows for one
 /// more that is off: by half, or for the paper's solvers by about one probe.
 fn relative_spread(row: &Row) -> f64 {
-    let sd = row.number("queries_sd").unwrap_or_default();
+    let sd = row.of(Col::QueriesSd).unwrap_or_default();
     let seen = if sd > 0.0 {
         sd / row.queries.value
     } else {

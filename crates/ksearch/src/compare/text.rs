@@ -110,7 +110,7 @@ fn conclusions(comparison: &Comparison) -> Vec<String> {
         &comparison.entries().map(|it| &it.row).collect::<Vec<_>>(),
     ));
     let has = |is_so: &dyn Fn(&Row) -> bool| comparison.entries().any(|it| is_so(&it.row));
-    let has_own_solver = has(&|row| ksearch_core::Solver::of_kind(&row.kind).is_none());
+    let has_own_solver = has(&|row| row.kind.solver().is_none());
     let remarks = [
         (
             has_own_solver && !has(&|row| row.instance == "edges"),

@@ -9,11 +9,13 @@ pub const COMPARISON: &str = "compare";
 
 /// A figure of a result, which can be drawn in several formats.
 ///
-/// ```no_run
-/// for figure in ksearch::Results::open("results/demo")?.figures() {
-///     std::fs::write(format!("{}.svg", figure.name()), figure.svg()?)?;
+/// ```
+/// # let sweep = ksearch::Sweep::parse("trials = 9\ngrid = { n = 99, k = 2 }\nsolver = { kind = 'scan' }")?;
+/// # let results = ksearch::Run::in_memory(&sweep).execute(|_| {})?;
+/// for figure in results.figures() {
+///     assert!(figure.svg()?.contains("<svg"), "{}", figure.name());
 /// }
-/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// # Ok::<(), ksearch::Error>(())
 /// ```
 #[derive(Clone, Debug)]
 pub struct Figure {

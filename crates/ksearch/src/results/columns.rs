@@ -4,6 +4,7 @@ use ksearch_core::math::log10;
 
 use crate::cell::{Dimension, Value};
 use crate::error::{Error, Result};
+use crate::summary::Col;
 use crate::summary::estimate::Estimate;
 use crate::summary::{ErrorStatus, Row};
 use crate::text::cell::{Cell, Content};
@@ -116,7 +117,7 @@ impl Shown {
                 let margin = row.queries.high - row.queries.value;
                 margin.is_finite().then(|| round_to(margin, 2)).into()
             }
-            Self::Rounds => row.number("rounds_mean").into(),
+            Self::Rounds => row.of(Col::RoundsMean).into(),
             Self::Ratio if line.is_baseline => Cell::from(1.0).marked(" (baseline)"),
             Self::Ratio => line
                 .ratio
@@ -137,6 +138,7 @@ impl Shown {
             Self::Stored(name) => match row.get(name) {
                 Some(Value::Text(text)) => text.as_str().into(),
                 Some(Value::Whole(whole)) => Numeral::count(whole.unsigned_abs()).into(),
+                Some(flag @ Value::Flag(_)) => flag.to_string().as_str().into(),
                 other => other.and_then(|it| it.real()).into(),
             },
         }

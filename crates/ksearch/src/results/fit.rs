@@ -41,8 +41,10 @@ pub struct Fit {
 
 /// The fits of a result. It prints as the table of `ksearch fit`, and serialises as its JSON.
 ///
-/// ```no_run
-/// println!("{}", ksearch::Results::open("results/demo")?.fit("k", "queries")?);
+/// ```
+/// # let sweep = ksearch::Sweep::parse("trials = 9\ngrid = { n = 99, k = [2, 4, 8] }\nsolver = { kind = 'scan' }")?;
+/// # let results = ksearch::Run::in_memory(&sweep).execute(|_| {})?;
+/// assert!(results.fit("k", "queries")?.to_string().starts_with("queries ≈ c·(k)^a"));
 /// # Ok::<(), ksearch::Error>(())
 /// ```
 #[derive(Clone, Debug, Serialize)]

@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 
 use crate::error::{Error, Result};
 use crate::figure::{self, Figure};
-use crate::note::{Notes, as_lines};
+use crate::note::{Note, Notes, as_lines};
 use crate::store::folder::{Folder, RUNNING, SUMMARY, SWEEP};
 use crate::store::manifest::{Manifest, Status};
 use crate::store::{pace, previous};
@@ -23,10 +23,13 @@ use crate::{text, threads};
 /// The rows and the figures of a run or of a result folder. It prints as the table of
 /// `ksearch run`, and serialises as that command's JSON.
 ///
-/// ```no_run
-/// let results = ksearch::Results::open("results/demo")?;
+/// ```
+/// # let folder = tempfile::tempdir().unwrap();
+/// # let (folder, sweep) = (folder.path(), "trials = 9\ngrid = { n = 99, k = 2 }\nsolver = { kind = 'scan' }");
+/// # ksearch::Run::new(&ksearch::Sweep::parse(sweep)?, folder).execute(|_| {})?;
+/// let results = ksearch::Results::open(folder)?;
 /// println!("{results}");
-/// results.figures()[0].save("cost.pdf", |_| {})?;
+/// results.figures()[0].save(folder.join("cost.svg"), |_| {})?;
 /// # Ok::<(), ksearch::Error>(())
 /// ```
 #[derive(Debug)]
@@ -41,7 +44,8 @@ pub struct Results {
     /// The figures that have just been written, relative to the folder.
     pub(crate) figure_files: Vec<String>,
     pub(crate) is_finished: bool,
-    notes: Vec<String>,
+    /// The same notes, with their kinds and as the API gives them.
+    notes: (Vec<Note>, Vec<String>),
 }
 
 impl Results {
@@ -67,9 +71,13 @@ impl Results {
 
     fn of_table(folder: &Path) -> Result<Self> {
         let notes = RefCell::new(Vec::new());
-        let rows = read_rows(folder, &|note| notes.borrow_mut().push(note.to_string()))?;
+        let rows = read_rows(folder, &|note| notes.borrow_mut().push(note))?;
         let mut results = Self::new(Some(folder), rows, Presentation::default());
-        (results.notes, results.is_finished) = (notes.into_inner(), results.is_complete());
+        results.is_finished = results.is_complete();
+        notes
+            .take()
+            .into_iter()
+            .for_each(|note| results.add_note(note));
         Ok(results)
     }
 
@@ -89,7 +97,7 @@ impl Results {
             let note = remark!(
                 "{SWEEP} has series that {SUMMARY} lacks; run it to compute them, or rename a stored one with a figure's `series_names`"
             );
-            self.notes.push(note.to_string());
+            self.add_note(note);
         }
         (self.presentation, self.sweep_text) = (presentation, Some(recipe.text));
         Ok(())
@@ -115,8 +123,13 @@ impl Results {
             sweep_text: None,
             figure_files: Vec::new(),
             is_finished: false,
-            notes: Vec::new(),
+            notes: Default::default(),
         }
+    }
+
+    fn add_note(&mut self, note: Note) {
+        self.notes.1.push(note.to_string());
+        self.notes.0.push(note);
     }
 
     pub(crate) fn labels(&self) -> Vec<&str> {
@@ -141,7 +154,13 @@ impl Results {
 
     /// Remarks for the user that came up in reading the folder.
     pub fn notes(&self) -> &[String] {
-        &self.notes
+        &self.notes.1
+    }
+
+    /// The same with their kinds. Not promised.
+    #[doc(hidden)]
+    pub fn typed_notes(&self) -> &[Note] {
+        &self.notes.0
     }
 
     /// Whether the run did all that fell to it, which for a shard is not the whole sweep.
@@ -190,7 +209,7 @@ impl Results {
 }
 
 pub fn read_rows(folder: &Path, notes: Notes) -> Result<Vec<Row>> {
-    let status = Manifest::read(folder)?.map(|manifest| manifest.status);
+    let Manifest { status, format, .. } = Manifest::read(folder)?.unwrap_or_default();
     let (name, summary) = (folder.display(), folder.join(SUMMARY));
     if !summary.is_file() {
         return Err(Error::Input(format!(
@@ -198,7 +217,7 @@ pub fn read_rows(folder: &Path, notes: Notes) -> Result<Vec<Row>> {
             remedy_for_missing(folder)
         )));
     }
-    let rows = read::summary(&summary, notes)?;
+    let rows = read::summary(&summary, format, notes)?;
     let previous = previous::find(folder)
         .map(|it| format!("; the last complete result is in {}", it.display()));
     let previous = previous.unwrap_or_default();
@@ -209,7 +228,7 @@ pub fn read_rows(folder: &Path, notes: Notes) -> Result<Vec<Row>> {
         )));
     }
     let is_complete = rows.iter().all(|row| row.is_complete);
-    if status == Some(Status::Running) || (is_complete && folder.join(RUNNING).exists()) {
+    if status == Status::Running || (is_complete && folder.join(RUNNING).exists()) {
         notes(remark!(
             "a run in {name} has not finished, so its {SUMMARY} is from an earlier one{previous}"
         ));

@@ -8,6 +8,7 @@ use serde::Serialize;
 use super::columns::{self, Line, Shown};
 use crate::results::Results;
 use crate::store::folder::SUMMARY;
+use crate::summary::Col;
 use crate::summary::estimate::Estimate;
 use crate::summary::verdict::{self, FALSE_ALARM};
 use crate::summary::{
@@ -54,8 +55,8 @@ impl<'r> RowJson<'r> {
             error_estimate: row.error_json(),
             error_status: ErrorStatus::of(row, false_alarm),
             queries: row.queries,
-            rounds: row.number("rounds_mean"),
-            floor: row.number("floor"),
+            rounds: row.of(Col::RoundsMean),
+            floor: row.of(Col::Floor),
             best_floor: row.best_floor(),
             best_floor_kind: row.floor_name(),
         }

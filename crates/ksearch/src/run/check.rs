@@ -147,7 +147,7 @@ pub fn run(
         );
     }
     for code in &edited {
-        events(Event::of(remark!(
+        events(Event::Noted(remark!(
             "{code} no longer gives its stored trials, so it has been edited, and its cells are computed anew"
         )));
     }

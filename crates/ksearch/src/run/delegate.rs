@@ -21,7 +21,11 @@ impl Server {
     /// # Errors
     /// If the sweep has an external solver that may not be started.
     pub fn new(sweep: &Sweep, allows_external: bool, cancel: &Cancel) -> Result<Self> {
-        let mut plan = Plan::new(sweep, None, plan::fingerprints(sweep, allows_external)?);
+        let mut plan = Plan::new(
+            sweep,
+            None,
+            plan::fingerprints(sweep, allows_external, Default::default())?,
+        );
         plan.is_divided = true;
         Ok(Self {
             plan,

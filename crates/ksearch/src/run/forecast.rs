@@ -11,6 +11,7 @@ use super::pace::Forecaster;
 use super::plan::Plan;
 use super::tuning;
 use crate::cell::{Axis, Guarantee, Method, Scoring, Tuning};
+use crate::note::Spelling;
 use crate::store::manifest::Shard;
 use crate::sweep::Sweep;
 use crate::text::cell::Cell;
@@ -48,10 +49,17 @@ pub struct Forecast {
     confirm: Option<u64>,
     #[serde(skip)]
     starts_programs: bool,
+    #[serde(skip)]
+    spelling: Spelling,
 }
 
 impl Forecast {
-    pub(super) fn new(sweep: &Sweep, shard: Option<Shard>, threads: usize) -> Self {
+    pub(super) fn new(
+        sweep: &Sweep,
+        shard: Option<Shard>,
+        threads: usize,
+        spelling: Spelling,
+    ) -> Self {
         let plan = Plan::new(sweep, shard, BTreeMap::new());
         let mut forecaster = Forecaster::new(plan.settings.sampling);
         let mut header = vec!["solver", "instance"];
@@ -113,6 +121,7 @@ impl Forecast {
             cells_not_estimated: unknown,
             cells_tuned,
             tuning_searches,
+            spelling,
             first_cells: table.without_empty_columns(),
             may_end_early: plan.settings.limits.may_end_early(),
             confirm: plan
@@ -175,7 +184,8 @@ impl fmt::Display for Forecast {
             // scripts/slurm/submit.sh looks for the last two words.
             writeln!(
                 out,
-                "The run starts other programs, so it needs --allow-external."
+                "The run starts other programs, so it needs {}.",
+                self.spelling.of("allow_external")
             )?;
         }
         Ok(())

@@ -10,6 +10,7 @@ use super::plan::Plan;
 use super::session::{Clash, Session};
 use crate::cell::Revisions;
 use crate::error::{Error, Result};
+use crate::note::Spelling;
 use crate::results::Results;
 use crate::store::folder::SWEEP;
 use crate::store::manifest::{Manifest, Shard, Status};
@@ -30,7 +31,7 @@ impl<'a> Part<'a> {
         let name = folder.display();
         let Some(manifest) = Manifest::read(folder)? else {
             return Err(Error::Input(format!(
-                "{name} is not a result folder; give the folders that `run --shard` wrote, as in results/demo/shards/*"
+                "{name} is not a result folder; give the folders that the shards wrote, as in results/demo/shards/*"
             )));
         };
         let Some(shard) = manifest.shard else {
@@ -57,20 +58,35 @@ impl<'a> Part<'a> {
 pub fn merge(
     shards: &[impl AsRef<Path>],
     out: impl AsRef<Path>,
+    mut on_event: impl FnMut(Event),
+) -> Result<Results> {
+    merge_noting(shards, out.as_ref(), Spelling::Arguments, |event| {
+        on_event(event.plain())
+    })
+}
+
+/// As [`merge`], where each note keeps its kind.
+pub fn merge_noting(
+    shards: &[impl AsRef<Path>],
+    out: &Path,
+    spelling: Spelling,
     on_event: impl FnMut(Event),
 ) -> Result<Results> {
     let on_event = RefCell::new(on_event);
     let shards: Vec<&Path> = shards.iter().map(AsRef::as_ref).collect();
-    join(&shards, out.as_ref(), &|event| on_event.borrow_mut()(event))
+    join(&shards, out, spelling, &|event| {
+        on_event.borrow_mut()(event)
+    })
 }
 
-fn join(shards: &[&Path], out: &Path, events: Events) -> Result<Results> {
+fn join(shards: &[&Path], out: &Path, spelling: Spelling, events: Events) -> Result<Results> {
     let parts = shards.iter().map(|folder| Part::read(folder));
-    let parts = one_whole_sweep(parts.collect::<Result<_>>()?)?;
+    let parts = one_whole_sweep(parts.collect::<Result<_>>()?, spelling)?;
     if parts.iter().any(|part| is_same_file(part.folder, out)) {
-        return Err(Error::Input(
-            "--out is one of the shards; choose another folder".to_owned(),
-        ));
+        return Err(Error::Input(format!(
+            "{} is one of the shards; choose another folder",
+            spelling.of("out")
+        )));
     }
     let path = parts[0].folder.join(SWEEP);
     let sweep = Sweep::read(&path)?;
@@ -81,7 +97,7 @@ fn join(shards: &[&Path], out: &Path, events: Events) -> Result<Results> {
         ..
     } = parts[0].manifest.clone();
     if revisions == Revisions::of_format_1() {
-        events(Event::of(remark!(
+        events(Event::Noted(remark!(
             "an earlier release ran these shards, so their trials have no scores or quantiles; `ksearch run` would compute them all again"
         )));
     }
@@ -113,7 +129,7 @@ fn join(shards: &[&Path], out: &Path, events: Events) -> Result<Results> {
 }
 
 /// Checks that the parts are the finished shards of one sweep, each once, and names all that are not.
-fn one_whole_sweep(parts: Vec<Part>) -> Result<Vec<Part>> {
+fn one_whole_sweep(parts: Vec<Part>, spelling: Spelling) -> Result<Vec<Part>> {
     let mut sweeps = grouped_by(parts, |part| {
         (part.manifest.sweep.clone(), part.shard.count())
     });
@@ -167,7 +183,10 @@ fn one_whole_sweep(parts: Vec<Part>) -> Result<Vec<Part>> {
         .filter(|index| !present.contains_key(index))
         .take(NAMED_SHARDS);
     problems.extend(missing.map(|index| {
-        format!("shard {index}/{count} is missing; run it with --shard {index}/{count}")
+        format!(
+            "shard {index}/{count} is missing; run it with {} {index}/{count}",
+            spelling.of("shard")
+        )
     }));
     let unnamed = (count as usize - present.len()).saturating_sub(NAMED_SHARDS);
     problems.extend((unnamed > 0).then(|| format!("{unnamed} more are missing")));

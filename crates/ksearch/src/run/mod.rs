@@ -28,7 +28,7 @@ pub use self::delegate::Server;
 pub use self::event::Event;
 use self::event::Events;
 pub use self::forecast::Forecast;
-pub use self::merge::merge;
+pub use self::merge::{merge, merge_noting};
 use self::output::is_same_file;
 use self::plan::Plan;
 use self::pool::Crew;
@@ -38,6 +38,7 @@ pub use self::witness::Batch;
 use crate::cancel::Cancel;
 use crate::cell::{Delegate, Fault, Function};
 use crate::error::{Error, Result};
+use crate::note::Spelling;
 use crate::results::Results;
 use crate::store::folder::JOURNAL;
 use crate::store::manifest::Shard;
@@ -72,6 +73,7 @@ pub struct Run<'s> {
     cancel: Cancel,
     shard: Option<Shard>,
     delegate: Option<(usize, Delegate)>,
+    spelling: Spelling,
 }
 
 impl<'s> Run<'s> {
@@ -96,6 +98,7 @@ impl<'s> Run<'s> {
             cancel: Cancel::new(),
             shard: None,
             delegate: None,
+            spelling: Spelling::Arguments,
         }
     }
 
@@ -114,6 +117,12 @@ impl<'s> Run<'s> {
             on_this_thread,
             ..self
         }
+    }
+
+    /// Sets how its errors spell a remedy. Not promised.
+    #[doc(hidden)]
+    pub fn spelled(self, spelling: Spelling) -> Self {
+        Self { spelling, ..self }
     }
 
     /// Hands the trials of functions to `delegate`, from so many threads at once. Not promised.
@@ -181,7 +190,12 @@ impl<'s> Run<'s> {
     /// If the sweep lacks a solver.
     pub fn forecast(&self) -> Result<Forecast> {
         self.sweep.ensure_whole()?;
-        Ok(Forecast::new(self.sweep, self.shard, self.threads))
+        Ok(Forecast::new(
+            self.sweep,
+            self.shard,
+            self.threads,
+            self.spelling,
+        ))
     }
 
     /// Runs the missing trials, and writes the table and the figures.
@@ -191,7 +205,13 @@ impl<'s> Run<'s> {
     /// # Errors
     /// If the folder cannot be used, or a solver breaks down. The trials so far are kept, and any
     /// table and figures stay as they were.
-    pub fn execute(self, on_event: impl FnMut(Event)) -> Result<Results> {
+    pub fn execute(self, mut on_event: impl FnMut(Event)) -> Result<Results> {
+        self.execute_noting(|event| on_event(event.plain()))
+    }
+
+    /// The same, where each note keeps its kind. Not promised.
+    #[doc(hidden)]
+    pub fn execute_noting(self, on_event: impl FnMut(Event)) -> Result<Results> {
         let on_event = RefCell::new(on_event);
         let events = |event| on_event.borrow_mut()(event);
         let session = self.open(self.folder.as_deref(), &events)?;
@@ -208,7 +228,7 @@ impl<'s> Run<'s> {
     /// As [`Run::execute`].
     pub fn contribute(self, part: Shard, on_event: impl FnMut(Event)) -> Result<()> {
         let on_event = RefCell::new(on_event);
-        let events = |event| on_event.borrow_mut()(event);
+        let events = |event: Event| on_event.borrow_mut()(event.plain());
         let mut session = self.open(None, &events)?;
         session.narrow(part, self.folder.as_deref())?;
         session.contribute(&self.crew())
@@ -226,7 +246,7 @@ impl<'s> Run<'s> {
     fn open<'a>(&'a self, own: Option<&Path>, events: Events<'a>) -> Result<Session<'a>> {
         self.sweep.ensure_whole()?;
         self.sweep.ensure_functions(self.sweep.cells.iter(), true)?;
-        let programs = plan::fingerprints(self.sweep, self.allows_external)?;
+        let programs = plan::fingerprints(self.sweep, self.allows_external, self.spelling)?;
         let mut plan = Plan::new(self.sweep, self.shard, programs);
         plan.delegate = self.delegate.as_ref().map(|it| it.1.clone());
         plan.is_divided = self.shard.is_some_and(|it| it.count() > 1);

@@ -169,7 +169,7 @@ impl Output {
 /// Says so if rows of the stored table are about to be replaced by those of another revision.
 fn keep_outdated_table(folder: &mut Folder, notes: Notes) -> Result<()> {
     let path = folder.path().join(SUMMARY);
-    let rows = read::summary(&path, &|_| {}).unwrap_or_default();
+    let rows = read::summary(&path, folder.manifest.format, &|_| {}).unwrap_or_default();
     let changed = rows
         .iter()
         .flat_map(|row| row.outdated_parts(&folder.manifest.revisions));

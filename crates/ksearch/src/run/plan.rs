@@ -9,6 +9,7 @@ use crate::cell::{
     Confirm, Delegate, Limits, Method, Program, Revisions, SearchFunction, Settings, Tuning, hash,
 };
 use crate::error::{Error, Result};
+use crate::note::Spelling;
 use crate::process;
 use crate::store::coverage::{Coverage, Span};
 use crate::store::manifest::Shard;
@@ -265,7 +266,11 @@ impl Plan {
 }
 
 /// The fingerprint of each external solver, by label. Having one means that it may be started.
-pub fn fingerprints(sweep: &Sweep, allows_external: bool) -> Result<BTreeMap<String, String>> {
+pub fn fingerprints(
+    sweep: &Sweep,
+    allows_external: bool,
+    spelling: Spelling,
+) -> Result<BTreeMap<String, String>> {
     let mut programs = BTreeMap::new();
     for series in sweep.cells.iter().map(|cell| &cell.series) {
         let Method::External(program) = &series.method else {
@@ -275,7 +280,7 @@ pub fn fingerprints(sweep: &Sweep, allows_external: bool) -> Result<BTreeMap<Str
         if programs.contains_key(label) {
             continue;
         }
-        refuse_unless_allowed(label, program, allows_external)?;
+        refuse_unless_allowed(label, program, allows_external, spelling)?;
         programs.insert(
             label.clone(),
             process::fingerprint(program, &sweep.recipe.home())?,
@@ -284,13 +289,19 @@ pub fn fingerprints(sweep: &Sweep, allows_external: bool) -> Result<BTreeMap<Str
     Ok(programs)
 }
 
-pub fn refuse_unless_allowed(label: &str, program: &Program, allows_external: bool) -> Result<()> {
+pub fn refuse_unless_allowed(
+    label: &str,
+    program: &Program,
+    allows_external: bool,
+    spelling: Spelling,
+) -> Result<()> {
     if allows_external {
         return Ok(());
     }
     let command = &program.command;
     Err(Error::Input(format!(
-        "the solver \"{label}\" would start {command:?}; if you trust this sweep file, add --allow-external"
+        "the solver \"{label}\" would start {command:?}; if you trust this sweep file, add {}",
+        spelling.of("allow_external")
     )))
 }
 

@@ -13,12 +13,12 @@ use super::pool::{Crew, Pool};
 use super::schedule::Ledger;
 use super::{check, sampling, tuning};
 use crate::error::{Error, IoContext, Result};
-use crate::note::Note;
+use crate::note::{Note, Spelling};
 use crate::results::Results;
 use crate::store::coverage::Coverage;
 use crate::store::folder::{JOURNAL, SUMMARY};
 use crate::store::journal::{self, Journal};
-use crate::store::manifest::Shard;
+use crate::store::manifest::{FORMAT, Shard};
 use crate::store::record::Record;
 use crate::summary::{read, write};
 use crate::sweep::Sweep;
@@ -66,7 +66,7 @@ impl<'a> Session<'a> {
         is_fresh: bool,
         events: Events<'a>,
     ) -> Result<Self> {
-        let notes = |note| events(Event::of(note));
+        let notes = |note| events(Event::Noted(note));
         let (mut output, mut journal, mut coverages) =
             (None, Journal::default(), plan.empty_coverages());
         let former = |job: &Job| {
@@ -168,16 +168,20 @@ impl<'a> Session<'a> {
                 }
             }
         }
-        let adopted = journal::scan(&path, &|note| events(Event::of(note)), |record, offset| {
-            let start = self
-                .plan
-                .place_of(record.key())
-                .and_then(|place| starts.get(&place));
-            if start.is_some_and(|&start| offset < start) {
-                return Ok(());
-            }
-            self.offer(&record)
-        });
+        let adopted = journal::scan(
+            &path,
+            &|note| events(Event::Noted(note)),
+            |record, offset| {
+                let start = self
+                    .plan
+                    .place_of(record.key())
+                    .and_then(|place| starts.get(&place));
+                if start.is_some_and(|&start| offset < start) {
+                    return Ok(());
+                }
+                self.offer(&record)
+            },
+        );
         adopted.map(drop)
     }
 
@@ -289,7 +293,7 @@ impl<'a> Session<'a> {
         Pool::run(&plan, &mut coverages, &mut ledger, crew, destination.events)?;
 
         let time = number::duration(began.elapsed().as_secs_f64());
-        destination.note(news!(
+        destination.note(routine!(
             "ran {} in {time}",
             counted(ledger.new_trials, "new trial")
         ));
@@ -310,7 +314,7 @@ impl<'a> Session<'a> {
         }
         if let Some(label) = &ledger.wrote_errors {
             destination.note(remark!(
-                "`{label}` wrote to standard error, which a run does not show; to see it for one trial, use `ksearch replay DIR --row R --allow-external`"
+                "`{label}` wrote to standard error, which a run does not show; the `replay` of a trial does"
             ));
         }
         Ok(Ran {
@@ -336,7 +340,7 @@ impl<'a> Session<'a> {
 
 impl Destination<'_> {
     fn note(&self, note: Note) {
-        (self.events)(Event::of(note));
+        (self.events)(Event::Noted(note));
     }
 
     fn finish(
@@ -347,7 +351,7 @@ impl Destination<'_> {
         threads: usize,
         is_interrupted: bool,
     ) -> Result<Results> {
-        let notes = |note| (self.events)(Event::of(note));
+        let notes = |note| (self.events)(Event::Noted(note));
         let (pool, measured) = (
             threads::pool(threads)?,
             plan.measured(coverages, is_interrupted),
@@ -363,7 +367,7 @@ impl Destination<'_> {
             && plan.is_complete(coverages)
             && advice.peek().is_some()
         {
-            let lines: Vec<String> = advice.map(|it| it.text().to_owned()).collect();
+            let lines: Vec<String> = advice.map(|it| it.text(Spelling::Arguments)).collect();
             return Err(Error::Input(format!(
                 "no cell could be tuned:\n  {}",
                 lines.join("\n  ")
@@ -374,7 +378,7 @@ impl Destination<'_> {
         let (table, warnings) = Error::catching_panics(|| write::summary(&measured, &pool))?;
         warnings.into_iter().take(MOST_WARNINGS).for_each(notes);
         // Figures are drawn from the text, so that they are the same as those of `plot`.
-        let mut rows = read::parse(&table, Path::new(SUMMARY), &notes)?;
+        let mut rows = read::parse(&table, Path::new(SUMMARY), FORMAT, &notes)?;
         let started = coverages.iter().filter(|it| it.done.trials > 0);
         rows.iter_mut()
             .zip(started)

@@ -18,9 +18,12 @@ const DRAWN_VISITS: usize = 240;
 /// One batch of a search: a row of the transcript.
 ///
 /// ```
-/// fn is_above_its_level(batch: &ksearch::Batch, k: u64) -> bool {
-///     batch.count.is_some_and(|count| count * k > batch.queries * batch.level)
-/// }
+/// # let sweep = ksearch::Sweep::parse("trials = 9\ngrid = { n = 99, k = 2 }\nsolver = { kind = 'scan' }")?;
+/// # let results = ksearch::Run::in_memory(&sweep).execute(|_| {})?;
+/// let replay = ksearch::Replay::new(&results, 1).sweep(&sweep).keep_batches(true);
+/// let last = replay.execute(|_| {})?.batches[98];
+/// assert_eq!((last.point, last.level, last.count), (99, 2, Some(last.queries)));
+/// # Ok::<(), ksearch::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[non_exhaustive]

@@ -19,7 +19,7 @@ impl Report<'_> {
         };
         let picture = SearchPicture {
             solver: approach.solver().kind(),
-            kind: approach.solver().kind(),
+            built_in: Some(approach.solver()),
             setting: &crate::figure::typeset(&setting),
             samples: &self.samples,
             queries: self.queries,

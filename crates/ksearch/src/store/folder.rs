@@ -162,7 +162,7 @@ fn lock(path: &Path, notes: Notes) -> Result<File> {
         Ok(true) => {}
         Ok(false) => {
             return Err(Error::Folder(format!(
-                "{name} is in use by another ksearch, probably for another run; wait for it to end, or choose another folder with --out"
+                "{name} is in use by another ksearch, probably for another run; wait for it to end, or choose another folder"
             )));
         }
         Err(error) => {

@@ -11,7 +11,7 @@ use crate::cell::Revisions;
 use crate::error::{Error, IoContext, Result};
 
 pub const NAME: &str = "manifest.json";
-const FORMAT: u64 = 4;
+pub const FORMAT: u64 = 4;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -106,7 +106,7 @@ impl fmt::Display for Shard {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Manifest {
     tool: String,
-    format: u64,
+    pub format: u64,
     pub status: Status,
     /// A hash of everything that decides summary.csv.
     pub sweep: String,

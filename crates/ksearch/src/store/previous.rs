@@ -24,7 +24,8 @@ pub fn keep(folder: &mut Folder) -> Result<()> {
         Status::Complete => table.is_file(),
         // An earlier release said so from the start of a run, beside whatever table there was.
         Status::Running if find(folder.path()).is_none() => {
-            read::summary(&table, &|_| {}).is_ok_and(|rows| rows.iter().all(|it| it.is_complete))
+            read::summary(&table, folder.manifest.format, &|_| {})
+                .is_ok_and(|rows| rows.iter().all(|it| it.is_complete))
         }
         _ => false,
     };

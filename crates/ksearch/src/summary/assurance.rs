@@ -1,13 +1,14 @@
 //! What a row shows about its solver's error, and on what grounds.
 
-use ksearch_core::Solver;
 use ksearch_core::math::{ln, log10, pow};
 use ksearch_core::stats::{Coin, Count, student_quantile};
 use serde::Serialize;
 use strum::IntoStaticStr;
 
 use super::error_rate::{Caveat, ErrorMethod};
+use super::names::Col;
 use super::row::Row;
+use crate::cell::Origin;
 use crate::summary::estimate::Estimate;
 use crate::text::cell::{Cell, Content};
 use crate::text::number;
@@ -82,7 +83,7 @@ impl Row {
             1.0
         };
         let bound = self
-            .number("log10_error_bound")
+            .of(Col::Log10ErrorBound)
             .filter(|_| self.budget.is_none());
         let high = log10(self.counted.high.min(proven))
             .min(bound.unwrap_or(0.0))
@@ -96,7 +97,7 @@ impl Row {
     /// What shows the error to be at most δ, if anything does. An estimate never does.
     pub fn basis(&self) -> Option<Basis> {
         let delta = self.problem.delta();
-        let is_exact = self.is_within_delta("log10_error_exact")
+        let is_exact = self.is_within_delta(Col::Log10ErrorExact)
             || (self.error_method == ErrorMethod::Exact
                 && !self.is_estimate()
                 && self.log10_error.high <= log10(delta));
@@ -111,7 +112,7 @@ impl Row {
 
     /// The most trials that its count was allowed, if that ran until it decided.
     pub(crate) fn confirm(&self) -> Option<f64> {
-        self.number("confirm")
+        self.of(Col::Confirm)
     }
 
     /// Whether an estimate has seen some of the error, and perhaps far from all.
@@ -197,21 +198,22 @@ impl Row {
 
     /// Whether a proof or the exact analysis puts the error at or under δ. A budget voids both.
     pub(crate) fn is_proven(&self) -> bool {
-        self.keeps_to_delta_everywhere() || self.is_within_delta("log10_error_exact")
+        self.keeps_to_delta_everywhere() || self.is_within_delta(Col::Log10ErrorExact)
     }
 
     /// Whether that holds on every secret, and not only on this row's.
     pub(crate) fn keeps_to_delta_everywhere(&self) -> bool {
-        let has_proof = Solver::of_kind(&self.kind).is_some_and(|solver| {
-            let is_default = self.origin == "default" && self.number("walk_steps").is_none();
+        let has_proof = self.kind.solver().is_some_and(|solver| {
+            let is_default =
+                self.origin == Some(Origin::Default) && self.of(Col::WalkSteps).is_none();
             solver.is_proven() || (is_default && solver.is_proven_by_default())
         });
-        (has_proof && self.budget.is_none()) || self.is_within_delta("log10_error_bound")
+        (has_proof && self.budget.is_none()) || self.is_within_delta(Col::Log10ErrorBound)
     }
 
-    fn is_within_delta(&self, column: &str) -> bool {
+    fn is_within_delta(&self, column: Col) -> bool {
         let is_within = |log: f64| log <= log10(self.problem.delta());
-        self.budget.is_none() && self.number(column).is_some_and(is_within)
+        self.budget.is_none() && self.of(column).is_some_and(is_within)
     }
 
     pub(crate) fn error_json(&self) -> ErrorJson {

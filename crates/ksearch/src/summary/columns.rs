@@ -1,10 +1,11 @@
 //! Every column of summary.csv. The writer, the reader, the figures' variables and the table in
-//! docs/results.md all follow this list, so a new column is one entry here.
+//! docs/results.md all follow this list, so a new column is one entry here, and its name in names.rs.
 
 use ksearch_core::{Family, Problem, Solver, Walk, estimate, exact, floor};
 
 use super::analysed::Analysed;
 use super::error_rate::counted_interval;
+use super::names::Col;
 use super::outcome::RowStatus;
 use crate::text::number::{self, round_to};
 
@@ -18,6 +19,8 @@ pub enum Kind {
     Whole,
     /// Never negative.
     Number,
+    /// A constant or a parameter: a number, a boolean or a word.
+    Setting,
     /// The logarithm of a probability: never positive, and `-inf` for 0.
     Log10,
 }
@@ -32,6 +35,8 @@ enum Filling {
 #[derive(Clone, Copy)]
 pub struct Column {
     pub name: &'static str,
+    /// `None` for a solver's constant.
+    pub id: Option<Col>,
     pub kind: Kind,
     /// Whether a table without it is refused. Others read as absent.
     pub is_required: bool,
@@ -42,13 +47,14 @@ pub struct Column {
 
 impl Column {
     const fn new(
-        name: &'static str,
+        id: Col,
         kind: Kind,
         meaning: &'static str,
         value: fn(&Analysed) -> Option<String>,
     ) -> Self {
         Self {
-            name,
+            name: id.into_str(),
+            id: Some(id),
             kind,
             is_required: false,
             meaning,
@@ -64,13 +70,16 @@ impl Column {
     }
 
     pub fn is_numeric(&self) -> bool {
-        matches!(self.kind, Kind::Whole | Kind::Number | Kind::Log10)
+        matches!(
+            self.kind,
+            Kind::Whole | Kind::Number | Kind::Log10 | Kind::Setting
+        )
     }
 
     pub fn value(&self, measured: &Analysed) -> Option<String> {
         match self.filling {
             Filling::Computed(value) => value(measured),
-            Filling::Constant => measured.constant(self.name).map(number::exact),
+            Filling::Constant => measured.setting(self.name).map(|it| it.to_string()),
         }
     }
 }
@@ -79,7 +88,8 @@ impl Column {
 pub fn all() -> Vec<Column> {
     let constants = Solver::constant_names().into_iter().map(|name| Column {
         name,
-        kind: Kind::Number,
+        id: None,
+        kind: Kind::Setting,
         is_required: false,
         meaning: "The constant that ran",
         filling: Filling::Constant,
@@ -93,35 +103,35 @@ pub fn all() -> Vec<Column> {
 
 /// These also begin each row of trials.csv.
 pub const CELL: &[Column] = &[
-    Column::new("solver", Kind::Text, "The series' label", |it| {
+    Column::new(Col::Solver, Kind::Text, "The series' label", |it| {
         Some(it.cell.series.label.clone())
     })
     .required(),
-    Column::new("kind", Kind::Name, "Its algorithm", |it| {
+    Column::new(Col::Kind, Kind::Name, "Its algorithm", |it| {
         plain(it.cell.series.method.kind())
     })
     .required(),
     Column::new(
-        "instance",
+        Col::Instance,
         Kind::Name,
         "The family of secrets, and any parameters",
         |it| plain(&it.cell.point.instance.name),
     )
     .required(),
-    Column::new("n", Kind::Whole, "The end of the range", |it| {
+    Column::new(Col::N, Kind::Whole, "The end of the range", |it| {
         plain(it.problem().n())
     })
     .required(),
-    Column::new("k", Kind::Whole, "The number of hidden elements", |it| {
+    Column::new(Col::K, Kind::Whole, "The number of hidden elements", |it| {
         plain(it.problem().k())
     })
     .required(),
-    Column::new("delta", Kind::Number, "The error allowed", |it| {
+    Column::new(Col::Delta, Kind::Number, "The error allowed", |it| {
         Some(number::exact(it.problem().delta()))
     })
     .required(),
     Column::new(
-        "gamma",
+        Col::Gamma,
         Kind::Number,
         "The advantage of a truthful answer",
         |it| Some(number::exact(it.problem().gamma())),
@@ -130,61 +140,64 @@ pub const CELL: &[Column] = &[
 ];
 
 const MEASURED: &[Column] = &[
-    Column::new("trials", Kind::Whole, "The trials that count", |it| {
+    Column::new(Col::Trials, Kind::Whole, "The trials that count", |it| {
         plain(it.tally.trials)
     })
     .required(),
     Column::new(
-        "failures",
+        Col::Failures,
         Kind::Whole,
         "Those that did not return exactly the secret within their budget",
         |it| plain(it.tally.failures),
     )
     .required(),
-    Column::new("error_rate", Kind::Number, "`failures` ÷ `trials`", |it| {
-        digits(it.tally.failures as f64 / it.tally.trials as f64)
-    })
+    Column::new(
+        Col::ErrorRate,
+        Kind::Number,
+        "`failures` ÷ `trials`",
+        |it| digits(it.tally.failures as f64 / it.tally.trials as f64),
+    )
     .required(),
     Column::new(
-        "error_low",
+        Col::ErrorLow,
         Kind::Number,
         "The lower end of its exact 95% interval",
         |it| digits(counted_interval(it).low),
     )
     .required(),
-    Column::new("error_high", Kind::Number, "The upper end", |it| {
+    Column::new(Col::ErrorHigh, Kind::Number, "The upper end", |it| {
         digits(counted_interval(it).high)
     })
     .required(),
     Column::new(
-        "queries_mean",
+        Col::QueriesMean,
         Kind::Number,
         "The mean queries of all trials, failed ones too",
         |it| Some(number::exact(round_to(it.tally.queries_mean(), 15))),
     )
     .required(),
     Column::new(
-        "queries_sd",
+        Col::QueriesSd,
         Kind::Number,
         "Their standard deviation",
         |it| digits(it.tally.queries_sd()),
     )
     .required(),
-    Column::new("queries_min", Kind::Whole, "The fewest", |it| {
+    Column::new(Col::QueriesMin, Kind::Whole, "The fewest", |it| {
         plain(it.tally.least_queries)
     }),
-    Column::new("queries_max", Kind::Whole, "The most", |it| {
+    Column::new(Col::QueriesMax, Kind::Whole, "The most", |it| {
         plain(it.tally.most_queries)
     }),
     Column::new(
-        "rounds_mean",
+        Col::RoundsMean,
         Kind::Number,
         "The mean rounds; a round is one batch at one point",
         |it| digits(it.tally.rounds_mean()),
     )
     .required(),
     Column::new(
-        "floor",
+        Col::Floor,
         Kind::Number,
         "The family's own floor on `clusters` and `bins`, and otherwise `floor_instance`",
         |it| {
@@ -193,7 +206,7 @@ const MEASURED: &[Column] = &[
         },
     ),
     Column::new(
-        "floor_instance",
+        Col::FloorInstance,
         Kind::Number,
         "The mean one-secret floor of the trials' secrets",
         |it| digits(it.instance_floor()?),
@@ -202,16 +215,19 @@ const MEASURED: &[Column] = &[
 
 const FURTHER: &[Column] = &[
     Column::new(
-        "constants",
+        Col::Constants,
         Kind::Name,
         "Where the constants came from: `default`, `given`, `tuned` or `proven`; `family` marks a `bayes` that is told the family",
-        |it| plain(it.cell.series.origin()?),
+        |it| plain(<&str>::from(it.cell.series.origin()?)),
     ),
-    Column::new("walk_steps", Kind::Whole, "The length m of a walk", |it| {
-        plain(walk(it)?.length(it.problem()).ok()?)
-    }),
     Column::new(
-        "log10_error_bound",
+        Col::WalkSteps,
+        Kind::Whole,
+        "The length m of a walk",
+        |it| plain(walk(it)?.length(it.problem()).ok()?),
+    ),
+    Column::new(
+        Col::Log10ErrorBound,
         Kind::Log10,
         "The error bound for every secret, leaving out any budget: for a walk, and for `scan` and `bisect` with other constants than the paper's",
         |it| {
@@ -224,130 +240,133 @@ const FURTHER: &[Column] = &[
         },
     ),
     Column::new(
-        "log10_error_exact",
+        Col::Log10ErrorExact,
         Kind::Log10,
         "With `exact = true`, a walk's exact error on a fixed secret",
         |it| log10(exact_error(it)?),
     ),
     Column::new(
-        "budget",
+        Col::Budget,
         Kind::Whole,
         "The most queries that a trial may make",
         |it| plain(it.cell.point.budget?),
     ),
-    Column::new("sampling", Kind::Name, "As in the sweep file", |it| {
+    Column::new(Col::Sampling, Kind::Name, "As in the sweep file", |it| {
         plain(it.settings.sampling_name())
     }),
-    Column::new("secret", Kind::Text, "The values of a fixed secret", |it| {
-        it.cell.point.instance.secret_text()
-    }),
     Column::new(
-        "rules",
+        Col::Secret,
+        Kind::Text,
+        "The values of a fixed secret",
+        |it| it.cell.point.instance.secret_text(),
+    ),
+    Column::new(
+        Col::Rules,
         Kind::Text,
         "The axes that follow others, as in `n=k^2`",
         |it| plain(&it.cell.point.rules),
     ),
-    Column::new("seed", Kind::Whole, "As in the sweep file", |it| {
+    Column::new(Col::Seed, Kind::Whole, "As in the sweep file", |it| {
         plain(it.settings.seed)
     }),
     Column::new(
-        "ended_by",
+        Col::EndedBy,
         Kind::Name,
         "`trials`, `confirm`, `max_failures`, `precision` or `interruption`",
-        |it| plain(it.ended_by.name()),
+        |it| plain(<&str>::from(it.ended_by)),
     ),
     Column::new(
-        "status",
+        Col::Status,
         Kind::Name,
         "`complete`, `partial` or `shard`",
         |it| plain(it.status.name()),
     ),
     Column::new(
-        "error_method",
+        Col::ErrorMethod,
         Kind::Name,
         "How the error was measured: `exact`, `posterior`, `tilted` or `counted`",
         |it| plain(<&str>::from(it.error_rate().method)),
     ),
     Column::new(
-        "log10_error_estimate",
+        Col::Log10ErrorEstimate,
         Kind::Log10,
         "The best measurement of the error",
         |it| logarithm(it.error_rate().log10.value),
     ),
     Column::new(
-        "log10_error_estimate_low",
+        Col::Log10ErrorEstimateLow,
         Kind::Log10,
         "The lower end of its 95% interval",
         |it| logarithm(it.error_rate().log10.low),
     ),
     Column::new(
-        "log10_error_estimate_high",
+        Col::Log10ErrorEstimateHigh,
         Kind::Log10,
         "The upper end, which for `tilted` is no limit on the error",
         |it| logarithm(it.error_rate().log10.high),
     ),
     Column::new(
-        "best_floor",
+        Col::BestFloor,
         Kind::Number,
         "The largest floor known on this family, for solvers that keep to δ on every secret",
         |it| digits(it.best_floor()?.queries),
     ),
     Column::new(
-        "best_floor_kind",
+        Col::BestFloorKind,
         Kind::Name,
         "Which floor that is: `boxes`, `crowded`, `clusters`, `bins` or `instance`",
         |it| plain(it.best_floor()?.kind.name()),
     ),
     Column::new(
-        "best_floor_margin",
+        Col::BestFloorMargin,
         Kind::Number,
         "Half the width of its 95% interval, where it is a mean over drawn secrets",
         |it| Some(number::exact(round_to(it.best_floor()?.margin, 3))),
     ),
     Column::new(
-        "definition",
+        Col::Definition,
         Kind::Text,
         "For a family of your own, a hash of what it comes to in this cell",
         |it| it.cell.point.instance.fingerprint(),
     ),
     Column::new(
-        "queries_median",
+        Col::QueriesMedian,
         Kind::Whole,
         "The median queries, within 1%",
         |it| plain(it.tally.queries_percentile(50)?),
     ),
     Column::new(
-        "queries_p90",
+        Col::QueriesP90,
         Kind::Whole,
         "The 90th percentile, within 1%",
         |it| plain(it.tally.queries_percentile(90)?),
     ),
     Column::new(
-        "queries_p99",
+        Col::QueriesP99,
         Kind::Whole,
         "The 99th percentile, within 1%",
         |it| plain(it.tally.queries_percentile(99)?),
     ),
     Column::new(
-        "queries_percentiles",
+        Col::QueriesPercentiles,
         Kind::Text,
         "Percentiles 0, 1, 2, 5, 10, 15 and so on to 95, 98, 99 and 100, between spaces",
         percentiles,
     ),
     Column::new(
-        "error_caveat",
+        Col::ErrorCaveat,
         Kind::Name,
         "`unsettled`, `sampled` or `unreliable`, where an estimate gives only a lower limit",
         |it| plain(<&str>::from(it.error_rate().caveat?)),
     ),
     Column::new(
-        "first_failed_trial",
+        Col::FirstFailedTrial,
         Kind::Whole,
         "The number of the first trial that failed, counted from 0",
         |it| plain(it.first_trial + it.tally.before_failure?),
     ),
     Column::new(
-        "confirm",
+        Col::Confirm,
         Kind::Whole,
         "As in the sweep file, where the verdict was left to the count",
         |it| plain(it.confirm?),

@@ -193,9 +193,9 @@ fn remarks(it: &Outcome) -> Vec<Note> {
         it.scoring() == Scoring::Tilted && it.solver.is_none_or(|it| !it.is_from_paper());
     let lacks_runs = (is_weighed && evidence.failures.plain < it.tally.trials).then(|| {
         remark!(
-            "an earlier release made trials of {}, so they have no tilted runs; run with --fresh to estimate its error",
-            place()
-        )
+            "an earlier release made trials of {}, so they have no tilted runs; to estimate its error, run the sweep",
+place()
+).with("fresh")
     });
     let has_crashed = (evidence.breakdowns > 0).then(|| {
         warning!(

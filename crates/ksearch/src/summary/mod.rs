@@ -5,15 +5,20 @@ mod assurance;
 pub mod columns;
 pub mod error_rate;
 pub mod estimate;
+mod migrate;
+mod names;
 pub mod outcome;
 pub mod read;
 mod row;
+mod sheet;
 pub mod verdict;
 pub mod write;
 
 pub use self::assurance::{Basis, ErrorJson};
 pub use self::error_rate::{Caveat, ErrorMethod};
+pub use self::names::Col;
 pub use self::row::{
-    CellJson, Row, WEAK_FLOOR, WHOM_FLOORS_BIND, canonical, split_dimensions, variables,
+    CellJson, Row, SolverKind, WEAK_FLOOR, WHOM_FLOORS_BIND, canonical, is_taken, split_dimensions,
+    variables,
 };
 pub use self::verdict::ErrorStatus;

@@ -2,9 +2,10 @@
 
 use ksearch_core::{Problem, Solver};
 
-use crate::cell::{Cell, EndedBy, Scoring, Settings, Tally};
+use crate::cell::{Cell, EndedBy, Scoring, Settings, Tally, Value};
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, strum::EnumString)]
+#[strum(serialize_all = "lowercase")]
 pub enum RowStatus {
     Complete,
     Partial,
@@ -47,7 +48,20 @@ impl<'a> Outcome<'a> {
         Scoring::of(self.cell)
     }
 
-    pub fn constant(&self, name: &str) -> Option<f64> {
-        self.cell.series.method.constant(name)
+    /// A constant of its solver, or a parameter of its solver or its family.
+    pub fn setting(&self, name: &str) -> Option<Value> {
+        let of_family = || {
+            self.cell
+                .point
+                .instance
+                .parameters
+                .iter()
+                .find(|it| it.0 == name)
+        };
+        self.cell
+            .series
+            .method
+            .setting(name)
+            .or_else(|| Some(of_family()?.1.clone()))
     }
 }

@@ -3,13 +3,14 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use ksearch_core::{Problem, Solver};
+use ksearch_core::{Problem, Solver, floor};
 use serde::Serialize;
 
 use super::columns::{self, Kind};
 use super::error_rate::{Caveat, ErrorMethod};
+use super::names::{self, Col};
 use crate::cell::Value;
-use crate::cell::{Axis, Dimension, Guarantee, Revisions};
+use crate::cell::{Axis, Dimension, EndedBy, Origin, Revisions};
 use crate::expr::Number;
 use crate::summary::estimate::Estimate;
 use crate::text::number::round_to;
@@ -31,6 +32,37 @@ pub fn variables() -> Vec<&'static str> {
         .into_iter()
         .chain(numeric.map(|column| column.name))
         .collect()
+}
+
+/// Whether no parameter may have this name. Nothing is ever added to these.
+pub fn is_taken(name: &str) -> bool {
+    names::is_reserved(name) || ["queries", "rounds", "error", "success"].contains(&name)
+}
+
+/// Whose algorithm a row's is.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum SolverKind {
+    /// With its default constants, whichever ran.
+    BuiltIn(Solver),
+    External,
+    Function,
+}
+
+impl SolverKind {
+    pub fn named(name: &str) -> Option<Self> {
+        match name {
+            "external" => Some(Self::External),
+            "custom" => Some(Self::Function),
+            _ => Solver::of_kind(name).map(Self::BuiltIn),
+        }
+    }
+
+    pub fn solver(self) -> Option<Solver> {
+        match self {
+            Self::BuiltIn(solver) => Some(solver),
+            Self::External | Self::Function => None,
+        }
+    }
 }
 
 /// The short name of a variable that also goes by its column's name.
@@ -57,13 +89,13 @@ pub fn canonical(name: &str) -> &str {
 #[derive(Clone, Debug)]
 pub struct Row {
     pub(crate) solver: String,
-    pub(crate) kind: String,
+    pub(crate) kind: SolverKind,
     pub(crate) instance: String,
     pub(crate) secret: String,
     pub(crate) definition: String,
     pub(crate) rules: String,
-    /// Where the constants came from: default, given, tuned or proven.
-    pub(crate) origin: String,
+    pub(crate) origin: Option<Origin>,
+    pub(crate) ended_by: Option<EndedBy>,
     pub(crate) problem: Problem,
     pub(crate) budget: Option<u64>,
     pub(crate) trials: u64,
@@ -75,7 +107,7 @@ pub struct Row {
     pub(crate) caveat: Option<Caveat>,
     pub(crate) log10_error: Estimate,
     pub(crate) queries: Estimate,
-    pub(crate) floor_kind: String,
+    pub(crate) floor_kind: Option<floor::Kind>,
     /// As in the column `queries_percentiles`.
     pub(crate) percentiles: String,
     pub(crate) is_complete: bool,
@@ -94,9 +126,10 @@ pub struct Row {
 #[derive(Debug)]
 pub struct Header {
     pub columns: Vec<String>,
-    pub numeric: Vec<String>,
-    /// Those whose values a float cannot hold.
-    pub worded: Vec<(&'static str, Kind)>,
+    /// Their headings, each with the column of ours that it is.
+    pub numeric: Vec<(String, Option<Col>)>,
+    /// Those whose values a float may not hold.
+    pub worded: Vec<(String, Kind)>,
 }
 
 #[derive(Serialize)]
@@ -147,15 +180,23 @@ impl Row {
         let Some(place) = place else {
             return self.number(column).map(Value::Real);
         };
-        let field = self
-            .words
-            .split('\n')
-            .nth(place)
-            .filter(|it| !it.is_empty())?;
-        Some(match self.layout.worded[place].1 {
-            Kind::Whole => Value::Whole(field.parse().unwrap_or(self.number(column)? as i128)),
-            _ => Value::Text(field.to_owned()),
-        })
+        let field = self.words.split('\n').nth(place)?;
+        match self.layout.worded[place].1 {
+            Kind::Setting => self
+                .number(column)
+                .map(Value::Real)
+                .or_else(|| Value::of_field(field)),
+            _ if field.is_empty() => None,
+            Kind::Whole => Some(Value::Whole(
+                field.parse().unwrap_or(self.number(column)? as i128),
+            )),
+            _ => Some(Value::Text(field.to_owned())),
+        }
+    }
+
+    /// Whether this parameter is a word or a boolean here.
+    pub(crate) fn has_word(&self, name: &str) -> bool {
+        !is_taken(name) && matches!(self.get(name), Some(Value::Text(_) | Value::Flag(_)))
     }
 
     /// The names of its table's columns, in order.
@@ -166,7 +207,17 @@ impl Row {
     /// The value in any numeric column, such as `floor` or `rounds_mean`. It is `None` where the
     /// field is empty, and where an older result lacks the column.
     pub fn number(&self, column: &str) -> Option<f64> {
-        let place = self.layout.numeric.iter().position(|name| name == column)?;
+        let place = self.layout.numeric.iter().position(|it| it.0 == column)?;
+        Some(self.numbers[place]).filter(|value| !value.is_nan())
+    }
+
+    /// The same for a column of ours, whatever its heading.
+    pub(crate) fn of(&self, column: Col) -> Option<f64> {
+        let place = self
+            .layout
+            .numeric
+            .iter()
+            .position(|it| it.1 == Some(column))?;
         Some(self.numbers[place]).filter(|value| !value.is_nan())
     }
 
@@ -174,7 +225,7 @@ impl Row {
     pub(crate) fn variable(&self, name: &str) -> Option<Estimate> {
         match canonical(name) {
             "queries" => Some(self.queries),
-            "rounds" => self.number("rounds_mean").map(Estimate::exactly),
+            "rounds" => self.of(Col::RoundsMean).map(Estimate::exactly),
             "error" => Some(self.limited_error()),
             "error_rate" => Some(self.counted),
             "success" => Some(self.limited_error().complement()),
@@ -256,12 +307,14 @@ impl Row {
     }
 
     pub(crate) fn is_from_paper(&self) -> bool {
-        Solver::of_kind(&self.kind).is_some_and(|solver| solver.is_from_paper())
+        self.kind
+            .solver()
+            .is_some_and(|solver| solver.is_from_paper())
     }
 
     /// In a result of format 1, the older floor stands in.
     pub(crate) fn best_floor(&self) -> Option<f64> {
-        self.number("best_floor").or(self.number("floor"))
+        self.of(Col::BestFloor).or(self.of(Col::Floor))
     }
 
     pub(crate) fn times(&self, floor: Option<f64>) -> Option<f64> {
@@ -276,24 +329,18 @@ impl Row {
 
     /// The parts of ksearch behind its trials that have changed since `made`.
     pub(crate) fn outdated_parts(&self, made: &Revisions) -> Vec<&str> {
-        let is_tuned = [Guarantee::Family, Guarantee::EverySecret]
-            .iter()
-            .any(|it| it.name() == self.origin);
-        made.changed_for(&self.kind, is_tuned, &Revisions::current())
+        let is_tuned = matches!(self.origin, Some(Origin::Tuned | Origin::Proven));
+        let kind = self.kind.solver().map_or("", |it| it.kind());
+        made.changed_for(kind, is_tuned, &Revisions::current())
     }
 
     pub(crate) fn has_weak_floor(&self) -> bool {
-        self.floor_name() == ksearch_core::floor::Kind::Instance.name()
+        self.floor_kind == Some(floor::Kind::Instance)
     }
 
     /// The floor that `best_floor` gives, by name.
     pub(crate) fn floor_name(&self) -> &str {
-        match self.best_floor() {
-            None => "",
-            Some(_) if !self.floor_kind.is_empty() => &self.floor_kind,
-            floor if floor == self.number("floor_instance") => "instance",
-            Some(_) => &self.instance,
-        }
+        self.floor_kind.map_or("", floor::Kind::name)
     }
 }
 

@@ -4,8 +4,9 @@ use ksearch_core::math::log10;
 use ksearch_core::stats::Count;
 use serde::Serialize;
 
+use super::names::Col;
 use super::{Basis, Caveat, Row};
-use crate::cell::{EndedBy, Value};
+use crate::cell::EndedBy;
 use crate::text::counted;
 use crate::text::number::{duration, round_to, short};
 
@@ -17,14 +18,16 @@ const REACH: (f64, f64) = (1e9, 1e12);
 const ESTIMATED: &str = "An estimate sees only some of the ways to fail, so it gives no upper limit. The upper end beside it comes from the count of failures, or from a proof.";
 const ROUGH: &str = "A rough estimate saw too little of the error, which may be far higher.";
 const UNRELIABLE: &str =
-    "An old estimate is an earlier release's, and may be far too low; run its sweep with --fresh.";
+    "An old estimate is an earlier release's, and may be far too low; compute its sweep afresh.";
 
 /// How a row's error stands to δ.
 ///
 /// ```
-/// fn is_safe(entry: &ksearch::Entry) -> bool {
-///     entry.status == ksearch::ErrorStatus::WithinDelta
-/// }
+/// # let sweep = ksearch::Sweep::parse("trials = 9\ngrid = { n = 99, k = 2 }\nsolver = { kind = 'scan' }")?;
+/// # let results = ksearch::Run::in_memory(&sweep).execute(|_| {})?;
+/// let comparison = ksearch::Compare::new(&results).execute()?;
+/// assert!(comparison.entries().all(|it| it.status == ksearch::ErrorStatus::WithinDelta));
+/// # Ok::<(), ksearch::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
@@ -90,7 +93,7 @@ impl Row {
             .max((error.value - error.low) / 2.0);
         let truth = (delta + gap.copysign(error.value - delta)).clamp(0.0, 1.0);
         let trials = Count::trials_to_decide(delta, truth)?.max(1.5 * self.trials as f64);
-        let rounds = trials * self.number("rounds_mean")?;
+        let rounds = trials * self.of(Col::RoundsMean)?;
         (trials <= REACH.0 && rounds <= REACH.1).then_some(trials)
     }
 }
@@ -114,8 +117,10 @@ pub fn remarks(rows: &[&Row]) -> Vec<String> {
             ),
             None => String::new(),
         };
-        let by_failures = Some(Value::Text(EndedBy::MaxFailures.name().to_owned()));
-        let remedy = match near.iter().any(|it| it.0.get("ended_by") == by_failures) {
+        let remedy = match near
+            .iter()
+            .any(|it| it.0.ended_by == Some(EndedBy::MaxFailures))
+        {
             true => "remove `max_failures` and set",
             false => "set",
         };

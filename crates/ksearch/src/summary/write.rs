@@ -7,10 +7,11 @@ use rayon::prelude::*;
 
 use super::analysed::Analysed;
 use super::columns::{self, Column, Kind};
+use super::names;
 use super::outcome::Outcome;
+use crate::cell::Value;
 use crate::error::{IoContext, Result};
 use crate::note::Note;
-use crate::text::number::exact;
 
 /// Rows are computed side by side, this many at a time.
 const ROWS_AT_ONCE: usize = 4096;
@@ -28,15 +29,27 @@ pub fn unguarded(text: &str) -> &str {
 }
 
 pub fn fields(columns: &[Column], cell: &Analysed) -> Vec<String> {
-    let field = |column: &Column| {
-        let value = column.value(cell).unwrap_or_default();
-        if column.kind == Kind::Text && needs_guard(&value) {
-            format!("'{value}")
-        } else {
-            value
-        }
+    let field = |column: &Column| match column.kind {
+        Kind::Text => guarded(column.value(cell).unwrap_or_default()),
+        Kind::Setting => setting(cell, column.name),
+        _ => column.value(cell).unwrap_or_default(),
     };
     columns.iter().map(field).collect()
+}
+
+fn guarded(text: String) -> String {
+    if needs_guard(&text) {
+        format!("'{text}")
+    } else {
+        text
+    }
+}
+
+fn setting(cell: &Analysed, name: &str) -> String {
+    match cell.setting(name) {
+        Some(Value::Text(word)) => guarded(word),
+        other => other.map(|it| it.to_string()).unwrap_or_default(),
+    }
 }
 
 /// The table, and any warnings about its rows.
@@ -54,27 +67,16 @@ fn write(
 ) -> io::Result<()> {
     let columns = columns::all();
     let mut csv = csv::Writer::from_writer(out);
-    let parameters = parameter_names(cells, &columns);
-    csv.write_record(
-        columns
-            .iter()
-            .map(|column| column.name)
-            .chain(parameters.iter().copied()),
-    )?;
+    let parameters = parameter_names(cells);
+    let ours = columns
+        .iter()
+        .map(|column| names::heading(column.name, &parameters));
+    csv.write_record(ours.chain(parameters.iter().map(|&name| name.to_owned())))?;
     for some in cells.chunks(ROWS_AT_ONCE) {
         let row = |measured: &Outcome| {
             let cell = Analysed::new(measured);
             let mut fields = fields(&columns, &cell);
-            let of_family = |name: &str| {
-                let mut parameters = measured.cell.point.instance.parameters.iter();
-                parameters.find(|it| it.0 == name).map(|it| it.1)
-            };
-            let value = |name: &&str| cell.constant(name).or_else(|| of_family(name));
-            fields.extend(
-                parameters
-                    .iter()
-                    .map(|name| value(name).map(exact).unwrap_or_default()),
-            );
+            fields.extend(parameters.iter().map(|name| setting(&cell, name)));
             (fields, cell.error_rate().warnings.clone())
         };
         let rows: Vec<_> = pool.install(|| some.par_iter().map(row).collect());
@@ -87,12 +89,12 @@ fn write(
 }
 
 /// The parameters of users' solvers and families that need a column of their own.
-fn parameter_names<'c>(cells: &'c [Outcome], columns: &[Column]) -> Vec<&'c str> {
-    let mut names = Vec::new();
+fn parameter_names<'c>(cells: &'c [Outcome]) -> Vec<&'c str> {
+    let (mut names, constants) = (Vec::new(), ksearch_core::Solver::constant_names());
     for Outcome { cell, .. } in cells {
         let of_solver = cell.series.method.parameters().iter().map(|it| &it.0);
         for name in of_solver.chain(cell.point.instance.parameters.iter().map(|it| &it.0)) {
-            if !names.contains(&name.as_str()) && columns.iter().all(|it| it.name != name) {
+            if !names.contains(&name.as_str()) && !constants.contains(&name.as_str()) {
                 names.push(name.as_str());
             }
         }

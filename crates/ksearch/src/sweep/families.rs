@@ -12,11 +12,9 @@ use super::listed::{Attachment, Listed};
 use super::parameters::{self, Parameters};
 use super::solvers::revision;
 use super::source::{Field, Section};
-use super::values::Values;
-use crate::cell::Value;
-use crate::cell::{Axis, DrawFunction, FamilyCode, Instance, hash, values_text};
+use crate::cell::{DrawFunction, FamilyCode, Given, Instance, Name, hash, values_text};
 use crate::error::Result;
-use crate::expr::{Expr, Number};
+use crate::expr::Expr;
 use crate::note::Notes;
 use crate::text::number;
 
@@ -51,7 +49,7 @@ enum Definition<'a> {
 struct Setting<'s> {
     problem: &'s Problem,
     label: String,
-    parameters: Vec<(&'s str, Number)>,
+    parameters: Vec<(&'s Name, Given)>,
 }
 
 impl Setting<'_> {
@@ -62,7 +60,7 @@ impl Setting<'_> {
         Instance {
             name: self.label.clone(),
             parameters: parameters
-                .map(|&(name, value)| (name.to_owned(), value.real()))
+                .map(|(name, value)| (name.column.clone(), value.stored()))
                 .collect(),
             family,
             definition: format!("{:x}", hash(content)),
@@ -91,6 +89,7 @@ pub fn parse_all<'a>(
 ) -> Result<Vec<UserFamily<'a>>> {
     let mut families: Vec<UserFamily> = Vec::new();
     for block in top.get("family").map(Field::any_items).unwrap_or_default() {
+        parameters::refuse_bare(&block, &KEYS)?;
         let table = block.table(&KEYS)?;
         let named = table.require("name", "`name = \"mine\"`")?;
         let name = Instance::own_name(&named.text()?, families.iter().map(|it| it.name.as_str()));
@@ -116,21 +115,22 @@ pub fn parameter_fields<'a>(top: &Section<'a>) -> Result<Vec<Field<'a>>> {
 
 /// Refuses a parameter that would give the same secrets for each of its values, or whose name means
 /// something else in a formula.
-fn check_parameters(fields: &[Field], definition: &Definition) -> Result<()> {
-    let mut names: Vec<&str> = fields.iter().map(|field| field.key.as_str()).collect();
-    names.extend(Axis::of_problem().map(|axis| -> &str { axis.name() }));
+fn check_parameters(
+    fields: &[Field],
+    parameters: &Parameters,
+    definition: &Definition,
+) -> Result<()> {
     for field in fields {
         let name = field.key.as_str();
         if name == "i" || Solver::constant_names().contains(&name) {
             return Err(field.error("this name is taken; choose another, such as `width`"));
         }
-        let follows = |other| Values::parse(other, &names).is_ok_and(|it| it.follows(name));
         let is_used = match definition {
             Definition::Intervals { low, high } => low.uses(name) || high.uses(name),
             Definition::Listed(_) => false,
             Definition::Function(_) => true,
         };
-        if !is_used && !fields.iter().any(follows) {
+        if !is_used && !parameters.follow(name) {
             return Err(field.error("no `low` or `high` of this family uses this parameter; put it in one, or remove it"));
         }
     }
@@ -171,7 +171,7 @@ impl<'a> UserFamily<'a> {
             return Err(revision.error("this goes with `function`; remove it"));
         }
         let parameters = Parameters::parse(&fields, Vec::new(), None)?;
-        check_parameters(&fields, &definition)?;
+        check_parameters(&fields, &parameters, &definition)?;
         Ok(Self {
             name,
             parameters,
@@ -206,11 +206,10 @@ impl<'a> UserFamily<'a> {
 
     /// The family at the problem's n and k, with this combination of its parameters.
     pub fn at(&self, combination: usize, problem: &Problem) -> Result<Resolved> {
-        let entries = self.parameters.at(combination, problem)?.into_iter();
         let setting = Setting {
             problem,
             label: self.label(combination)?,
-            parameters: entries.map(|(name, entry)| (name, entry.number)).collect(),
+            parameters: self.parameters.at(combination, problem, |_, _| Ok(()))?,
         };
         // One label may have several values, since a parameter can follow δ or γ.
         let parameters = format!("{} {:?}", setting.label, setting.parameters);
@@ -257,21 +256,14 @@ impl<'a> UserFamily<'a> {
     }
 
     fn with_function(&self, setting: &Setting, code: &FamilyCode) -> Arc<Instance> {
-        let argument = |&(name, value): &(&str, Number)| {
-            (
-                self.parameters.as_written(name).to_owned(),
-                Value::of(value),
-            )
-        };
+        let argument = |(name, value): &(&Name, Given)| (name.argument.clone(), value.argument());
         let (arguments, draw): (Vec<_>, _) = (
             setting.parameters.iter().map(argument).collect(),
             code.draw.clone(),
         );
         let content = arguments.iter().fold(
             format!("function {}", code.name),
-            |content, (name, value)| {
-                format!("{content} {name}={:e}", value.real().unwrap_or_default())
-            },
+            |content, (name, value)| format!("{content} {name}={}", value.content()),
         );
         let family = CustomFamily::fallible(move |problem, seed| {
             draw.as_ref().ok_or("its function has not been given")?.0(problem, seed, &arguments)
@@ -350,7 +342,7 @@ fn interval(
         "i" => Some(element.into()),
         "n" => Some(problem.n().into()),
         "k" => Some(problem.k().into()),
-        _ => parameters.iter().find(|it| it.0 == name).map(|it| it.1),
+        _ => parameters.iter().find(|it| it.0.column == name)?.1.number(),
     };
     let end =
         |formula: &Expr, round: fn(f64) -> f64| formula.evaluate(&value_of)?.rounded(round).whole();

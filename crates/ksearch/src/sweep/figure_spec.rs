@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use ksearch_core::math::{log10, pow};
 
 use super::style::Style;
-use crate::cell::bare_label;
+use crate::cell::{Value, bare_label};
 use crate::expr::Expr;
 use crate::summary::canonical;
 
@@ -170,6 +170,11 @@ pub enum FigureKind {
 #[derive(Clone, Debug)]
 pub enum Condition {
     Instance(Vec<String>),
+    /// A parameter is one of these words or booleans.
+    Among {
+        parameter: String,
+        values: Vec<Value>,
+    },
     Within {
         variable: String,
         ranges: Vec<RangeInclusive<f64>>,

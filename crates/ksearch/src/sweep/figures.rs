@@ -3,6 +3,7 @@
 use std::ops::RangeInclusive;
 
 use ksearch_core::Solver;
+use strum::{IntoStaticStr, VariantArray};
 
 use super::families;
 use super::figure_spec::{
@@ -11,7 +12,7 @@ use super::figure_spec::{
 use super::solvers::Block;
 use super::source::{Field, Section};
 use super::style::{self, Style};
-use crate::cell::{Dimension, instance_label};
+use crate::cell::{Dimension, Value, instance_label};
 use crate::error::Result;
 use crate::expr::Expr;
 use crate::summary::variables;
@@ -35,6 +36,15 @@ const Z: [&str; 5] = ["z", "z_label", "z_scale", "z_min", "z_max"];
 
 pub fn keys() -> Vec<&'static str> {
     [&X[..], &Y, &Z, &OWN_KEYS, &style::KEYS].concat()
+}
+
+/// The values of a figure's `kind`.
+#[derive(Clone, Copy, PartialEq, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "lowercase")]
+enum Asked {
+    Lines,
+    Heatmap,
+    Cdf,
 }
 
 /// What the blocks may name.
@@ -93,18 +103,19 @@ pub fn presentation(
 impl Names<'_> {
     fn figure(&self, field: &Field, style: &Style) -> Result<FigureSpec> {
         let table = field.table(&keys())?;
+        let kinds: Vec<(&str, Asked)> = Asked::VARIANTS.iter().map(|&it| (it.into(), it)).collect();
         let kind = table
-            .read("kind", |field| field.choice(&["lines", "heatmap", "cdf"]))?
-            .unwrap_or("lines");
+            .read("kind", |field| field.option(&kinds))?
+            .unwrap_or(Asked::Lines);
         refuse_stray_keys(&table, kind)?;
         let (kind, x_default, y_default) = match kind {
-            "heatmap" => (
+            Asked::Heatmap => (
                 FigureKind::Heatmap(self.axis(&table, Z, Some("queries"))?),
                 None,
                 None,
             ),
-            "cdf" => (FigureKind::Cdf, Some("queries"), Some("1")),
-            _ => (FigureKind::Lines, None, Some("queries")),
+            Asked::Cdf => (FigureKind::Cdf, Some("queries"), Some("1")),
+            Asked::Lines => (FigureKind::Lines, None, Some("queries")),
         };
         let (x, y) = (
             self.axis(&table, X, x_default)?,
@@ -231,6 +242,15 @@ impl Names<'_> {
             "instance" => Ok(Condition::Instance(
                 entry.each(|item| Ok(instance_label(&item.text()?)))?,
             )),
+            parameter
+                if self.constants.contains(&parameter)
+                    && entry.any_items().iter().any(is_choice) =>
+            {
+                Ok(Condition::Among {
+                    parameter: parameter.to_owned(),
+                    values: entry.each(choice)?,
+                })
+            }
             variable => Ok(Condition::Within {
                 variable: variable.to_owned(),
                 ranges: entry.each(value_or_range)?,
@@ -282,11 +302,14 @@ impl Names<'_> {
     }
 }
 
-fn refuse_stray_keys(table: &Section, kind: &str) -> Result<()> {
-    if let (Some(stray), false) = (Z.iter().find_map(|key| table.get(key)), kind == "heatmap") {
+fn refuse_stray_keys(table: &Section, kind: Asked) -> Result<()> {
+    if let (Some(stray), false) = (
+        Z.iter().find_map(|key| table.get(key)),
+        kind == Asked::Heatmap,
+    ) {
         return Err(stray.error("only a heat map has this; add `kind = \"heatmap\"`, or remove it"));
     }
-    if let (Some(stray), "cdf") = (table.get("y"), kind) {
+    if let (Some(stray), Asked::Cdf) = (table.get("y"), kind) {
         return Err(stray.error(
             "the y of a cdf is the share of trials; remove the key, and put any formula in `x`",
         ));
@@ -301,6 +324,18 @@ fn range(table: &Section) -> Result<RangeInclusive<f64>> {
         return Err(table.whole.error("`from` is above `to`; swap them"));
     }
     Ok(range)
+}
+
+fn is_choice(field: &Field) -> bool {
+    field.is_boolean() || (field.verbatim().is_ok() && field.number().is_err())
+}
+
+fn choice(field: &Field) -> Result<Value> {
+    Ok(match is_choice(field) {
+        true if field.is_boolean() => Value::Flag(field.flag()?),
+        true => Value::Text(field.text()?),
+        false => Value::Real(field.number()?.real()),
+    })
 }
 
 fn value_or_range(field: &Field) -> Result<RangeInclusive<f64>> {

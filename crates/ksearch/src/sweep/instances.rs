@@ -71,11 +71,12 @@ impl<'f, 'a> Choice<'f, 'a> {
     }
 }
 
-/// The family and the combination of its parameters that `--instance` names. `hint` is for a name
+/// The family and the combination of its parameters that an `argument` names. `hint` is for a name
 /// that is not known.
 pub fn find<'f, 'a>(
     name: &str,
     defined: &'f [UserFamily<'a>],
+    argument: &str,
     hint: &str,
 ) -> Result<(Choice<'f, 'a>, usize)> {
     let mut known = Vec::new();
@@ -91,7 +92,7 @@ pub fn find<'f, 'a>(
             }
             if choice.name() == name {
                 return Err(Error::Input(format!(
-                    "`{name}` has several values of its parameters; name one, as in --instance '{label}'"
+                    "`{name}` has several values of its parameters; name one, as in {argument} '{label}'"
                 )));
             }
             known.extend((combination < 8).then_some(label));
@@ -99,7 +100,7 @@ pub fn find<'f, 'a>(
     }
     let known: Vec<&str> = known.iter().map(String::as_str).collect();
     Err(Error::Input(format!(
-        "--instance {name} is not known{hint}; {}",
+        "{argument} {name} is not known{hint}; {}",
         remedy(name, &known)
     )))
 }

@@ -35,7 +35,7 @@ use crate::cell::{
     Attempt, Cell, CustomSolver, Fault, Function, Instance, Method, Series, Settings,
 };
 use crate::error::{Error, Result};
-use crate::note::{Note, Notes};
+use crate::note::{self, Note, Notes, Spelling};
 use crate::text;
 
 /// The solvers to run, the problems to run them on, and the figures to draw.
@@ -63,7 +63,8 @@ pub struct Sweep {
     pub(crate) cells: Vec<Cell>,
     /// The refusal that stands unless more solvers are added.
     missing_solver: Option<Error>,
-    notes: Vec<String>,
+    /// The same notes, with their kinds and as the API gives them.
+    notes: (Vec<Note>, Vec<String>),
 }
 
 impl Sweep {
@@ -227,7 +228,13 @@ impl Sweep {
 
     /// Remarks for the user, such as which combinations were skipped.
     pub fn notes(&self) -> &[String] {
-        &self.notes
+        &self.notes.1
+    }
+
+    /// The same with their kinds. Not promised.
+    #[doc(hidden)]
+    pub fn typed_notes(&self) -> &[Note] {
+        &self.notes.0
     }
 
     fn function_names(&self) -> impl Iterator<Item = &str> {
@@ -290,7 +297,7 @@ impl Sweep {
 
     fn build(recipe: Recipe) -> Result<Self> {
         let notes = RefCell::new(recipe.notes.clone());
-        let note = |note: Note| notes.borrow_mut().push(note.to_string());
+        let note = |note: Note| notes.borrow_mut().push(note);
         recipe.with_top(|top| {
             let settings = recipe::settings(top)?;
             let families = families::parse_all(top, &recipe.home(), &recipe.draws, &note)?;
@@ -310,7 +317,8 @@ impl Sweep {
                 note(remark!("`exact = true` is for a walk on a fixed secret, and this sweep has none; every cell gets its error estimate without it"));
             }
             let attachments = families.iter().filter_map(|it| it.attachment().cloned()).collect();
-            Ok(Self { recipe: recipe.clone(), settings, presentation, attachments, cells, missing_solver, notes: notes.take() })
+            let lines = note::lines(&notes.borrow());
+            Ok(Self { recipe: recipe.clone(), settings, presentation, attachments, cells, missing_solver, notes: (notes.take(), lines) })
         })
     }
 }
@@ -325,17 +333,24 @@ pub fn instance_named(
     name: &str,
     sweep: Option<&Path>,
     problem: &Problem,
+    spelling: Spelling,
     notes: Notes,
 ) -> Result<Instance> {
     let recipe = sweep.map(Recipe::read).transpose()?.unwrap_or_default();
     recipe.with_top(|top| {
         let families = families::parse_all(top, &recipe.home(), &recipe.draws, notes)?;
-        let hint = if sweep.is_none() {
-            " (a family of your own needs --sweep FILE)"
-        } else {
-            ""
-        };
-        let (choice, combination) = instances::find(name, &families, hint)?;
+        let hint = sweep.is_none().then(|| {
+            format!(
+                " (a family of your own needs {} with its file)",
+                spelling.of("sweep")
+            )
+        });
+        let (choice, combination) = instances::find(
+            name,
+            &families,
+            &spelling.of("instance"),
+            &hint.unwrap_or_default(),
+        )?;
         let instance = choice.at(combination, problem)?.map_err(Error::Input)?;
         Ok(Arc::unwrap_or_clone(instance))
     })

@@ -1,19 +1,17 @@
-//! Named numbers that a block sweeps: a solver's constants, or parameters of the user's own.
+//! What a block sweeps by name: a solver's constants, or parameters of the user's own.
 
-use ksearch_core::{Problem, Solver};
+use ksearch_core::Problem;
 
 use super::source::{Field, Section};
-use super::values::{Entry, Values, evaluation_order};
-use crate::cell::{Axis, Name};
+use super::values::{Values, evaluation_order};
+use crate::cell::{Axis, Given, Name, Value};
 use crate::error::Result;
 use crate::expr::{self, Expr, Number};
-use crate::summary::{columns, variables};
-use crate::text::number::exact;
+use crate::summary::is_taken;
 
 /// Each is a value, a list, a range or a formula. The lists make one combination of each choice.
 pub struct Parameters<'a> {
-    values: Vec<(String, Values<'a>)>,
-    spellings: Vec<&'a str>,
+    values: Vec<(Name, Values<'a>)>,
     /// Their places, each after those that it follows.
     order: Vec<usize>,
     /// The values of those that are not given.
@@ -33,34 +31,106 @@ pub fn fields<'a>(block: &Section<'a>) -> Result<Vec<Field<'a>>> {
 
 /// A parameter becomes a column and a variable, so its name must be free. It may share a constant's.
 pub fn check_name(field: &Field) -> Result<()> {
-    let name = field.key.as_str();
-    let is_taken = variables().contains(&name) || columns::all().iter().any(|it| it.name == name);
-    if !expr::can_name_a_variable(name) || (is_taken && !Solver::constant_names().contains(&name)) {
+    if !expr::can_name_a_variable(&field.key) || is_taken(&field.key) {
         return Err(field.error("this name is taken, or is not one word of letters, digits and _; choose another, such as `my_rate`"));
     }
     Ok(())
 }
 
+/// Refuses an unknown key of a block that runs a user's code, unless it is a slip for a `known` one.
+pub fn refuse_bare(block: &Field, known: &[&str]) -> Result<()> {
+    let entries = block.entries().unwrap_or_default();
+    let words = entries
+        .iter()
+        .filter(|it| it.key == "command")
+        .flat_map(Field::any_items);
+    let command: String = words.filter_map(|word| word.text().ok()).collect();
+    let has_function = entries.iter().any(|it| it.key == "function");
+    let is_bare = |it: &&Field| {
+        let is_new = has_function && crate::text::nearest(&it.key, known).is_none();
+        !known.contains(&it.key.as_str())
+            && (is_new || command.contains(&format!("{{{}}}", it.key)))
+    };
+    entries.iter().find(is_bare).map_or(Ok(()), |it| {
+        Err(it.error(as_parameter(&it.key, !has_function)))
+    })
+}
+
+pub fn as_parameter(key: &str, has_command: bool) -> String {
+    let rest = if has_command {
+        format!(", and put {{{key}}} in the command")
+    } else {
+        String::new()
+    };
+    format!("move it into `parameters`: write it as `parameters = {{ {key} = … }}`{rest}")
+}
+
+/// A boolean or a word, which no formula is taken for.
+fn choices(field: &Field) -> Result<Option<Vec<Given>>> {
+    let flag = |item: &Field| item.is_boolean().then(|| item.flag().map(Given::Flag));
+    let Some(list) = field
+        .entries()
+        .unwrap_or_default()
+        .into_iter()
+        .find(|it| it.key == "choices")
+    else {
+        let flags: Option<Result<Vec<Given>>> = field.items()?.iter().map(flag).collect();
+        return flags.transpose();
+    };
+    field.table(&["choices"])?;
+    let choice = |item: &Field| match item.verbatim() {
+        Ok(word) => {
+            let is_plain = word
+                .chars()
+                .all(|it| it.is_alphanumeric() || "_-+./:".contains(it));
+            match Value::of_field(word) {
+                Some(Value::Text(_)) if is_plain => Ok(Given::Word(word.to_owned())),
+                _ => Err(item.error(format!(
+                    "{word:?} is no word; use letters, digits and _-+./: in a way that a table cannot take for a number, a boolean or NA"
+                ))),
+            }
+        }
+        Err(_) => flag(item).unwrap_or_else(|| item.number().map(Given::Number)),
+    };
+    list.each(choice).map(Some)
+}
+
 impl<'a> Parameters<'a> {
     /// Formulas may use the axes of the problem, each other, the `defaults` and the `tuned` one.
+    /// Without `defaults` they are a user's own, and may be booleans and words.
     pub fn parse(
         fields: &[Field<'a>],
         defaults: Vec<(&'static str, f64)>,
         tuned: Option<&str>,
     ) -> Result<Self> {
         let mut names: Vec<&str> = defaults.iter().map(|it| it.0).collect();
-        if names.is_empty() {
+        let are_own = names.is_empty();
+        if are_own {
             names.extend(fields.iter().map(|field| field.key.as_str()).chain(tuned));
         }
-        for axis in Axis::of_problem() {
-            names.push(axis.name());
-        }
-        let read = |field: &Field<'a>| Ok((field.key.clone(), Values::parse(field, &names)?));
+        names.extend(Axis::of_problem().map(|axis| -> &str { axis.name() }));
+        let read = |field: &Field<'a>| {
+            let values = match choices(field)?.filter(|_| are_own) {
+                Some(choices) => Values::of_choices(field, choices),
+                None if are_own => Values::parse(field, &names)
+                    .map_err(|error| hinting_at_words(field, &names, error))?,
+                None => Values::parse(field, &names)?,
+            };
+            Ok((
+                Name {
+                    column: field.key.clone(),
+                    argument: field.written_key().to_owned(),
+                },
+                values,
+            ))
+        };
         let values: Vec<_> = fields.iter().map(read).collect::<Result<_>>()?;
-        let named: Vec<_> = values.iter().map(|it| (it.0.as_str(), &it.1)).collect();
+        let named: Vec<_> = values
+            .iter()
+            .map(|it| (it.0.column.as_str(), &it.1))
+            .collect();
         Ok(Self {
             order: evaluation_order(&named)?,
-            spellings: fields.iter().map(Field::written_key).collect(),
             values,
             defaults,
             tuned: tuned.map(str::to_owned),
@@ -73,19 +143,17 @@ impl<'a> Parameters<'a> {
     }
 
     pub fn names(&self) -> impl Iterator<Item = &str> {
-        self.values.iter().map(|it| it.0.as_str())
+        self.values.iter().map(|it| it.0.column.as_str())
     }
 
-    /// A name as the file has it, which is what a function takes it by.
-    pub fn as_written<'n>(&'n self, name: &'n str) -> &'n str {
-        let place = self.names().position(|it| it == name);
-        place.map_or(name, |place| self.spellings[place])
+    /// Whether a formula of one of them has this variable.
+    pub fn follow(&self, name: &str) -> bool {
+        self.values.iter().any(|it| it.1.follows(name))
     }
 
     /// Whether they differ from point to point.
     pub fn follow_axes(&self) -> bool {
-        let follows = |values: &Values| Axis::of_problem().any(|axis| values.follows(axis.name()));
-        self.values.iter().any(|it| follows(&it.1))
+        Axis::of_problem().any(|axis| self.follow(axis.name()))
     }
 
     /// Which of its values the one at `place` takes in combination `index`. The last changes fastest.
@@ -105,13 +173,17 @@ impl<'a> Parameters<'a> {
     /// that are not at their default or, if `only_swept`, those that tell the combinations apart.
     pub fn label(&self, index: usize, only_swept: bool) -> Result<String> {
         let mut label = String::new();
-        for (place, (name, values)) in self.values.iter().enumerate() {
+        for (place, (Name { column, .. }, values)) in self.values.iter().enumerate() {
             let index = self.value_index(place, index);
             let (shown, is_default) = match values.rule(index) {
                 Some(rule) => (rule.compact_text(), false),
                 None => {
-                    let value = values.entry(index, &|_| None)?.number.real();
-                    (exact(value), Some(value) == self.default_of(name))
+                    let value = values.given(index, &|_| None)?.stored();
+                    (
+                        value.to_string(),
+                        self.default_of(column)
+                            .is_some_and(|it| Some(it) == value.real()),
+                    )
                 }
             };
             if if only_swept {
@@ -119,17 +191,10 @@ impl<'a> Parameters<'a> {
             } else {
                 !is_default
             } {
-                label += &format!(" {name}={shown}");
+                label += &format!(" {column}={shown}");
             }
         }
         Ok(label)
-    }
-
-    pub fn name(&self, column: &str) -> Name {
-        Name {
-            column: column.to_owned(),
-            argument: self.as_written(column).to_owned(),
-        }
     }
 
     /// Those of combination `index` that depend on the tuned one, each after those that it follows.
@@ -143,30 +208,54 @@ impl<'a> Parameters<'a> {
             };
             let rule = values.rule(self.value_index(place, index));
             if let Some(rule) = rule.filter(|it| it.variables().any(is_late)) {
-                followers.push((self.name(name), rule.clone()));
+                followers.push((name.clone(), rule.clone()));
             }
         }
         followers
     }
 
-    /// The rest of that combination as it is for `problem`, in the same order.
-    pub fn at(&self, index: usize, problem: &Problem) -> Result<Vec<(&str, Entry<'_, 'a>)>> {
-        let mut known: Vec<(&str, Entry)> = Vec::new();
-        let followers = self.followers(index);
+    /// The rest of that combination as it is for `problem`, in the same order, each once `check` has
+    /// taken it.
+    pub fn at(
+        &self,
+        index: usize,
+        problem: &Problem,
+        mut check: impl FnMut(&Name, &Given) -> Result<(), ksearch_core::Error>,
+    ) -> Result<Vec<(&Name, Given)>> {
+        let (mut known, followers) = (Vec::<(&Name, Given)>::new(), self.followers(index));
         for &place in &self.order {
-            let (name, values) = &self.values[place];
-            if followers.iter().any(|it| it.0.column == *name) {
+            let ((name, values), index) = (&self.values[place], self.value_index(place, index));
+            if followers.iter().any(|it| it.0.column == name.column) {
                 continue;
             }
-            let value_of = |name: &str| match Axis::named(name) {
-                Some(axis) => axis.value(problem, None),
-                None => (known.iter().find(|it| it.0 == name))
-                    .map(|it| it.1.number)
-                    .or(self.default_of(name).map(Number::Real)),
+            let value_of = |name: &str| match (
+                Axis::named(name),
+                known.iter().find(|it| it.0.column == name),
+            ) {
+                (Some(axis), _) => axis.value(problem, None),
+                (None, Some(earlier)) => earlier.1.number(),
+                (None, None) => self.default_of(name).map(Number::Real),
             };
-            let entry = values.entry(self.value_index(place, index), &value_of)?;
-            known.push((name, entry));
+            let given = values.given(index, &value_of)?;
+            if let Err(cause) = check(name, &given) {
+                return Err(values.entry(index, &value_of)?.error(problem, cause));
+            }
+            known.push((name, given));
         }
         Ok(known)
+    }
+}
+
+/// A plain string that is no formula was probably meant as a word.
+fn hinting_at_words(
+    field: &Field,
+    names: &[&str],
+    error: crate::error::Error,
+) -> crate::error::Error {
+    let is_lone_word =
+        |text: &&str| crate::text::is_word(text) && crate::text::nearest(text, names).is_none();
+    match field.any_items().iter().filter_map(|it| it.verbatim().ok()).find(is_lone_word) {
+        Some(word) => field.error(format!("text in quotes is a formula, and `{word}` is no variable; write a word as {{ choices = [\"{word}\"] }}")),
+        None => error,
     }
 }

@@ -14,6 +14,7 @@ use super::values::MAX_CELLS;
 use super::{expand, families, figures, grid, style};
 use crate::cell::{DrawFunction, Instance, Limits, SearchFunction, Series, Settings};
 use crate::error::{Error, Result};
+use crate::note::{Kind, Note};
 use crate::text::{decode, number};
 
 /// The name of a result folder's copy of its sweep.
@@ -45,7 +46,8 @@ pub struct Recipe {
     pub text: String,
     /// `None` for a sweep that was given as text.
     pub path: Option<PathBuf>,
-    pub(super) notes: Vec<String>,
+    /// On its encoding, if that is a guess.
+    pub(super) notes: Vec<Note>,
     /// The functions of solvers and of families, by name.
     pub searches: BTreeMap<String, SearchFunction>,
     pub(super) draws: BTreeMap<String, DrawFunction>,
@@ -59,9 +61,7 @@ impl Recipe {
             return Err(no_such_sweep(path));
         }
         let notes = RefCell::new(Vec::new());
-        let text = decode::read(path, MAX_MEBIBYTES, &|note| {
-            notes.borrow_mut().push(note.to_string())
-        })?;
+        let text = decode::read(path, MAX_MEBIBYTES, &|note| notes.borrow_mut().push(note))?;
         Ok(Self {
             text,
             path: Some(path.to_owned()),
@@ -83,7 +83,22 @@ impl Recipe {
             text: &self.text,
             homes: &homes(),
         };
-        read(&Field::new(source, "", &source.parse()?).table(&KEYS)?)
+        // Whatever else seems wrong in a file of another encoding, that is the likely cause.
+        let parsed = source
+            .parse()
+            .map_err(|error| match (error, self.notes.first()) {
+                (Error::Sweep { file, line, .. }, Some(note)) if note.kind == Kind::Warning => {
+                    let message =
+                        format!("cannot read this line. {}", note.text(Default::default()));
+                    Error::Sweep {
+                        file,
+                        line,
+                        message,
+                    }
+                }
+                (error, _) => error,
+            });
+        read(&Field::new(source, "", &parsed?).table(&KEYS)?)
     }
 
     /// How the results are shown, which needs neither the grids nor the families' files, and the

@@ -36,7 +36,7 @@ pub struct Block<'a> {
 
 impl<'a> Block<'a> {
     pub fn parse(field: &Field<'a>) -> Result<Self> {
-        refuse_bare_parameter(field)?;
+        parameters::refuse_bare(field, &keys())?;
         let table = field.table(&keys())?;
         let method = method(&table)?;
         let guarantees = [Guarantee::Family, Guarantee::EverySecret].map(|it| (it.name(), it));
@@ -53,12 +53,17 @@ impl<'a> Block<'a> {
         let tuned = table.read("tune", Tuned::parse)?;
         let tuned_field = tuned.as_ref().map(|it| &it.field);
         tuned_field.map_or(Ok(()), |it| check_tuned(it, &fields, &method))?;
-        if let Method::External(program) = &method {
-            let all: Vec<Field> = fields.iter().chain(tuned_field).cloned().collect();
-            refuse_unused(&all, program)?;
-        }
         let parameters =
             Parameters::parse(&fields, defaults, tuned_field.map(|it| it.key.as_str()))?;
+        if let Method::External(program) = &method {
+            let mut all = fields.iter().chain(tuned_field);
+            if let Some(unused) =
+                all.find(|it| !program.takes(&it.key) && !parameters.follow(&it.key))
+            {
+                let name = &unused.key;
+                return Err(unused.error(format!("the command has no {{{name}}}; add a word such as \"--{name}={{{name}}}\" to it, or remove the parameter")));
+            }
+        }
         let label = table.read("label", |field| match field.text()? {
             label if label.is_empty() => {
                 Err(field.error("the label is empty; write one or remove the key"))
@@ -111,10 +116,8 @@ impl<'a> Block<'a> {
     /// Series `index`, with its constants as they are for `problem`.
     pub fn series(&self, index: usize, problem: &Problem) -> Result<Series> {
         let mut method = self.method.clone();
-        for (name, entry) in self.parameters.at(index, problem)? {
-            let outcome = method.set(&self.parameters.name(name), entry.number);
-            outcome.map_err(|error| entry.error(problem, error))?;
-        }
+        self.parameters
+            .at(index, problem, |name, value| method.set(name, value))?;
         let range = self
             .tuned
             .as_ref()
@@ -187,27 +190,6 @@ fn max_rounds(block: &Section) -> Result<Option<u64>> {
     block.read("max_rounds", |field| field.count(1..=u64::MAX))
 }
 
-fn as_parameter(key: &str) -> String {
-    format!("write it as `parameters = {{ {key} = … }}`, and put {{{key}}} in the command")
-}
-
-/// An unknown key that the block's command has a place for was meant as a parameter.
-fn refuse_bare_parameter(block: &Field) -> Result<()> {
-    let entries = block.entries().unwrap_or_default();
-    let words = entries
-        .iter()
-        .filter(|it| it.key == "command")
-        .flat_map(Field::any_items);
-    let command: String = words.filter_map(|word| word.text().ok()).collect();
-    let is_bare = |it: &&Field| {
-        !keys().contains(&it.key.as_str()) && command.contains(&format!("{{{}}}", it.key))
-    };
-    entries
-        .iter()
-        .find(is_bare)
-        .map_or(Ok(()), |it| Err(it.error(as_parameter(&it.key))))
-}
-
 fn refuse_stray_keys(table: &Section, method: &Method, has_constants: bool) -> Result<()> {
     let is_exact = has_constants && method.solver().is_some_and(|it| it.is_from_paper());
     let mut own: Vec<&str> = match method {
@@ -235,7 +217,7 @@ fn refuse_stray_keys(table: &Section, method: &Method, has_constants: bool) -> R
 _ if is_exact && (is_constant || key == "tune") => {
             "`constants` chooses the constants for each cell; remove one of the two keys".to_owned()
         }
-        Method::External(_) if is_constant || key == "prior" => as_parameter(key),
+        Method::External(_) if is_constant || key == "prior" => parameters::as_parameter(key, true),
         Method::Custom(_) if is_constant => {
             format!("write it under `parameters`, as in {{ {key} = … }}")
         }
@@ -267,21 +249,4 @@ fn program(table: &Section) -> Result<Program> {
         timeout: timeout.unwrap_or(DEFAULT_TIMEOUT),
         max_rounds: max_rounds(table)?,
     })
-}
-
-fn refuse_unused(parameters: &[Field], program: &Program) -> Result<()> {
-    for field in parameters {
-        let name = field.key.as_str();
-        let is_followed = |other: &Field| {
-            other.key != name
-                && other
-                    .any_items()
-                    .iter()
-                    .any(|it| it.verbatim().is_ok_and(|text| text.contains(name)))
-        };
-        if !program.takes(name) && !parameters.iter().any(is_followed) {
-            return Err(field.error(format!("the command has no {{{name}}}; add a word such as \"--{name}={{{name}}}\" to it, or remove the parameter")));
-        }
-    }
-    Ok(())
 }

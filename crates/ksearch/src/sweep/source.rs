@@ -153,6 +153,10 @@ impl<'a> Field<'a> {
         matches!(self.value, DeValue::Float(float) if float.as_str().contains('.'))
     }
 
+    pub fn is_boolean(&self) -> bool {
+        matches!(self.value, DeValue::Boolean(_))
+    }
+
     pub fn is_table(&self) -> bool {
         self.value.is_table()
     }

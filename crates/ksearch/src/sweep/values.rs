@@ -6,7 +6,7 @@ use ksearch_core::Problem;
 use ksearch_core::math::ln;
 
 use super::source::Field;
-use crate::cell::describe_problem;
+use crate::cell::{Given, describe_problem};
 use crate::error::{Error, Result};
 use crate::expr::{Expr, Number};
 use crate::text::number::{exact, round_to, short};
@@ -16,6 +16,7 @@ pub const MAX_CELLS: usize = 1_000_000;
 const MAX_MULTIPLES: usize = 10_000;
 
 enum Form {
+    Choice(Given),
     Formula {
         expr: Expr,
         from_ratio: bool,
@@ -101,6 +102,25 @@ impl<'a> Values<'a> {
         Ok(Self { items })
     }
 
+    pub fn of_choices(field: &Field<'a>, choices: Vec<Given>) -> Self {
+        let item = |(end, choice)| Item {
+            field: field.clone(),
+            form: Form::Choice(choice),
+            end,
+        };
+        Self {
+            items: (1..).zip(choices).map(item).collect(),
+        }
+    }
+
+    /// As [`Values::entry`], for a parameter, which need not be a number.
+    pub fn given(&self, index: usize, value_of: &dyn Fn(&str) -> Option<Number>) -> Result<Given> {
+        match &self.items[self.items.partition_point(|item| item.end <= index)].form {
+            Form::Choice(choice) => Ok(choice.clone()),
+            _ => Ok(Given::Number(self.entry(index, value_of)?.number)),
+        }
+    }
+
     pub fn len(&self) -> usize {
         self.items.last().map_or(0, |item| item.end)
     }
@@ -128,6 +148,7 @@ impl<'a> Values<'a> {
         let place = self.items.partition_point(|item| item.end <= index);
         let Item { field, form, .. } = &self.items[place];
         Ok(match form {
+            Form::Choice(_) => return Err(field.error("this must be a number")),
             Form::Formula { expr, from_ratio } => {
                 let no_value = || {
                     field.error(format!(

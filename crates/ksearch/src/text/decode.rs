@@ -4,6 +4,7 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::error::{Error, IoContext, Result};
@@ -36,9 +37,18 @@ pub fn read_from(
         (None, [0, 1..=255, ..]) => UTF_16BE,
         _ if std::str::from_utf8(&bytes).is_ok() => UTF_8,
         _ => {
-            notes(remark!(
-                "{name} is not UTF-8, so it is read as Windows-1252; save it as UTF-8 if accents look wrong"
-            ));
+            let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+            detector.feed(&bytes, true);
+            // A guess among the encodings of one byte to a letter would often be wrong.
+            notes(match detector.guess(None, Utf8Detection::Deny) {
+                guess if guess.is_single_byte() => remark!(
+                    "{name} is not UTF-8, so it is read as Windows-1252; save it as UTF-8 if accents look wrong"
+                ),
+                guess => warning!(
+                    "{name} seems to be in {}, and is read as Windows-1252, which garbles its letters; save it as UTF-8",
+                    guess.name().replace('_', "-")
+                ),
+            });
             WINDOWS_1252
         }
     };

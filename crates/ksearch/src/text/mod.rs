@@ -21,16 +21,19 @@ pub fn is_word(text: &str) -> bool {
         && text.chars().all(|it| it.is_alphanumeric() || it == '_')
 }
 
-/// What to say about a name that is not among `known`.
-pub fn remedy(name: &str, known: &[&str]) -> String {
+/// The one of `known` that `name` may be a slip for.
+pub fn nearest<'k>(name: &str, known: &[&'k str]) -> Option<&'k str> {
     let scored = known
         .iter()
-        .map(|candidate| (strsim::damerau_levenshtein(name, candidate), candidate));
-    match scored
-        .min()
-        .filter(|&(distance, candidate)| distance <= 2 && distance < candidate.len())
-    {
-        Some((_, candidate)) => format!("did you mean `{candidate}`?"),
+        .map(|&candidate| (strsim::damerau_levenshtein(name, candidate), candidate));
+    let (distance, candidate) = scored.min()?;
+    (distance <= 2 && distance < candidate.len()).then_some(candidate)
+}
+
+/// What to say about a name that is not among `known`.
+pub fn remedy(name: &str, known: &[&str]) -> String {
+    match nearest(name, known) {
+        Some(candidate) => format!("did you mean `{candidate}`?"),
         None if known.is_empty() => "remove it".to_owned(),
         None => format!("use one of {}", known.join(", ")),
     }

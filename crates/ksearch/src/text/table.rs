@@ -8,8 +8,10 @@ use super::latex;
 
 /// The language that a table is written in.
 ///
-/// ```no_run
-/// println!("{}", ksearch::Results::open("results/demo")?.table(ksearch::Markup::Markdown));
+/// ```
+/// # let sweep = ksearch::Sweep::parse("trials = 9\ngrid = { n = 99, k = 2 }\nsolver = { kind = 'scan' }")?;
+/// # let results = ksearch::Run::in_memory(&sweep).execute(|_| {})?;
+/// assert!(results.table(ksearch::Markup::Markdown).contains("| scan |"));
 /// # Ok::<(), ksearch::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -29,5 +29,6 @@ mod sweeps;
 mod tuning;
 mod unknown_rates;
 mod upgrades;
+mod values;
 mod verdicts;
 mod zoo;

@@ -217,3 +217,22 @@ fn a_newer_format_is_refused_and_left_alone() {
     }
     assert_eq!(scratch.read("root/old/manifest.json"), newer);
 }
+
+#[test]
+fn parameters_keep_the_names_that_later_columns_took() {
+    for (fixture, name) in [("names-v2", "error_caveat"), ("names-v3", "confirm")] {
+        let scratch = with_fixture(fixture);
+        let check = || {
+            let results = ksearch::Results::open(scratch.path("root/old")).unwrap();
+            let values: Vec<_> = results.rows().iter().map(|row| row.number(name)).collect();
+            assert_eq!(values, [Some(10.0), Some(20.0)]);
+            assert!(results.figures()[0].svg().unwrap().contains(name));
+            scratch.ok("compare root/old");
+            scratch.ok("replay root/old --row 2 --allow-external");
+        };
+        check();
+        scratch.ksearch("run root/old/sweep.toml --out root/old --allow-external").ends(0, &["ran 0 new trials"]);
+        check();
+        assert!(rows(&scratch.read("root/old/summary.csv"))[0].contains_key(&format!("ksearch.{name}")));
+    }
+}

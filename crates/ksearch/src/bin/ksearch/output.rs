@@ -4,6 +4,7 @@ use std::io::{self, Write};
 
 use anyhow::{Context, Result};
 use ksearch::Results;
+use ksearch::internal::front::{Note, Spelling};
 
 /// Writes a line to standard error, if anyone is still reading it.
 macro_rules! note {
@@ -18,8 +19,12 @@ pub fn note(line: impl std::fmt::Display) {
     note!("{line}");
 }
 
-pub fn notes(lines: &[String]) {
-    lines.iter().for_each(note);
+pub fn typed(note: Note) {
+    note!("{}", note.line(Spelling::Flags));
+}
+
+pub fn notes(notes: &[Note]) {
+    notes.iter().cloned().for_each(typed);
 }
 
 pub fn counted(count: usize, noun: &str) -> String {

@@ -90,9 +90,9 @@ impl Progress {
 pub fn show_events() -> impl FnMut(Event) {
     let mut current: Option<Progress> = None;
     move |event| match event {
-        Event::Note(line) => {
+        Event::Noted(note) => {
             current = None;
-            note!("{line}");
+            crate::output::typed(note);
         }
         Event::Progress {
             stage,

@@ -6,6 +6,7 @@ use std::collections::HashSet;
 use super::grouping::follows;
 use crate::cell::{Axis, Dimension, without_constants};
 use crate::expr::Expr;
+use crate::summary::Col;
 use crate::summary::{Row, split_dimensions, variables};
 use crate::sweep::figure_spec::{AxisSpec, Curve, CurveKind, FigureKind, FigureSpec};
 use crate::sweep::style::Style;
@@ -114,7 +115,7 @@ fn queries(x: Option<&str>, rows: &[&Row], style: &Style) -> Option<FigureSpec> 
         Some(Axis::Gamma) => Some("1/gamma^2"),
         _ => None,
     };
-    let has_best_floor = rows.iter().any(|row| row.number("best_floor").is_some());
+    let has_best_floor = rows.iter().any(|row| row.of(Col::BestFloor).is_some());
     let floor = if has_best_floor {
         "best_floor"
     } else {

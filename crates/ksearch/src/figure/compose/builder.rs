@@ -6,6 +6,7 @@ use super::solver_styles::SolverStyles;
 use crate::figure::model::{Figure, PlotAxis};
 use crate::figure::notation::{axis_label, slug};
 use crate::note::Notes;
+use crate::summary::Col;
 use crate::summary::Row;
 use crate::sweep::figure_spec::{AxisSpec, FigureSpec, Scale};
 use crate::text::{counted, grouped_by, number};
@@ -113,7 +114,7 @@ impl<'a> Builder<'a> {
         let spec = self.spec;
         let mut subtitle = vec![grouping.subtitle(rows[0]), trials_text(rows)];
         subtitle.retain(|part| !part.is_empty());
-        if rows.iter().any(|row| row.number("best_floor").is_some()) {
+        if rows.iter().any(|row| row.of(Col::BestFloor).is_some()) {
             self.remarks.extend(floor_remark(spec));
         }
         let (omissions, left_out) = self.omissions.into_words();

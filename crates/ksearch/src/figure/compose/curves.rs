@@ -8,6 +8,7 @@ use super::trace::Trace;
 use crate::expr::Expr;
 use crate::figure::model::{DataPoint, ReferenceLine};
 use crate::figure::notation::{constant, typeset};
+use crate::summary::Col;
 use crate::summary::Row;
 use crate::summary::estimate::{Estimate, PowerLaw};
 use crate::sweep::figure_spec::{Curve, CurveKind, FigureSpec, Scale};
@@ -100,8 +101,8 @@ fn drafts(
     let traces: Vec<&Trace> = traces.iter().filter(is_wanted).filter(has_x).collect();
     let of_column = |name, column| of_column(&traces, name, column, scale);
     let mut drafts = match &curve.kind {
-        CurveKind::Exact => of_column("exact", "log10_error_exact"),
-        CurveKind::Bound => of_column("bound for every secret", "log10_error_bound"),
+        CurveKind::Exact => of_column("exact", Col::Log10ErrorExact),
+        CurveKind::Bound => of_column("bound for every secret", Col::Log10ErrorBound),
         CurveKind::Formula(formula) if is_common(formula, x, &traces) => {
             vec![plain(formula, &traces, scale)]
         }
@@ -139,13 +140,13 @@ fn drafts(
 }
 
 /// A curve for each series, from a column of logarithms.
-fn of_column(traces: &[&Trace], name: &str, column: &str, scale: Scale) -> Vec<Draft> {
+fn of_column(traces: &[&Trace], name: &str, column: Col, scale: Scale) -> Vec<Draft> {
     let mut drafts = Vec::new();
     for trace in traces {
         let mut points = Points::new();
         for (row, point) in &trace.rows {
             points.extend(
-                row.number(column)
+                row.of(column)
                     .map(|log10| (point.x, scale.position_of_log10(log10))),
             );
         }

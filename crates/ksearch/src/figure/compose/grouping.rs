@@ -7,7 +7,6 @@ use crate::expr::Expr;
 use crate::figure::notation::typeset;
 use crate::summary::{Row, split_dimensions};
 use crate::sweep::figure_spec::{AxisSpec, FigureSpec};
-use crate::text::number;
 
 /// What a panel can stand for, besides dimensions and constants.
 const SOLVER: &str = "solver";
@@ -69,17 +68,22 @@ impl<'s> Grouping<'s> {
             .flat_map(|row| row.family_parameters())
             .collect();
         let listed: HashSet<&str> = rows.iter().flat_map(|row| row.listed_constants()).collect();
+        // Only panels can show a word.
+        let is_word = |name: &&String| rows.iter().any(|row| row.has_word(name));
+        let words = || spec.panels.iter().filter(is_word).cloned();
         let mut grouping = Self {
             spec,
             shown_constants: listed
                 .into_iter()
                 .filter(is_shown_constant)
                 .map(str::to_owned)
+                .chain(words())
                 .collect(),
             shown_parameters: parameters
                 .into_iter()
                 .filter(|name| is_shown(name))
                 .map(str::to_owned)
+                .chain(words())
                 .collect(),
             varying: split_dimensions(rows).0,
             panels: spec.panels.clone(),
@@ -224,7 +228,7 @@ impl<'s> Grouping<'s> {
                 Some(setting.unwrap_or_default())
             }
             None if name == SOLVER => Some(self.solver(row)),
-            None => Some(format!("{name} = {}", number::exact(row.number(name)?))),
+            None => Some(format!("{name} = {}", row.get(name)?)),
         };
         self.panels.iter().map(part).collect()
     }

@@ -25,6 +25,14 @@ fn tell_of_unmet_conditions(spec: &FigureSpec, chosen: &[&Row], notes: Notes) {
                 };
                 ("instance", names.iter().all(is_met))
             }
+            Condition::Among { parameter, values } => {
+                let is_met = |value| {
+                    chosen
+                        .iter()
+                        .any(|row| row.get(parameter).as_ref() == Some(value))
+                };
+                (parameter.as_str(), values.iter().all(is_met))
+            }
             Condition::Within { variable, ranges } => {
                 let is_met = |range| chosen.iter().any(|row| is_within(row, variable, range));
                 (variable.as_str(), ranges.iter().all(is_met))
@@ -51,6 +59,9 @@ fn meets(condition: &Condition, row: &Row) -> bool {
         Condition::Instance(names) => names
             .iter()
             .any(|name| FigureSpec::selects(name, &row.instance)),
+        Condition::Among { parameter, values } => {
+            row.get(parameter).is_some_and(|it| values.contains(&it))
+        }
         Condition::Within { variable, ranges } => {
             ranges.iter().any(|range| is_within(row, variable, range))
         }

@@ -15,8 +15,8 @@ const MOST_MARKED_VALUES: usize = 64;
 /// What is known of a search that has ended.
 pub struct SearchPicture<'a> {
     pub solver: &'a str,
-    /// The solver's kind, which decides the colour.
-    pub kind: &'a str,
+    /// It decides the colour.
+    pub built_in: Option<ksearch_core::Solver>,
     /// Its problem, as it is to be shown.
     pub setting: &'a str,
     /// Some of the queries, evenly spaced: the number of each and its point.
@@ -99,7 +99,9 @@ impl SearchPicture<'_> {
     }
 
     fn dataset(&self, height: impl Fn(u64) -> f64) -> Dataset {
-        let colour = super::solver_styles::usual_number(self.kind, "default").unwrap_or(6);
+        let colour =
+            super::solver_styles::usual_number(self.built_in, Some(crate::cell::Origin::Default))
+                .unwrap_or(6);
         let points = self
             .samples
             .iter()

@@ -2,8 +2,10 @@
 
 use std::collections::{HashMap, HashSet};
 
+use ksearch_core::Solver;
+
 use super::trace::Trace;
-use crate::cell::bare_label;
+use crate::cell::{Origin, bare_label};
 use crate::figure::model::{COLOURS, DatasetStyle, MARKERS, PATTERNS};
 use crate::summary::Row;
 use crate::text::grouped_by;
@@ -12,14 +14,14 @@ use crate::text::grouped_by;
 pub struct SolverStyles(HashMap<String, (usize, DatasetStyle)>);
 
 /// The number of a solver's colour and marker in every result, unless another series has taken it.
-pub fn usual_number(kind: &str, origin: &str) -> Option<usize> {
-    match (kind, origin) {
-        ("bayes", _) => Some(1),
-        ("bisect", _) => Some(3),
-        ("scan", _) => Some(4),
-        ("walk" | "paper", "default") => Some(0),
-        ("walk" | "paper", "proven") => Some(5),
-        ("walk" | "paper", _) => Some(2),
+pub fn usual_number(solver: Option<Solver>, origin: Option<Origin>) -> Option<usize> {
+    match (solver?, origin) {
+        (Solver::Bayes(_), _) => Some(1),
+        (Solver::Bisect(_), _) => Some(3),
+        (Solver::Scan(_), _) => Some(4),
+        (Solver::Walk(_) | Solver::Paper(_), Some(Origin::Default)) => Some(0),
+        (Solver::Walk(_) | Solver::Paper(_), Some(Origin::Proven)) => Some(5),
+        (Solver::Walk(_) | Solver::Paper(_), _) => Some(2),
         _ => None,
     }
 }
@@ -38,7 +40,7 @@ impl SolverStyles {
             .filter(|label| blocks.insert(bare_label(label)))
             .collect();
         firsts.sort_by_key(|row| !leaders.contains(row.solver.as_str()));
-        let usual = |row: &Row| usual_number(&row.kind, &row.origin);
+        let usual = |row: &Row| usual_number(row.kind.solver(), row.origin);
         let reserved: HashSet<usize> = firsts.iter().filter_map(|row| usual(row)).collect();
         // The colours of the solvers that are met most often come last.
         let mut spare = [6, 3, 5, 4, 2, 0, 1]

@@ -81,7 +81,7 @@ impl Destination {
             .iter()
             .map(|&it| self.path(it).display().to_string())
             .collect();
-        notes(news!("wrote {}", paths.join(" and ")));
+        notes(routine!("wrote {}", paths.join(" and ")));
         Ok(())
     }
 }
@@ -93,7 +93,13 @@ impl Figure {
     /// # Errors
     /// If a file that ksearch did not write is in the way, or it cannot be written.
     pub fn save(&self, path: impl AsRef<Path>, on_note: impl Fn(String)) -> Result<()> {
-        Destination::new(path.as_ref())?.save(self, &as_lines(&on_note))
+        self.save_noting(path.as_ref(), &as_lines(&on_note))
+    }
+
+    /// The same, where each note keeps its kind. Not promised.
+    #[doc(hidden)]
+    pub fn save_noting(&self, path: &Path, notes: Notes) -> Result<()> {
+        Destination::new(path)?.save(self, notes)
     }
 
     /// Gives the refusal that [`Figure::save`] would, before any work is done.

@@ -5,10 +5,12 @@ use std::path::Path;
 use ksearch_core::Solver;
 
 use super::{Finding, Verdict};
+use crate::cell::Origin;
 use crate::error::{Error, Result};
 use crate::note::Notes;
 use crate::results::read_rows;
 use crate::store::folder::SUMMARY;
+use crate::summary::Col;
 use crate::summary::Row;
 use crate::summary::columns::running_solver;
 use crate::text::number::short;
@@ -90,7 +92,7 @@ impl Experiments {
 }
 
 pub fn is_any_bayes(row: &Row) -> bool {
-    row.kind == "bayes" && row.budget.is_none()
+    matches!(row.kind.solver(), Some(Solver::Bayes(_))) && row.budget.is_none()
 }
 
 /// The `bayes` that is not told the family.
@@ -99,7 +101,7 @@ pub fn is_bayes(row: &Row) -> bool {
 }
 
 pub fn is_told(row: &Row) -> bool {
-    is_any_bayes(row) && row.origin == "family"
+    is_any_bayes(row) && row.origin == Some(Origin::Family)
 }
 
 /// The range of Lemma 8.
@@ -109,13 +111,16 @@ pub fn is_sparse(row: &Row) -> bool {
 
 /// The solver of this kind, with constants that are tuned to the row's family.
 pub fn is_tuned(row: &Row, kind: &str) -> bool {
-    row.origin == "tuned" && row.kind == kind
+    row.origin == Some(Origin::Tuned) && row.kind.solver() == Solver::of_kind(kind)
 }
 
 /// One of the paper's solvers of this kind, with the paper's constants.
 pub fn is_printed(row: &Row, kind: &str) -> bool {
-    let runs_as = Solver::of_kind(&row.kind).map(|it| running_solver(it, &row.problem).kind());
-    runs_as == Some(kind) && row.origin == "default" && row.budget.is_none()
+    let runs_as = row
+        .kind
+        .solver()
+        .map(|it| running_solver(it, &row.problem).kind());
+    runs_as == Some(kind) && row.origin == Some(Origin::Default) && row.budget.is_none()
 }
 
 pub fn no_rows() -> Finding {
@@ -193,10 +198,10 @@ pub fn error_within_delta(rows: &[&Row], is_settled: impl Fn(&Row) -> bool) -> F
 /// error of at most δ on every secret, and a family's own floor only on that family.
 fn binding_floor(row: &Row) -> Option<f64> {
     let floor = if row.keeps_to_delta_everywhere() {
-        row.best_floor()? - row.number("best_floor_margin").unwrap_or_default()
+        row.best_floor()? - row.of(Col::BestFloorMargin).unwrap_or_default()
     } else {
-        row.number("floor")
-            .filter(|&floor| Some(floor) != row.number("floor_instance"))?
+        row.of(Col::Floor)
+            .filter(|&floor| Some(floor) != row.of(Col::FloorInstance))?
     };
     (floor > 0.0).then_some(floor)
 }

@@ -10,6 +10,7 @@ use super::experiments::no_rows;
 use super::upper_bounds::THEOREM_16;
 use super::{Claim, Experiments, Finding, Flaw, Slip, Verdict};
 use crate::error::{Error, Result};
+use crate::summary::Col;
 use crate::summary::Row;
 use crate::text::number::short;
 
@@ -107,13 +108,13 @@ pub const WALK_STEP: Claim = Claim {
 /// Simulated failure rates against the exact ones, which shows that the analysis is of this walk.
 fn simulation_agrees(stored: &Experiments) -> Finding {
     let rows = stored.rows(&["walk-length"], |row| {
-        row.number("log10_error_exact").is_some()
+        row.of(Col::Log10ErrorExact).is_some()
     });
     let ln_false_alarm = ln(1e-3 / (2.0 * rows.len() as f64));
     let agrees = |row: &&&Row| {
         let exact = Coin::new(pow(
             10_f64,
-            row.number("log10_error_exact").unwrap_or_default(),
+            row.of(Col::Log10ErrorExact).unwrap_or_default(),
         ));
         exact.is_some_and(|coin| {
             coin.ln_at_least(row.trials, row.failures)

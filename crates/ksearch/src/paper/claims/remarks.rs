@@ -101,7 +101,7 @@ pub const BINARY_SEARCH: Claim = Claim {
         let (bisect, walk, proven) = (
             rows(&|row| is_printed(row, "bisect")),
             rows(&|row| is_printed(row, "walk")),
-            rows(&|row| row.origin == "proven"),
+            rows(&|row| row.origin == Some(crate::cell::Origin::Proven)),
         );
         let [tuned_bisect, tuned_walk] =
             ["bisect", "walk"].map(|kind| rows(&|row| is_tuned(row, kind)));

@@ -11,6 +11,7 @@ use super::growth::Against;
 use super::growth::Claimed::{AtLeast, AtMost, Exactly};
 use super::lower_bounds::floor_holds;
 use super::{Claim, Experiments, Finding, Flaw, Slip, Verdict};
+use crate::summary::Col;
 use crate::summary::Row;
 use crate::text::number::short;
 
@@ -88,7 +89,7 @@ pub const THEOREM_16: Claim = Claim {
         let rows = stored.rows(&EXPERIMENTS, |row| is_printed(row, "walk"));
         let worst = rows
             .iter()
-            .filter_map(|row| row.number("log10_error_bound"))
+            .filter_map(|row| row.of(Col::Log10ErrorBound))
             .fold(f64::NEG_INFINITY, f64::max);
         let tuned = |name| stored.rows(&[name], |row| is_tuned(row, "walk") && is_sparse(row));
         Ok(error_within_delta(&rows, Row::is_proven)

@@ -78,7 +78,10 @@ fn on_the_constant(stored: &Experiments) -> Option<String> {
 
 fn on_the_papers_cost(stored: &Experiments) -> Option<String> {
     let first = |keep: fn(&Row) -> bool| stored.rows(&["reference"], keep).first().copied();
-    let (paper, bayes) = (first(|row| row.kind == "paper")?, first(is_bayes)?);
+    let (paper, bayes) = (
+        first(|row| matches!(row.kind.solver(), Some(ksearch_core::Solver::Paper(_))))?,
+        first(is_bayes)?,
+    );
     let rounded = |row: &Row| grouped(round_to(row.queries.value, 3) as u128);
     let told = first(is_told).map(|row| format!(", or {} if it is told the family", rounded(row)));
     // A lower bound must not be rounded up.

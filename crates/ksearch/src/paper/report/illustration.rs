@@ -34,7 +34,7 @@ fn search(solver: Solver, caption: &str) -> Result<Figure> {
     let queries = metered.queries();
     let picture = SearchPicture {
         solver: solver.kind(),
-        kind: solver.kind(),
+        built_in: Some(solver),
         setting: &crate::figure::typeset(&describe_problem(&problem)),
         samples: &oracle.samples(),
         queries,

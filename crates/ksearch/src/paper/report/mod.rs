@@ -72,10 +72,7 @@ impl Report {
         let mut experiments = Vec::new();
         for folder in result_folders(root)? {
             let results = Results::open(root.join(&folder))?;
-            results
-                .notes()
-                .iter()
-                .for_each(|line| notes(news!("{line}")));
+            results.typed_notes().iter().cloned().for_each(notes);
             experiments.push(Experiment {
                 folder,
                 figures: results.figures_with_notes(notes),

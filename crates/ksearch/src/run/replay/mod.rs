@@ -19,12 +19,13 @@ use crate::cancel::Cancel;
 use crate::cell::{Cell, Dimension, Ending, Method, describe_problem};
 use crate::error::{Error, IoContext, Result};
 use crate::figure::{SearchPicture, TrialPicture, Visit, typeset};
-use crate::note::{Notes, as_lines};
+use crate::note::{Notes, Spelling, as_lines};
 use crate::process;
 use crate::results::Results;
 use crate::store::folder::{HOME, SWEEP};
 use crate::store::manifest::Manifest;
-use crate::summary::Row;
+use crate::summary::Col;
+use crate::summary::{Row, SolverKind};
 use crate::sweep::Sweep;
 use crate::text::counted;
 
@@ -53,6 +54,7 @@ pub struct Replay<'r> {
     cancel: Cancel,
     transcript: Option<PathBuf>,
     keeps_batches: bool,
+    spelling: Spelling,
 }
 
 fn refuse<T>(message: String) -> Result<T> {
@@ -72,6 +74,7 @@ impl<'r> Replay<'r> {
             cancel: Cancel::new(),
             transcript: None,
             keeps_batches: false,
+            spelling: Spelling::Arguments,
         }
     }
 
@@ -133,10 +136,13 @@ impl<'r> Replay<'r> {
     /// # Errors
     /// If there is no such trial, the sweep does not give its cell, or the solver breaks down.
     pub fn execute(self, on_note: impl Fn(String)) -> Result<Replayed> {
-        self.execute_with(&as_lines(&on_note))
+        self.execute_noting(Spelling::Arguments, &as_lines(&on_note))
     }
 
-    fn execute_with(self, notes: Notes) -> Result<Replayed> {
+    /// The same, where each note keeps its kind. Not promised.
+    #[doc(hidden)]
+    pub fn execute_noting(mut self, spelling: Spelling, notes: Notes) -> Result<Replayed> {
+        self.spelling = spelling;
         let folder = self.results.folder.as_deref();
         let manifest = folder
             .map(Manifest::read)
@@ -150,7 +156,7 @@ impl<'r> Replay<'r> {
             let plain = Trials::new(&plan, job, solvers).run(number);
             plain.map_err(|error| error.during(format!("{}, trial {number}", job.cell.describe())))
         };
-        let number = match row.number("first_failed_trial") {
+        let number = match row.of(Col::FirstFailedTrial) {
             _ if !self.seeks_failure => self.trial,
             Some(first) if first >= self.trial as f64 => first as u64,
             _ => {
@@ -208,8 +214,9 @@ impl<'r> Replay<'r> {
         let rows = &self.results.rows;
         let Some(row) = self.row.checked_sub(1).and_then(|place| rows.get(place)) else {
             return refuse(format!(
-                "there is no row {}; use --row 1 to {}",
+                "there is no row {}; use {} 1 to {}",
                 self.row,
+                self.spelling.of("row"),
                 rows.len()
             ));
         };
@@ -221,21 +228,32 @@ impl<'r> Replay<'r> {
         if self.trial >= row.trials {
             let trials = counted(row.trials, "trial");
             return refuse(format!(
-                "row {} has {trials}; use --trial 0 to {}",
+                "row {} has {trials}; use {} 0 to {}",
                 self.row,
+                self.spelling.of("trial"),
                 row.trials - 1
             ));
         }
         if !row.outdated_parts(&manifest.revisions).is_empty() {
             return refuse("another revision of ksearch made these trials, so this one would draw other answers; run the sweep again first".to_owned());
         }
-        if row.kind == "custom" && self.sweep.is_none() {
+        if row.kind == SolverKind::Function && self.sweep.is_none() {
             return refuse(format!(
-                "\"{}\" is part of the program that added it, so only that can run it",
-                row.solver
+                "\"{}\" is part of the program that added it, so only that can run it{}",
+                row.solver,
+                self.give_sweep()
             ));
         }
         Ok(row)
+    }
+
+    fn give_sweep(&self) -> &'static str {
+        match self.spelling {
+            Spelling::Arguments if self.sweep.is_none() => {
+                "; give the replay that program's `sweep`"
+            }
+            _ => "",
+        }
     }
 
     /// A plan of the row's cell alone.
@@ -256,7 +274,7 @@ impl<'r> Replay<'r> {
         let mut plan = Plan::new(sweep, None, Default::default());
         plan.jobs.retain(|job| is_cell_of(&job.cell, row));
         let is_same_seed = row
-            .number("seed")
+            .of(Col::Seed)
             .is_none_or(|seed| (seed - sweep.settings.seed as f64).abs() <= 1e-14 * seed);
         let Some(job) = plan.jobs.first_mut().filter(|_| is_same_seed) else {
             return refuse(format!(
@@ -266,9 +284,10 @@ impl<'r> Replay<'r> {
         };
         adopt_constants(job, row)?;
         let (label, series) = (&row.solver, job.cell.series.clone());
-        sweep.ensure_functions([&job.cell].into_iter(), true)?;
+        let has_functions = sweep.ensure_functions([&job.cell].into_iter(), true);
+        has_functions.or_else(|cause| refuse(format!("{cause}{}", self.give_sweep())))?;
         if let Method::External(program) = &series.method {
-            plan::refuse_unless_allowed(label, program, self.allows_external)?;
+            plan::refuse_unless_allowed(label, program, self.allows_external, self.spelling)?;
             let homes = folder
                 .map(homes)
                 .unwrap_or_default()
@@ -331,7 +350,7 @@ impl<'r> Replay<'r> {
         let picture = TrialPicture {
             search: SearchPicture {
                 solver: &row.solver,
-                kind: &row.kind,
+                built_in: row.kind.solver(),
                 setting: &format!(
                     "{}, {}",
                     row.instance,

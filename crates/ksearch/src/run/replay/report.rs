@@ -15,12 +15,12 @@ const NAMED: usize = 3;
 
 /// One trial, run again. It prints as the text of `ksearch replay`, and serialises as its JSON.
 ///
-/// ```no_run
-/// use ksearch::{Replay, Results};
-///
-/// let trial = Replay::new(&Results::open("results/demo")?, 1).failed(true).execute(|_| {})?;
+/// ```
+/// # let sweep = ksearch::Sweep::parse("trials = 9\ngrid = { n = 99, k = 2 }\nsolver = { kind = 'scan', batch = 0.01 }")?;
+/// # let results = ksearch::Run::in_memory(&sweep).execute(|_| {})?;
+/// let trial = ksearch::Replay::new(&results, 1).sweep(&sweep).failed(true).execute(|_| {})?;
+/// assert_ne!(trial.values.as_ref(), Some(&trial.secret));
 /// println!("{trial}");
-/// trial.figure.save("failure.pdf", |_| {})?;
 /// # Ok::<(), ksearch::Error>(())
 /// ```
 #[derive(Debug, Serialize)]

@@ -85,7 +85,7 @@ pub fn run(
     let searches =
         std::mem::take(&mut ledger.new_trials) + std::mem::take(&mut ledger.new_tilted_runs);
     if searches > 0 {
-        events(Event::of(news!(
+        events(Event::Noted(routine!(
             "ran {} searches to tune {}",
             grouped(searches),
             counted(cells, "cell")

@@ -40,6 +40,7 @@ struct CaseArguments {
 impl CaseArguments {
     fn case(self) -> Case {
         let mut case = Case::new(self.n);
+        case.spelling = ksearch::internal::front::Spelling::Flags;
         (case.k, case.delta, case.gamma) = (self.k, self.delta, self.gamma);
         (case.secret, case.instance, case.sweep) = (self.secret, self.instance, self.sweep);
         case
@@ -60,7 +61,7 @@ pub struct Bounds {
 impl Bounds {
     pub fn execute(self) -> Result<Outcome> {
         let bounds = self.case.case().bounds()?;
-        output::notes(&bounds.notes);
+        output::notes(&bounds.typed_notes);
         output::print_as(&bounds, self.json)?;
         Ok(Outcome::Done)
     }
@@ -88,7 +89,7 @@ impl Exact {
             bail!("only the walk has an exact analysis")
         };
         let error = self.case.case().exact(walk)?;
-        output::notes(&error.notes);
+        output::notes(&error.typed_notes);
         output::print_as(&error, self.json)?;
         Ok(Outcome::Done)
     }
@@ -114,7 +115,7 @@ impl Tune {
         let tuning = self.case.case().tune_solver(&self.solver, move |share| {
             progress.update(share, String::new)
         })?;
-        output::notes(&tuning.notes);
+        output::notes(&tuning.typed_notes);
         output::print_as(&tuning, self.json)?;
         if tuning.is_refuted() {
             note!(

@@ -25,7 +25,7 @@ pub struct Check {
 
 impl Check {
     pub fn execute(self) -> Result<Outcome> {
-        let judgements = judge(&Experiments::load(&self.root, &output::note)?)?;
+        let judgements = judge(&Experiments::load(&self.root, &output::typed)?)?;
         if self.json {
             output::print_json(&judgements)?;
         } else {

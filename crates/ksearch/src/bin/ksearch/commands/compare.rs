@@ -124,7 +124,7 @@ impl Compare {
 
     fn open(&self, folder: &Path) -> Result<Results> {
         let results = Results::open_rows(folder)?;
-        output::notes(results.notes());
+        output::notes(results.typed_notes());
         ensure!(
             !self.fail_on_regression || results.is_complete(),
             "{} is partial, so it may hide a regression; finish its run first",

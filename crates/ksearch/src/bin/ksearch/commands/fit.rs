@@ -30,7 +30,7 @@ pub struct Fit {
 impl Fit {
     pub fn execute(self) -> Result<Outcome> {
         let results = Results::open_rows(&self.folder)?;
-        output::notes(results.notes());
+        output::notes(results.typed_notes());
         output::print_as(&results.fit(&self.x, &self.y)?, self.json)?;
         Ok(Outcome::Done)
     }

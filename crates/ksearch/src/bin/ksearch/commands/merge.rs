@@ -2,7 +2,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::Args;
-use ksearch::merge;
+use ksearch::internal::front::{Spelling, merge_noting};
 
 use super::Outcome;
 use crate::{output, progress};
@@ -25,7 +25,12 @@ pub struct Merge {
 impl Merge {
     pub fn execute(self) -> Result<Outcome> {
         output::print_results(
-            &merge(&self.shards, &self.out, progress::show_events())?,
+            &merge_noting(
+                &self.shards,
+                &self.out,
+                Spelling::Flags,
+                progress::show_events(),
+            )?,
             self.json,
         )?;
         Ok(Outcome::Done)

@@ -22,7 +22,7 @@ pub struct Plot {
 impl Plot {
     pub fn execute(self) -> Result<Outcome> {
         let mut results = Results::open(&self.folder)?;
-        output::notes(results.notes());
+        output::notes(results.typed_notes());
         results.redraw(output::note)?;
         if self.json {
             output::print_json(&results)?;

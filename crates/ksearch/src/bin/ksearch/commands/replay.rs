@@ -49,7 +49,7 @@ impl Replay {
             Default::default()
         };
         let results = Results::open(&self.folder)?;
-        output::notes(results.notes());
+        output::notes(results.typed_notes());
         let mut replay = ksearch::Replay::new(&results, self.row)
             .trial(self.trial)
             .failed(self.failed)
@@ -58,7 +58,9 @@ impl Replay {
         if let Some(path) = &self.transcript {
             replay = replay.transcript(path);
         }
-        let replayed = match replay.execute(output::note) {
+        let replayed = match replay
+            .execute_noting(ksearch::internal::front::Spelling::Flags, &output::typed)
+        {
             Err(_) if cancel.is_cancelled() => return Ok(Outcome::Interrupted),
             replayed => replayed?,
         };

@@ -21,7 +21,7 @@ pub struct Report {
 
 impl Report {
     pub fn execute(self) -> Result<Outcome> {
-        let written = write_report(&self.root, &output::note)?;
+        let written = write_report(&self.root, &output::typed)?;
         if self.json {
             output::print_json(&written)?;
         } else {

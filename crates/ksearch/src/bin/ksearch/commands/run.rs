@@ -2,6 +2,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
 use clap::Args;
+use ksearch::internal::front::Spelling;
 use ksearch::{Error, Results, Shard, Sweep};
 
 use super::Outcome;
@@ -39,8 +40,10 @@ pub struct Run {
 impl Run {
     pub fn execute(self) -> Result<Outcome> {
         let sweep = Sweep::read(&self.sweep)?;
-        output::notes(sweep.notes());
-        let mut run = ksearch::Run::new(&sweep, self.folder()).shard(self.shard);
+        output::notes(sweep.typed_notes());
+        let mut run = ksearch::Run::new(&sweep, self.folder())
+            .shard(self.shard)
+            .spelled(Spelling::Flags);
         if let Some(threads) = self.threads.or_else(granted_threads) {
             run = run.threads(threads.into());
         }
@@ -59,7 +62,7 @@ impl Run {
             .cancel_on(&interrupt::listen()?);
         // A run that fails leaves any earlier table, which must not be shown as its own.
         let had_table = self.folder().join("summary.csv").exists();
-        let results = match run.execute(progress::show_events()) {
+        let results = match run.execute_noting(progress::show_events()) {
             Err(Error::Breakdown(cause)) if !had_table => {
                 if let Ok(partial) = Results::open(self.folder()) {
                     output::print_results(&partial, self.json)?;

@@ -1,0 +1,81 @@
+//! What the tables of earlier formats mean today.
+
+use std::f64::consts::LN_10;
+
+use ksearch_core::floor;
+use ksearch_core::math::log10;
+
+use super::error_rate::{lower_limit_beside, may_hide_slowness};
+use super::names::Col;
+use super::{Caveat, ErrorMethod, Row};
+use crate::cell::Scoring;
+use crate::note::Note;
+
+/// Judges a row's error by today's rules. `is_current` says whether format 4 or a later one wrote it.
+pub fn update(row: &mut Row, is_current: bool) {
+    let (stored, count) = (row.log10_error, row.counted.map(log10));
+    let counted_with = |caveat| {
+        (
+            ErrorMethod::Counted,
+            Some(caveat),
+            lower_limit_beside(stored, count),
+        )
+    };
+    let suits_posterior = row
+        .kind
+        .solver()
+        .is_some_and(|it| Scoring::suits_posterior(it.kind(), row.number("batch")));
+    let headroom = || Some((row.of(Col::Budget)? - row.queries.value) / row.of(Col::QueriesSd)?);
+    (row.error_method, row.caveat, row.log10_error) = match (row.error_method, row.caveat) {
+        // Format 2 used it for every solver, and took scores of 0 for an error of 0.
+        (ErrorMethod::Posterior, None) if !suits_posterior || stored.high == f64::NEG_INFINITY => {
+            counted_with(Caveat::Unreliable)
+        }
+        (ErrorMethod::Tilted, None)
+            if headroom()
+                .is_some_and(|it| may_hide_slowness(it, row.failures, stored.high * LN_10)) =>
+        {
+            counted_with(Caveat::Unsettled)
+        }
+        // Earlier formats do not say which lists they averaged whole.
+        (ErrorMethod::Exact, None) if !is_current && !row.definition.is_empty() => {
+            (ErrorMethod::Exact, Some(Caveat::Sampled), stored)
+        }
+        (method, caveat) => (method, caveat, stored),
+    };
+    // Format 1 has only a family's own floor, or else that of each secret.
+    if let (None, Some(floor)) = (row.floor_kind, row.best_floor()) {
+        let is_of_secrets = Some(floor) == row.of(Col::FloorInstance);
+        row.floor_kind = if is_of_secrets {
+            Some(floor::Kind::Instance)
+        } else {
+            floor_named(&row.instance)
+        };
+    }
+}
+
+pub fn floor_named(name: &str) -> Option<floor::Kind> {
+    use floor::Kind::{Bins, Boxes, Clusters, Crowded, Instance};
+    [Bins, Boxes, Clusters, Crowded, Instance]
+        .into_iter()
+        .find(|it| it.name() == name)
+}
+
+/// What the user should know of the table `name`.
+pub fn notes(name: &str, rows: &[Row], has_estimates: bool) -> impl Iterator<Item = Note> {
+    let lacks_estimates = (!has_estimates).then(|| {
+        remark!(
+            "{name} is of format 1, so it lacks the error estimates, the best floors and the quantiles. \
+             Counted failures and the older floors stand in; run its sweep again to get them"
+        )
+    });
+    let unreliable = rows.iter().find(|it| it.caveat == Some(Caveat::Unreliable)).map(|row| {
+        warning!(
+            "{name} has estimates for {} from an earlier release, which may be far too low. \
+             They are marked unreliable, and serve as lower limits only; to replace them, run its sweep",
+            row.solver
+        )
+        .with("fresh")
+    });
+    lacks_estimates.into_iter().chain(unreliable)
+}
