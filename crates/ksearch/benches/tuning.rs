@@ -77,19 +77,19 @@ fn main() -> Result<(), Error> {
         (
             "Sequential bisection",
             Subject::Sequential,
-            "n = 256, k = 2, gamma = 0.3",
+            "n = 512, k = 3, gamma = 0.35",
             "[1.0, 40]",
         ),
         (
             "Majority votes",
             Subject::Votes,
-            "n = 1024, k = 1, gamma = 0.15",
+            "n = 65536, k = 1, gamma = 0.12",
             "[9, 999]",
         ),
         (
             "The walk's length",
             Subject::Walk,
-            "n = 256, k = 1, gamma = 0.3",
+            "n = 1000, k = 1, gamma = 0.35",
             "[1.0, 12]",
         ),
     ] {
@@ -100,7 +100,7 @@ fn main() -> Result<(), Error> {
                 )
             };
             let block = format!("tune = {{ value = {ends} }}");
-            let runs = (0..seeds).map(|seed| subject.run(&top(7000 + seed), &block));
+            let runs = (0..seeds).map(|seed| subject.run(&top(9000 + seed), &block));
             let runs = runs.collect::<Result<Vec<_>, _>>()?;
             let rows: Vec<&Row> = runs.iter().filter_map(|it| it.0.as_ref()).collect();
             let Some(first) = rows.first() else {

@@ -231,8 +231,12 @@ fn parameters_keep_the_names_that_later_columns_took() {
             scratch.ok("replay root/old --row 2 --allow-external");
         };
         check();
-        scratch.ksearch("run root/old/sweep.toml --out root/old --allow-external").ends(0, &["ran 0 new trials"]);
+        scratch
+            .ksearch("run root/old/sweep.toml --out root/old --allow-external")
+            .ends(0, &["ran 0 new trials"]);
         check();
-        assert!(rows(&scratch.read("root/old/summary.csv"))[0].contains_key(&format!("ksearch.{name}")));
+        assert!(
+            rows(&scratch.read("root/old/summary.csv"))[0].contains_key(&format!("ksearch.{name}"))
+        );
     }
 }

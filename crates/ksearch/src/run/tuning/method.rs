@@ -1,29 +1,27 @@
 //! The search of a range: which value to try next, given all that were tried.
 //!
-//! It halves the range on a log scale, and so finds the least value that seemed safe. That one may
-//! have been lucky, so it is raised to where a line through ln(error) meets the aim. It is never
-//! lowered, since an error may fall in steps.
+//! It halves the range on a log scale. Near the answer, ln(error) is close to a straight line in
+//! ln(queries), also where both move in steps. So the probes there are judged by one line through
+//! them all, which a lucky one hardly moves. The answer is always a value that was tried.
 
-use ksearch_core::math::{exp, ln};
+use ksearch_core::math::{ln, pow};
 
 use crate::cell::{Confirm, TunedRange, Untunable};
 use crate::summary::estimate::Estimate;
 
-/// As shares of δ: the error up to which a probe seems safe, and the one that the line aims at.
-const SAFE: f64 = 0.8;
-const AIM: f64 = 0.57;
+/// The share of δ up to which an error is safe. A count confirms that in about 70/δ trials.
+const AIM: f64 = 0.64;
 /// In units of 1/δ: the trials of one counted probe, and those after which no other begins.
-const PROBE_TRIALS: f64 = 35.0;
-const ALL_TRIALS: f64 = 130.0;
+const PROBE_TRIALS: f64 = 25.0;
+const ALL_TRIALS: f64 = 170.0;
 const FIRST_TRIALS: u64 = 32;
 /// Down to this δ the count is used from the start.
 const COUNTED: f64 = 1e-3;
 /// The trials of an estimate while the range is still wider than `NEAR`, and after that.
 const ESTIMATE_TRIALS: [u64; 2] = [100, 400];
 const NEAR: f64 = 1.5;
-/// The halving ends at this ratio, and the line may raise its answer by that one.
-const RESOLUTION: f64 = 1.015;
-const MOST_RAISE: f64 = 0.15;
+/// The halving ends at this ratio.
+const RESOLUTION: f64 = 1.005;
 /// Errors within this factor of δ bear on the line.
 const WINDOW: f64 = 30.0;
 const MOST_PROBES: usize = 100;
@@ -58,7 +56,7 @@ pub fn most_searches(delta: f64) -> f64 {
     if delta >= COUNTED {
         (ALL_TRIALS + PROBE_TRIALS) / delta
     } else {
-        5.0 * (5 * ESTIMATE_TRIALS[0] + 5 * ESTIMATE_TRIALS[1]) as f64
+        5.0 * (5 * ESTIMATE_TRIALS[0] + 7 * ESTIMATE_TRIALS[1]) as f64
     }
 }
 
@@ -84,7 +82,7 @@ fn search(range: &TunedRange, delta: f64, is_counted: bool, readings: &[Reading]
             true => Step::Count(
                 value,
                 Confirm {
-                    rate: SAFE * delta,
+                    rate: AIM * delta,
                     from: FIRST_TRIALS,
                     most,
                 },
@@ -95,7 +93,14 @@ fn search(range: &TunedRange, delta: f64, is_counted: bool, readings: &[Reading]
     let [cheapest, safest, ..] = readings else {
         return probe(range.ends[readings.len()], false);
     };
-    let is_safe = |it: &&Reading| it.error() <= SAFE * delta;
+    let is_near = |it: &Reading| (delta / WINDOW..delta * WINDOW).contains(&it.error());
+    let is_on_line = |it: &Reading| it.is_settled && is_near(it);
+    let on_line: Vec<Reading> = readings.iter().copied().filter(is_on_line).collect();
+    let line = Line::through(&on_line);
+    let is_safe = |it: &&Reading| match line.as_ref().filter(|_| is_on_line(it)) {
+        Some(line) => line.error_at(it) <= AIM * delta && it.error() <= delta,
+        None => it.error() <= AIM * delta,
+    };
     if safest.queries.high < cheapest.queries.low || (is_safe(&cheapest) && safest.error() > delta)
     {
         return Step::Done(Err(Untunable::Reversed));
@@ -128,50 +133,65 @@ fn search(range: &TunedRange, delta: f64, is_counted: bool, readings: &[Reading]
     if may_go_on && low < middle && middle < high && high > RESOLUTION * low {
         return probe(middle, high < NEAR * low);
     }
-    let is_near = |it: &&Reading| {
-        let is_beside =
-            it.value == low || it.value == high || (it.failures == 0.0 && it.value < 2.0 * high);
-        is_beside || (delta / WINDOW..delta * WINDOW).contains(&it.error())
-    };
-    let (near, unsettled): (Vec<Reading>, Vec<Reading>) = readings
-        .iter()
-        .filter(is_near)
-        .partition(|it| it.is_settled);
-    if near.len() <= unsettled.len() {
-        return Step::Done(Err(Untunable::Unsettled));
-    }
-    let raise = raise_to(AIM * delta, high, &near)
-        .unwrap_or(0.0)
-        .clamp(0.0, MOST_RAISE);
-    Step::Done(Ok(range.nearest(high * (1.0 + raise)).max(high)))
+    let bears = |it: &&Reading| it.value == low || it.value == high || is_near(it);
+    let (settled, unsettled): (Vec<&Reading>, Vec<&Reading>) =
+        readings.iter().filter(bears).partition(|it| it.is_settled);
+    Step::Done(if settled.len() > unsettled.len() {
+        Ok(high)
+    } else {
+        Err(Untunable::Unsettled)
+    })
 }
 
-/// The share by which `origin` must rise for the likeliest falling line to reach the error `aim`.
-fn raise_to(aim: f64, origin: f64, readings: &[Reading]) -> Option<f64> {
-    let place = |it: &Reading| it.value / origin - 1.0;
-    // The total of some weights, and the mean place under them.
-    let weigh = |weight: &dyn Fn(&Reading) -> f64| {
-        let total: f64 = readings.iter().map(weight).sum();
-        (
-            total,
-            readings
-                .iter()
-                .map(|it| weight(it) * place(it))
-                .sum::<f64>()
-                / total,
-        )
-    };
-    let expected = |slope: f64| weigh(&|it| it.trials * aim * exp(slope * place(it)));
-    let (failures, centre) = weigh(&|it| it.failures);
-    // The likeliest slope expects the failures to lie where they do, on average.
-    let (mut steep, mut flat) = (-700.0_f64, 0.0);
-    for _ in 0..40 {
-        let slope = steep.midpoint(flat);
-        (steep, flat) = if expected(slope).1 > centre {
-            (steep, slope)
-        } else {
-            (slope, flat)
+/// The error as a falling power of the queries.
+#[derive(Clone, Copy)]
+struct Line {
+    queries: f64,
+    error: f64,
+    exponent: f64,
+}
+
+impl Line {
+    /// The likeliest one, from three readings on.
+    fn through(readings: &[Reading]) -> Option<Self> {
+        let flat = Self {
+            queries: readings.get(2)?.queries.value,
+            error: 1.0,
+            exponent: 0.0,
         };
+        // The total of some failures, and the mean ln(queries) at which they fall.
+        let weigh = |failures: &dyn Fn(&Reading) -> f64| {
+            let total: f64 = readings.iter().map(failures).sum();
+            (
+                total,
+                readings
+                    .iter()
+                    .map(|it| failures(it) * ln(it.queries.value))
+                    .sum::<f64>()
+                    / total,
+            )
+        };
+        let expected = |exponent| weigh(&|it| it.trials * Self { exponent, ..flat }.error_at(it));
+        let (failures, centre) = weigh(&|it| it.failures);
+        // The likeliest exponent expects the failures to fall where they do, on average.
+        let (mut steep, mut shallow) = (-700.0_f64, 0.0);
+        for _ in 0..40 {
+            let exponent = steep.midpoint(shallow);
+            (steep, shallow) = if expected(exponent).1 > centre {
+                (steep, exponent)
+            } else {
+                (exponent, shallow)
+            };
+        }
+        let error = failures / expected(steep).0;
+        error.is_normal().then_some(Self {
+            error,
+            exponent: steep,
+            ..flat
+        })
     }
-    Some(ln(expected(steep).0 / failures) / steep).filter(|it| it.is_finite())
+
+    fn error_at(self, reading: &Reading) -> f64 {
+        self.error * pow(reading.queries.value / self.queries, self.exponent)
+    }
 }
