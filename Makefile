@@ -5,7 +5,7 @@ VENV = $(CARGO_TARGET_DIR)/venv
 BINDINGS = --manifest-path crates/ksearch-python/Cargo.toml
 FUZZ_SECONDS ?= 60
 
-.PHONY: help build reproduce quick test test-python lint bench bench-python venv wheel coverage scale slurm-test install-test fuzz
+.PHONY: help build reproduce quick test test-python lint bench bench-python venv wheel coverage scale slurm-test cross-test install-test fuzz
 
 help: ## List these targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "make %-14s%s\n", $$1, $$2 }' Makefile
@@ -57,8 +57,11 @@ coverage: ## Measure how often the error estimates hold the truth, and how near 
 scale: build ## Measure time and memory at 1e8 trials and at 1e5 cells (needs python3)
 	python3 scripts/scale.py "$(KSEARCH)"
 
-slurm-test: build ## Run a job array on a throwaway one-node Slurm (installs it on Debian; needs root)
-	scripts/slurm/test.sh "$(KSEARCH)"
+slurm-test: build wheel ## Run a job array on a throwaway one-node Slurm (installs it on Debian; needs root)
+	scripts/slurm/test.sh "$(KSEARCH)" "$(VENV)"
+
+cross-test: build ## Check the code for ARM macOS, and run it on emulated ARM Linux (installs Debian's tools; needs root)
+	scripts/cross/test.sh "$(KSEARCH)"
 
 install-test: wheel ## Install the command and the Python package in each way that users can, and run each
 	scripts/install-test.sh "$(CARGO_TARGET_DIR)"/wheels/ksearch-*.whl

@@ -81,6 +81,7 @@ assert importlib.resources.files(ksearch).joinpath("py.typed").is_file()
 END
         ../bin/python race.py
         test "$(head -c 4 cost.pdf)" = %PDF
+        ../bin/ksearch compare race | grep -q creep
     )
     echo "the Python package, installed from $name: ok"
 }

@@ -1,6 +1,7 @@
 """Experiments on search using queries on indistinguishable items, after Braverman and Oshri.
 
-`run` races solvers, your own functions among them, and gives a `Result`. `load` opens a result folder.
+`run` races solvers, your own functions among them, and gives a `Result`. `load` opens a result folder,
+and `merge` joins the shards of one.
 `bounds`, `exact` and `tune` answer questions on one problem.
 """
 
@@ -8,7 +9,7 @@ from ._case import bounds, exact, tune
 from ._native import VERSION, Error, Oracle, OverBudget, Problem
 from ._news import KsearchWarning
 from ._result import Result, load
-from ._run import run
+from ._run import merge, run
 from ._shown import Batch, Comparison, Figure, Trial
 
 __version__ = VERSION
@@ -27,6 +28,7 @@ __all__ = [
     "bounds",
     "exact",
     "load",
+    "merge",
     "run",
     "tune",
 ]

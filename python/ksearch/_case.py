@@ -9,7 +9,7 @@ from typing import Any, SupportsFloat
 
 from . import _native
 from ._news import News, Note, tell
-from ._recipe import Location, plain
+from ._recipe import Location, path_of, plain
 
 # A number, or a formula such as "2^20" or "n^-2".
 Number = SupportsFloat | str
@@ -92,7 +92,7 @@ def flags(secret: object, instance: str | None, sweep: Location | None, **number
     texts = {name: None if value is None else str(plain(value, name)) for name, value in numbers.items()}
     values = secret.split(",") if isinstance(secret, str) else plain(secret, "secret")
     listed = None if values is None else list(map(str, values if isinstance(values, list) else [values]))
-    return SimpleNamespace(**texts, secret=listed, instance=instance, sweep=sweep)
+    return SimpleNamespace(**texts, secret=listed, instance=instance, sweep=None if sweep is None else path_of(sweep))
 
 
 def answer(work: Callable[[], Answer], tick: Callable[[], None] = lambda: None) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """What runs in each process of the pool."""
 
+import ctypes
 import os
 import pickle
 import signal
@@ -7,11 +8,12 @@ import sys
 import threading
 import time
 from contextlib import suppress
+from functools import partial
 from multiprocessing.connection import Connection
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from . import _native
-from ._execute import tilted_exception
+from ._execute import STOPS, taken, tilted_exception
 from ._native import Error
 from ._news import Note
 from ._recipe import Recipe
@@ -28,15 +30,23 @@ class Reply(NamedTuple):
     exception: bytes | None
 
 
+class Pulse(ctypes.Structure):
+    """What the parent can see of a job that no longer answers."""
+
+    _fields_ = (("trial", ctypes.c_uint64), ("cpu_seconds", ctypes.c_double))
+
+
 class Job:
     def __init__(self, recipe: Recipe | bytes, allow_external: bool) -> None:
         self.recipe, self.allow_external = recipe, allow_external
         self.sweep: _native.Sweep | None = None
         self.is_busy = False
 
-    def serve(self, tasks: Connection, stop: Connection) -> None:
+    def serve(self, tasks: Connection, stop: Connection, pulses: Any, place: int) -> None:
+        self.pulse: Pulse = pulses[place]
         signal.set_wakeup_fd(-1)
-        signal.signal(signal.SIGINT, self.interrupt)
+        # Its own forks get the usual handlers back.
+        taken.update({number: signal.signal(number, self.interrupt) for number in STOPS})
         threading.Thread(target=self.watch, args=(stop, os.getppid()), daemon=True).start()
         with suppress(EOFError, OSError):
             while (task := tasks.recv()) is not None:
@@ -49,7 +59,7 @@ class Job:
         try:
             self.sweep = self.sweep or self.load()
             self.is_busy = True
-            trials, error = self.sweep.serve(task, self.allow_external)
+            trials, error = self.sweep.serve(task, self.allow_external, partial(setattr, self.pulse, "trial"))
             notes = tilted_exception(self.sweep) if error is None else []
         except BaseException as raised:  # noqa: BLE001 (the parent raises it)
             error = raised
@@ -68,7 +78,8 @@ class Job:
 
     def watch(self, stop: Connection, parent: int) -> None:
         while not stop.poll(POLL_SECONDS) and os.getppid() == parent:
-            pass
+            times = os.times()
+            self.pulse.cpu_seconds = times.user + times.system + times.children_user
         if (sweep := self.sweep) is not None:
             sweep.cancel()
             signal.pthread_kill(threading.main_thread().ident or 0, signal.SIGINT)
@@ -76,6 +87,6 @@ class Job:
         os._exit(1)
 
     def interrupt(self, *_: object) -> None:
-        # A terminal sends Ctrl-C to every process, but it is for the parent to say when to stop.
+        # A terminal or a scheduler signals every process, but it is for the parent to say when to stop.
         if self.is_busy and self.sweep is not None and self.sweep.is_cancelled():
             raise KeyboardInterrupt

@@ -1,22 +1,20 @@
 """Notes and progress. Warnings go through `warnings`, and the rest to standard error."""
 
 import inspect
+import shutil
 import sys
+import time
 import warnings
 from collections.abc import Iterable
+from datetime import timedelta
+from importlib import import_module
 from pathlib import Path
 from typing import Any, Literal, Protocol
 
 # Its kind and its text.
 Note = tuple[Literal["routine", "news", "remark", "warning"], str]
-BAR: dict[str, Any] = {
-    "bar_format": "{desc} {percentage:3.0f}% |{bar:24}| {remaining} left{postfix}",
-    # A stage that ends within a second shows no bar.
-    "delay": 1,
-    "leave": False,
-    "miniters": 0,
-    "smoothing": 0,
-}
+# A run that ends sooner shows no bar.
+DELAY_SECONDS = 1
 
 
 class KsearchWarning(UserWarning):
@@ -57,30 +55,49 @@ def add_note(error: BaseException, note: str) -> None:
 
 
 class News:
-    """Shows a bar while the work lasts, and keeps the notes, each once."""
+    """Shows one bar while the work lasts, and keeps the notes, each once."""
 
     def __init__(self, shows_progress: bool | None) -> None:
-        is_in_notebook = type(sys.stderr).__module__.startswith("ipykernel")
-        is_watched = is_in_notebook or (sys.stderr is not None and sys.stderr.isatty())
+        self.is_in_notebook = type(sys.stderr).__module__.startswith("ipykernel")
+        is_watched = self.is_in_notebook or (sys.stderr is not None and sys.stderr.isatty())
         self.shows_progress = is_watched if shows_progress is None else shows_progress
         self.notes: list[Note] = []
-        self.bar: Any = None
+        self.began = time.monotonic()
+        # When the stage began and how far it had come then, since resumed work is not done at this pace.
+        self.stage, self.origin, self.share = "", (0.0, 0.0), 0.0
+        self.line = ""
+        self.display: Any = None
 
     def note(self, note: Note) -> None:
         if note not in self.notes:
             self.notes.append(note)
 
     def progress(self, stage: str, share: float, detail: str) -> None:
-        if not self.shows_progress:
-            return
-        if self.bar is None or self.bar.desc != stage:
-            from tqdm import tqdm
+        now = time.monotonic()
+        if stage != self.stage:
+            self.stage, self.origin, self.share = stage, (now, share), 0.0
+        self.share = min(1.0, max(self.share, share))
+        if self.shows_progress and now > self.began + DELAY_SECONDS:
+            gained = self.share - self.origin[1]
+            left = (
+                timedelta(seconds=round(min((now - self.origin[0]) * (1 - self.share) / gained, 1e9)))
+                if gained > 0
+                else "?"
+            )
+            self.show(f"{stage} {self.share:4.0%} |{'█' * round(24 * self.share):24}| {left} left, {detail}")
 
-            self.close()
-            self.bar = tqdm(desc=stage, total=1, initial=share, **BAR)
-        self.bar.set_postfix_str(detail, refresh=False)
-        self.bar.update(share - self.bar.n)
+    def show(self, line: str) -> None:
+        if not self.is_in_notebook:
+            line = line[: shutil.get_terminal_size().columns - 1]
+            print(f"\r{line:{len(self.line)}}", end="" if line else "\r", file=sys.stderr, flush=True)
+        elif self.display is None:
+            self.display = import_module("IPython.display").display({"text/plain": line}, raw=True, display_id=True)
+        else:
+            self.display.update({"text/plain": line}, raw=True)
+        self.line = line
 
     def close(self) -> None:
-        if self.bar is not None:
-            self.bar.close()
+        if self.line:
+            self.show(
+                f"ended after {timedelta(seconds=round(time.monotonic() - self.began))}" if self.is_in_notebook else ""
+            )

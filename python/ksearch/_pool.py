@@ -4,22 +4,30 @@ import multiprocessing
 import os
 import pickle
 import signal
-import sys
+import threading
 import time
-import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from multiprocessing.connection import Connection
 from multiprocessing.process import BaseProcess
+from multiprocessing.sharedctypes import RawArray
 from queue import SimpleQueue
-from typing import Any
+from typing import NamedTuple
 
-from loky.backend import get_context
-
-from ._job import GRACE_SECONDS, POLL_SECONDS, Job, Reply
-from ._news import News
+from ._job import GRACE_SECONDS, POLL_SECONDS, Job, Pulse, Reply
+from ._news import News, tell
 from ._recipe import Recipe
-from ._sending import note_exception_classes, pack_recipe
+from ._starting import choose, starting
+
+# A job that uses under this share of a core for so long has stalled.
+STALL_SECONDS = 10.0
+STALL_SHARE = 0.03
+
+
+class Member(NamedTuple):
+    process: BaseProcess
+    connection: Connection
+    pulse: Pulse
 
 
 class Pool:
@@ -27,63 +35,70 @@ class Pool:
 
     def __init__(self, news: News, is_cancelled: Callable[[], bool]) -> None:
         self.news, self.is_cancelled = news, is_cancelled
-        self.jobs: list[tuple[BaseProcess, Connection]] = []
-        self.idle: SimpleQueue[tuple[BaseProcess, Connection]] = SimpleQueue()
+        self.members: list[Member] = []
+        self.idle: SimpleQueue[Member] = SimpleQueue()
         self.stop_reader, self.stop_writer = multiprocessing.Pipe(duplex=False)
+        self.has_told_of_stall = threading.Lock()
 
-    def start(self, count: int, recipe: Recipe, allow_external: bool) -> None:
-        # A fork starts at once and has the program as it is. On macOS, and with some libraries, it is not safe.
-        context: Any
-        if sys.platform == "linux" and multiprocessing.get_start_method(allow_none=True) != "spawn":
-            note_exception_classes()
-            context, job = multiprocessing.get_context("fork"), Job(recipe, allow_external)
-        else:
-            context, job = get_context("loky"), Job(pack_recipe(recipe, self.news), allow_external)
-        with warnings.catch_warnings():
-            # The thread that listens for Ctrl-C holds no lock.
-            warnings.filterwarnings("ignore", ".*is multi-threaded, use of fork", DeprecationWarning)
-            for _ in range(count):
+    def start(self, count: int, recipe: Recipe, allow_external: bool, method: str | None) -> None:
+        self.method, sent = choose(method, recipe, self.news)
+        job, pulses = Job(sent, allow_external), RawArray(Pulse, count)
+        with starting(self.method) as context:
+            for place in range(count):
                 ours, theirs = multiprocessing.Pipe()
                 with theirs:
-                    process = context.Process(target=job.serve, args=(theirs, self.stop_reader))
+                    process = context.Process(target=job.serve, args=(theirs, self.stop_reader, pulses, place))
                     process.start()
-                self.jobs.append((process, ours))
-                self.idle.put((process, ours))
+                self.members.append(Member(process, ours, pulses[place]))
+                self.idle.put(self.members[-1])
 
-    def run(self, task: str) -> tuple[str, BaseException | None]:
-        """The trials that were finished, and any exception."""
-        process, connection = self.idle.get()
+    def run(self, task: str) -> tuple[str, BaseException | None, int | None]:
+        """The trials that were finished, any exception, and the trial in which the job died if it did."""
+        member = self.idle.get()
         try:
-            reply = self.reply_of(process, connection, task)
+            reply = self.reply_of(member, task)
+            if reply is None and not self.is_cancelled():
+                return "", death_of(member.process), member.pulse.trial
         finally:
-            self.idle.put((process, connection))
-        if self.is_cancelled():
-            return "" if reply is None else reply.trials, None
-        if reply is None:
-            process.join(GRACE_SECONDS)
-            return "", RuntimeError(f"a job was terminated, with exit code {process.exitcode}")
+            self.idle.put(member)
+        if reply is None or self.is_cancelled():
+            return "" if reply is None else reply.trials, None, None
         for note in reply.notes:
             self.news.note(note)
-        return reply.trials, None if reply.exception is None else pickle.loads(reply.exception)
+        return reply.trials, None if reply.exception is None else pickle.loads(reply.exception), None
 
-    def reply_of(self, process: BaseProcess, connection: Connection, task: str) -> Reply | None:
+    def reply_of(self, member: Member, task: str) -> Reply | None:
+        process, connection, pulse = member
+        since, cpu_seconds = time.monotonic(), pulse.cpu_seconds
         with suppress(EOFError, OSError):
             connection.send(task)
             while process.is_alive() and not self.is_cancelled():
                 if connection.poll(POLL_SECONDS):
                     return Reply(*connection.recv())
+                if pulse.cpu_seconds > cpu_seconds + STALL_SHARE * STALL_SECONDS:
+                    since, cpu_seconds = time.monotonic(), pulse.cpu_seconds
+                elif time.monotonic() > since + STALL_SECONDS and self.has_told_of_stall.acquire(blocking=False):
+                    self.tell_of_stall(pulse.trial)
             if self.is_cancelled():
                 self.stop_writer.send(None)
                 if connection.poll(GRACE_SECONDS):
                     return Reply(*connection.recv())
         return None
 
+    def tell_of_stall(self, trial: int) -> None:
+        """At once, since the run may never end."""
+        remedy = "run it with jobs=1 to see where"
+        if self.method == "fork":
+            remedy = 'a library with threads of its own can hang in a fork; if so, give `run` start_method="spawn"'
+        text = f"a job seems to have stalled, with no sign of work for {STALL_SECONDS:.0f} s in trial {trial}"
+        tell([("warning", f"{text}; {remedy}")])
+
     def close(self) -> None:
-        for _, connection in self.jobs:
+        for member in self.members:
             with suppress(OSError):
-                connection.send(None)
+                member.connection.send(None)
         deadline = time.monotonic() + GRACE_SECONDS
-        for process, connection in self.jobs:
+        for process, connection, _ in self.members:
             process.join(max(0, deadline - time.monotonic()))
             if process.is_alive() and process.pid is not None:
                 os.kill(process.pid, signal.SIGKILL)
@@ -91,3 +106,10 @@ class Pool:
             connection.close()
         self.stop_reader.close()
         self.stop_writer.close()
+
+
+def death_of(process: BaseProcess) -> RuntimeError:
+    process.join(GRACE_SECONDS)
+    code = process.exitcode or 0
+    cause = f"by signal {-code}: {signal.strsignal(-code)}" if code < 0 else f"with exit status {code}"
+    return RuntimeError(f"a job was terminated {cause}")

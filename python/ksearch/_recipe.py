@@ -5,7 +5,7 @@ import json
 import math
 import numbers
 import os
-import uuid
+import tempfile
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from itertools import islice
@@ -20,6 +20,9 @@ SweepLike = Mapping[str, Any] | Location
 
 # The size of the largest secret. It keeps `range(10**12)` from filling the memory.
 LONGEST_LIST = 2**20
+# Secrets of more values than this go into a file, which may hold so many.
+INLINE_VALUES = 2**15
+FILED_VALUES = 2**24
 # The key that names each kind of block.
 NAMING_KEYS = {"solver": "label", "family": "name"}
 
@@ -31,22 +34,24 @@ class Recipe:
     source: dict[str, Any] | Path
     solvers: dict[str, Any] = field(default_factory=dict)
     families: dict[str, Any] = field(default_factory=dict)
+    # The files of large families, which last as long as it does in this process.
+    files: list[Any] = field(default_factory=list)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"files": []}
 
     @staticmethod
     def of(sweep: SweepLike) -> "Recipe":
         if isinstance(sweep, str | os.PathLike):
-            return Recipe(Path(sweep).absolute())
+            return Recipe(path_of(sweep))
         if not isinstance(sweep, Mapping):
             raise Error(f"a sweep is a dict with the keys of a sweep file, or the path of one, and not {sweep!r}")
-        settings = plain(sweep, "sweep")
-        return Recipe(settings, take_functions(settings, "solver"), take_functions(settings, "family"))
+        files: list[Any] = []
+        settings = plain({key: filed(it, files) if is_key(key, "family") else it for key, it in sweep.items()}, "sweep")
+        return Recipe(settings, take_functions(settings, "solver"), take_functions(settings, "family"), files)
 
     def has_functions(self) -> bool:
         return bool(self.solvers or self.families)
-
-    def trials(self) -> int:
-        """Of a dict that `build` has accepted."""
-        return _native.whole("trials", str(entry(self.source, "trials")))
 
     def build(self) -> _native.Sweep:
         if isinstance(self.source, Path):
@@ -55,12 +60,45 @@ class Recipe:
         return _native.Sweep.of(json.dumps(self.source, default=name_of), self.solvers, self.families)
 
 
+def path_of(location: Location) -> Path:
+    return Path(os.path.expanduser(location)).absolute()
+
+
+def is_key(key: object, name: str) -> bool:
+    """As in a sweep file, capitals and stray spaces do not matter."""
+    return str(key).strip().lower() == name
+
+
+def filed(family: Any, files: list[Any]) -> Any:
+    """The blocks of families, with any long table of secrets moved into one of the `files`."""
+    if isinstance(family, list | tuple):
+        return [filed(block, files) for block in family]
+    key = next((it for it in family if is_key(it, "secrets")), None) if isinstance(family, Mapping) else None
+    secrets = None if key is None else getattr(family[key], "values", family[key])
+    try:
+        values = len(secrets) * len(secrets[0])  # type: ignore[arg-type, index]
+    except (TypeError, LookupError):
+        values = getattr(secrets, "size", 0)
+        secrets = [secrets]
+    if secrets is None or values <= INLINE_VALUES:
+        return family
+    if values > FILED_VALUES:
+        raise Error("`secrets`: this has more than 2^24 values; use fewer")
+    files.append(file := tempfile.NamedTemporaryFile("w", prefix="ksearch-secrets-", suffix=".txt"))  # noqa: SIM115
+    for secret in secrets:
+        file.write(" ".join(map(str, secret.tolist() if hasattr(secret, "tolist") else secret)) + "\n")
+    file.flush()
+    return {name: it for name, it in family.items() if name != key} | {"file": file.name}
+
+
 def plain(value: Any, key: str) -> Any:
     """A copy of `value` in JSON's types, apart from the functions that `function` keys hold."""
-    if value is None or isinstance(value, bool | str) or (callable(value) and key.strip().lower() == "function"):
+    if isinstance(value, os.PathLike) or (isinstance(value, str) and is_key(key, "file")):
+        return os.path.expanduser(value)
+    if value is None or isinstance(value, bool | str) or (callable(value) and is_key(key, "function")):
         return value
-    if isinstance(value, os.PathLike):
-        return os.fspath(value)
+    if isinstance(size := getattr(value, "size", 0), int) and size > LONGEST_LIST:
+        raise Error(f"`{key}`: this has more than 2^20 values; use fewer")
     if isinstance(value, Mapping):
         return {str(name): plain(item, str(name)) for name, item in value.items()}
     # A float32 of 0.1 is not the float that was typed, but its shortest digits are.
@@ -102,8 +140,7 @@ def without_noise_at_zero(items: list[Any]) -> list[Any]:
 
 
 def spelling(table: dict[str, Any], name: str) -> str:
-    """The key for `name`. As in a sweep file, capitals and stray spaces do not matter."""
-    return next((key for key in table if key.strip().lower() == name), name)
+    return next((key for key in table if is_key(key, name)), name)
 
 
 def entry(table: Any, name: str) -> Any:
@@ -138,6 +175,6 @@ def name_of(function: Any) -> str:
 def revision_of(given: Any, title: Any) -> Any:
     # A few trials cannot show that a function still does all that it did, so it is new unless its author says not.
     if given is None:
-        return f"unsaid-{uuid.uuid4().hex}"
+        return _native.NO_REVISION
     # The stored trials of families are filed under both.
     return f"{given} of {title}" if title is not None and isinstance(given, int | str) else given

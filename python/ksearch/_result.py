@@ -2,32 +2,55 @@
 
 import json
 import math
+import pickle
 from functools import cached_property
-from itertools import count
-from pathlib import Path
 from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any
 
 from . import _native
-from ._execute import cancelled_by_ctrl_c
+from ._execute import cancelled_by_signals
 from ._news import tell
-from ._recipe import Location, Recipe, SweepLike
-from ._shown import Batch, Comparison, Figure, Figures, Format, Trial
+from ._recipe import Location, Recipe, SweepLike, path_of, plain
+from ._shown import Batch, Comparison, Figure, Figures, Format, Trial, import_pandas
 
 if TYPE_CHECKING:
     import pandas
 
 
+ERRORS = ["error", "error_best_low", "error_best_high", "error_limit"]
+
+
 class Result:
     """What `run` and `load` give. It prints as the table of `ksearch run`."""
 
-    def __init__(self, results: _native.Results, recipe: Recipe | None) -> None:
+    def __init__(self, results: _native.Results, recipe: Recipe | bytes | None) -> None:
         self._results, self._recipe = results, recipe
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Its functions go along if they can, and are loaded only for a replay."""
+        import cloudpickle
+
+        try:
+            recipe = cloudpickle.dumps(self._recipe) if isinstance(self._recipe, Recipe) else self._recipe
+        except Exception:  # noqa: BLE001 (pickling runs the user's code)
+            recipe = None
+        return Result, (self._results, recipe)
 
     @cached_property
     def rows(self) -> list[dict[str, Any]]:
-        """One dict for each cell, with the columns of summary.csv. An empty field is None."""
-        return self._results.rows()
+        """One dict for each cell, with the columns of summary.csv and four more. An empty field is None.
+
+        `error` is the best measurement of the error, with its interval from `error_best_low` to `error_best_high`.
+        The upper end of an estimate is no limit: `error_limit` is the one that holds at 95%. (`error_low` and
+        `error_high` go with the counted `error_rate`.) Beside a parameter of its name, one is called `ksearch.NAME`.
+        """
+        return self._read_rows()
+
+    def _read_rows(self) -> list[dict[str, Any]]:
+        return [
+            row | {f"ksearch.{name}" if name in row else name: it for name, it in zip(ERRORS, errors)}
+            for row, errors in zip(self._results.rows(), self._results.errors())
+        ]
 
     @property
     def is_complete(self) -> bool:
@@ -40,25 +63,25 @@ class Result:
         return Figures(map(Figure, self._results.figures()))
 
     def to_pandas(self) -> "pandas.DataFrame":
-        """The rows as a frame, with five more columns.
+        """The `rows` as a frame, with the number that `replay` takes in `row`. A parameter of that name is `parameter.row`."""
+        library, rows = import_pandas(), self._read_rows()
 
-        `row` is the number that `replay` takes. `error` is the best measurement of the error, with its interval from
-        `error_best_low` to `error_best_high`. The upper end of an estimate is no limit: `error_limit` is the one that
-        holds at 95%. (`error_low` and `error_high` go with the counted `error_rate`.)
-        """
-        try:
-            import pandas
-        except ImportError as error:
-            raise ImportError("to_pandas needs pandas; run `pip install pandas`, or use `rows`") from error
-        def record(number: int, row: dict[str, Any], error: list[float]) -> dict[str, Any]:
-            fields = {column: math.nan if value is None else value for column, value in row.items()}
-            ours = dict(zip(["error", "error_best_low", "error_best_high"], error))
-            # The newest column gives way to a parameter, as in summary.csv. The others keep their names.
-            fields = {f"parameter.{name}" if name in {"row", *ours} else name: it for name, it in fields.items()}
-            limit = "ksearch.error_limit" if "error_limit" in fields else "error_limit"
-            return {"row": number} | fields | ours | {limit: error[3]}
+        def column(values: list[Any]) -> Any:
+            # Beside a NaN, a whole number would become a float.
+            if None in values and any(isinstance(it, int) and it > 2**53 for it in values):
+                return library.array(values, dtype="UInt64")
+            return [math.nan if it is None else it for it in values]
 
-        return pandas.DataFrame(map(record, count(1), self._results.rows(), self._results.errors()))
+        names = rows[0] if rows else []
+        columns = {"parameter.row" if name == "row" else name: column([row[name] for row in rows]) for name in names}
+        frame: pandas.DataFrame = library.DataFrame({"row": range(1, len(rows) + 1)} | columns)
+        return frame
+
+    def plot(self, **block: Any) -> Figure:
+        """Draws a figure from the rows, and runs no trial. It takes the keys of a `[[figure]]` block."""
+        figure, notes = self._results.plot(json.dumps(plain(block, "figure")))
+        tell(notes)
+        return Figure(figure)
 
     def table(self, format: Format = "plain") -> str:
         """The table that it prints as. For a paper, use that of `compare`."""
@@ -74,7 +97,7 @@ class Result:
             against: An older result. Each solver is then set against its namesake there, and regressions are sought.
             tolerance: The share of extra queries, or of extra error, that is no regression.
         """
-        return Comparison(self._results.compare(baseline, None if against is None else against._results, tolerance))
+        return Comparison(self._results, baseline, None if against is None else against._results, tolerance)
 
     def fit(self, x: str, y: str = "queries") -> dict[str, Any]:
         """Fits y = c·x^a to each series, and returns the JSON of `ksearch fit`. Both are columns or formulas."""
@@ -103,16 +126,17 @@ class Result:
             allow_external: As for `run`.
         """
         recipe = self._recipe if sweep is None else Recipe.of(sweep)
+        recipe = pickle.loads(recipe) if isinstance(recipe, bytes) else recipe
         built = _native.Sweep.stored() if recipe is None else recipe.build()
         choice = SimpleNamespace(
             row=_native.whole("row", str(row)),
             trial=_native.whole("trial", str(trial)),
             failed=failed,
-            transcript=transcript,
+            transcript=None if transcript is None else path_of(transcript),
             keep_batches=keep_batches,
             allow_external=allow_external,
         )
-        with cancelled_by_ctrl_c(built):
+        with cancelled_by_signals(built):
             replayed = built.replay(self._results, choice)
         tell(replayed["notes"])
         facts = json.loads(replayed["json"])
@@ -134,6 +158,6 @@ class Result:
 
 def load(folder: Location) -> Result:
     """Opens a result folder that `run` or the command wrote."""
-    results = _native.Results.open(Path(folder).absolute())
+    results = _native.Results.open(path_of(folder))
     tell(results.notes())
     return Result(results, None)

@@ -6,6 +6,7 @@ import marshal
 import pickle
 import sys
 import sysconfig
+import traceback
 from pathlib import Path
 from types import CodeType, ModuleType
 from typing import Any
@@ -15,7 +16,7 @@ import cloudpickle
 from tblib import pickling_support
 
 from ._native import Error
-from ._news import News
+from ._news import News, add_note
 from ._recipe import Recipe
 
 CACHED = type(functools.cache(print))
@@ -111,6 +112,13 @@ def pack_exception(error: BaseException) -> bytes:
         error.args = tuple(it if can_travel(it) else repr(it) for it in error.args)
         vars(error).update({name: repr(it) for name, it in vars(error).items() if not can_travel(it)})
         error.__cause__ = error.__context__ = None
+    if not can_travel(error):
+        # That of an endless recursion is too deep.
+        add_note(error, "".join(["Its traceback ended:\n", *traceback.format_tb(error.__traceback__, -5)]).rstrip())
+        error.__traceback__ = None
+    if not can_travel(error):
+        notes, error = vars(error)["__notes__"], RuntimeError(f"{type(error).__name__}: {error}")
+        vars(error)["__notes__"] = notes
     return dumps(error, ExceptionPickler)
 
 

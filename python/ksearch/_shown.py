@@ -5,14 +5,25 @@ import html
 import json
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from pathlib import Path
-from typing import Any, Literal, NamedTuple
+from types import ModuleType
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from . import _native
 from ._news import tell
-from ._recipe import Location
+from ._recipe import Location, path_of
+
+if TYPE_CHECKING:
+    import pandas
 
 Format = Literal["plain", "markdown", "html", "latex"]
+
+
+def import_pandas() -> ModuleType:
+    try:
+        import pandas
+    except ImportError as error:
+        raise ImportError("to_pandas needs pandas; run `pip install pandas`, or use `rows`") from error
+    return pandas
 
 
 class Figure:
@@ -31,7 +42,18 @@ class Figure:
 
         A file that ksearch did not write is never replaced.
         """
-        tell(self._figure.save(Path(path)))
+        tell(self._figure.save(path_of(path)))
+
+    def to_pandas(self) -> "pandas.DataFrame":
+        """What it draws, a row for each point: `series`, `x`, `y`, the bar from `low` to `high`, and `panel`.
+
+        `role` is "point", "curve" for a curve or a floor, "tile" with the value `z`, or "limit" where only an upper
+        limit is known. `x` is NaN for a line that does not depend on it.
+        """
+        rows = [[series, *numbers, role, panel] for series, numbers, role, panel in self._figure.drawn()]
+        columns = ["series", "x", "y", "low", "high", "z", "role", "panel"]
+        frame: pandas.DataFrame = import_pandas().DataFrame(rows, columns=columns)
+        return frame
 
     def __repr__(self) -> str:
         return f"<Figure {self.name}>"
@@ -57,9 +79,12 @@ class Figures(list[Figure]):
 class Comparison(dict[str, Any]):
     """Solvers against a baseline, cell by cell. It holds the JSON of `ksearch compare`, and prints as its table."""
 
-    def __init__(self, comparison: _native.Comparison) -> None:
-        super().__init__(json.loads(comparison.json()))
-        self._comparison = comparison
+    def __init__(self, results: _native.Results, *arguments: Any) -> None:
+        self._comparison, self._given = results.compare(*arguments), (results, *arguments)
+        super().__init__(json.loads(self._comparison.json()))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Comparison, self._given
 
     def table(self, format: Format = "plain", columns: Iterable[str] | str = ()) -> str:
         """The table with its conclusions. `columns` are those of `ksearch compare --columns`."""

@@ -28,7 +28,7 @@ def command():
     return run
 
 
-@pytest.fixture(params=[(1, None), (2, "fork"), (2, "spawn")], ids=["one job", "forked jobs", "fresh jobs"])
+@pytest.fixture(params=[(1, None), (2, "fork"), (2, "spawn"), (2, "forkserver")], ids=lambda it: it[1] or "one job")
 def jobs(request, monkeypatch):
     """Each way to run functions, here and in the scripts that a test starts."""
     count, method = request.param

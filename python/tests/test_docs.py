@@ -31,7 +31,9 @@ def outputs_of(cells, monkeypatch):
 
 def test_the_worked_example_runs_and_shows_its_results(monkeypatch):
     outputs = outputs_of(blocks_of("docs/python.md"), monkeypatch)
-    table, comparison, frame, trial, batches, figure, *_ = [it.data for it in outputs if "data" in it]
+    shown = [it.data for it in outputs if it.output_type == "execute_result"]
+    table, comparison, frame, trial, batches, figure, *_ = shown
+    assert len([it for it in outputs if it.output_type == "stream" and "% |" in it.text]) == 0
     assert all("<table" in it["text/html"] and "mine margin=2" in it["text/html"] for it in [table, comparison, frame])
     assert "the solver returned" in trial["text/html"] and "<img" in trial["text/html"]
     assert "Batch(point=" in batches["text/plain"]
@@ -61,8 +63,10 @@ try:
 except KeyboardInterrupt as interrupt:
     print("kept", interrupt.result.rows[0]["trials"])
 """
-    text = "".join(output.text for output in outputs_of([cell], monkeypatch))
-    assert all(words in text for words in ["trying", "% |", "kept 80"])
+    outputs = outputs_of([cell], monkeypatch)
+    text = "".join(output.get("text", "") for output in outputs)
+    assert all(words in text for words in ["trying", "kept 80"]) and "% |" not in text
+    assert [it.data["text/plain"][:11] for it in outputs if "data" in it] == ["ended after"]
 
 
 def test_every_public_name_has_a_docstring():

@@ -1,14 +1,23 @@
 """The pool of processes."""
 
+import ctypes
+import faulthandler
+import multiprocessing
 import os
+import sys
 import threading
+import types
+import warnings
 from pathlib import Path
 
 import ksearch
 import pytest
 from examples import bisection, finish, pairs, start, summary, sweep_of, wait_until
 
-only_fresh = pytest.mark.parametrize("jobs", [(2, "spawn")], indirect=True, ids=["fresh jobs"])
+only_fresh = pytest.mark.parametrize("jobs", [(2, "spawn"), (2, "forkserver")], indirect=True, ids=lambda it: it[1])
+only_pools = pytest.mark.parametrize(
+    "jobs", [(2, "fork"), (2, "spawn"), (2, "forkserver")], indirect=True, ids=lambda it: it[1]
+)
 
 MIXED = {
     "trials": 130,
@@ -113,6 +122,87 @@ def test_a_function_that_cannot_be_sent_is_refused(jobs):
         ksearch.run(sweep_of(lambda *_: lock and None), jobs=2)
 
 
-def test_a_process_that_dies_ends_the_run():
-    with pytest.raises(RuntimeError, match="terminated"):
-        ksearch.run(sweep_of(lambda *_: os._exit(1)), jobs=2)
+class Sealed(Exception):
+    __slots__ = ("lock",)
+
+    def __reduce_ex__(self, protocol):
+        raise TypeError("this does not travel")
+
+
+def recurse(*given):
+    return recurse(*given)
+
+
+def seal():
+    raise Sealed("its own words")
+
+
+@only_pools
+@pytest.mark.parametrize(
+    ("mishap", "kind", "words"),
+    [
+        (lambda: os._exit(3), RuntimeError, "terminated with exit status 3"),
+        (lambda: faulthandler.disable() or ctypes.string_at(0), RuntimeError, "Segmentation fault"),
+        (recurse, RecursionError, "recursion"),
+        (seal, (Sealed, RuntimeError), "its own words"),
+    ],
+    ids=["exit", "segfault", "recursion", "unpicklable"],
+)
+def test_a_job_that_breaks_down_gives_its_error_with_the_cell_and_the_trial(jobs, mishap, kind, words):
+    seeds = []
+    ksearch.run(sweep_of(lambda problem, oracle, seed: seeds.append(seed), 8))
+    with pytest.raises(kind, match=words) as raised:
+        ksearch.run(sweep_of(lambda problem, oracle, seed: mishap() if seed == seeds[-1] else None, 8), jobs=jobs)
+    assert "n = 16, k = 2, δ = 0.01, γ = 0.5, trial 7" in "".join(raised.value.__notes__)
+
+
+def test_the_start_method_is_the_arguments_or_else_the_programs_and_is_never_settled():
+    script = """
+        def tell(*_):
+            Path("how").write_text(type(multiprocessing.current_process()).__name__)
+            time.sleep(0.05)
+
+        for method in ["spawn", "forkserver", "fork"]:
+            ksearch.run(sweep_of(tell, 50 if method == "fork" else 1), jobs=2, start_method=method, progress=True)
+            print(Path("how").read_text())
+        multiprocessing.set_start_method("forkserver")
+        ksearch.run(sweep_of(tell, 1), jobs=2)
+        print(Path("how").read_text())
+    """
+    output, errors = finish(start(script))
+    assert output.split() == ["SpawnProcess", "ForkServerProcess", "ForkProcess", "ForkServerProcess"], errors
+
+
+def test_a_library_that_hangs_in_a_fork_gets_fresh_jobs(monkeypatch):
+    monkeypatch.setitem(sys.modules, "polars", types.ModuleType("polars"))
+    ksearch.run(sweep_of(lambda *_: Path(type(multiprocessing.current_process()).__name__).touch(), 1), jobs=2)
+    assert Path("SpawnProcess").exists()
+
+
+def test_a_stalled_job_is_told_of_while_it_lasts(monkeypatch):
+    monkeypatch.setattr("ksearch._pool.STALL_SECONDS", 0.5)
+    with warnings.catch_warnings():
+        warnings.simplefilter("always")
+        warnings.showwarning = lambda message, *_: Path("warned").write_text(str(message))
+        ksearch.run(sweep_of(lambda *_: wait_until(Path("warned").exists), 1), jobs=2, start_method="fork")
+    assert 'start_method="spawn"' in Path("warned").read_text()
+
+
+def rows_with_jobs(jobs):
+    return ksearch.run(sweep_of(bisection), jobs=jobs).rows
+
+
+def test_a_worker_of_a_pool_runs_with_one_job():
+    with multiprocessing.get_context("fork").Pool(1) as pool:
+        assert pool.apply(rows_with_jobs, [2]) == rows_with_jobs(1)
+
+
+@pytest.mark.parametrize(("hard", "note"), [(1024, ""), (256, "leaves room for")])
+def test_many_jobs_fit_under_the_usual_limit_of_macos(hard, note):
+    script = f"""
+        import resource
+        resource.setrlimit(resource.RLIMIT_NOFILE, (256, {hard}))
+        print(ksearch.run(sweep_of(bisection), jobs=128).is_complete)
+    """
+    output, errors = finish(start(script))
+    assert output == "True\n" and note in errors and bool(errors) == bool(note)

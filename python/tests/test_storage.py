@@ -156,3 +156,10 @@ def test_ctrl_c_stops_a_built_in_solver_in_the_middle_of_a_trial(beside):
     wait_until(Path("out/state/ksearch.journal").exists)
     process.send_signal(signal.SIGINT)
     assert "the finished trials are in out" in finish(process)[1]
+
+
+def test_sigterm_writes_the_partial_table_and_exits_as_the_command_does(jobs):
+    process = hang(jobs, "time.sleep(1e4)")
+    os.killpg(process.pid, signal.SIGTERM)
+    assert (finish(process)[1], process.returncode) == ("", 130)
+    assert [row["status"] for row in ksearch.load("out").rows] == ["partial"]

@@ -1,8 +1,10 @@
 #!/usr/bin/env bash
-# Runs submit.sh on a throwaway one-node Slurm on loopback, and compares its result with a single run's.
+# Runs submit.sh, and the manual's array for Python, on a throwaway one-node Slurm on loopback.
+# It compares each result with a single run's.
 set -euo pipefail
 
 ksearch=$(cd -- "$(dirname -- "$1")" && pwd)/$(basename -- "$1")
+venv=$(cd -- "$2" && pwd)
 here=$(cd -- "$(dirname -- "$0")" && pwd)
 if [[ $EUID -ne 0 ]]; then
     echo "test.sh: slurmd needs root; run this in a container or with sudo" >&2
@@ -86,3 +88,14 @@ wait_until queue_is_empty
 "$ksearch" run "my sweep.toml" --out single >/dev/null
 cmp "on slurm/summary.csv" single/summary.csv
 echo "3 shards on Slurm gave the same summary.csv as a single run"
+
+fence='```'
+last_block() {
+    sed -n '/^### A solver in Python/,$p' "$here/../../docs/long-runs.md" | sed -n "/^$fence$1\$/,/^$fence\$/p" | sed '1d;$d'
+}
+last_block python >race.py
+PATH=$venv/bin:$PATH bash -e <(last_block sh) >/dev/null
+wait_until queue_is_empty
+"$venv/bin/python" -c "$(sed '/^shards = /,$d' race.py)"$'\nksearch.run(sweep, out="alone")'
+cmp race/summary.csv alone/summary.csv
+echo "so did 3 shards of a solver in Python"

@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
-use ksearch::ksearch_core::{Solver, Walk};
 use ksearch::internal::front::{Kind, Note};
+use ksearch::ksearch_core::{Solver, Walk};
 use ksearch::{Case, Formula};
 use pyo3::prelude::*;
 
@@ -79,8 +79,11 @@ pub fn tune(py: Python<'_>, flags: Flags, solver: &str, progress: Py<PyAny>) -> 
         .detach(|| case.tune_solver(solver, tell))
         .map_err(exception)?;
     if tuning.is_refuted() {
-        let warning = "the simulated error of the family's constants is above delta; use the proven ones";
-        tuning.typed_notes.push(Note::new(Kind::Warning, warning.to_owned()));
+        let warning =
+            "the simulated error of the family's constants is above delta; use the proven ones";
+        tuning
+            .typed_notes
+            .push(Note::new(Kind::Warning, warning.to_owned()));
     }
     Ok((json(&tuning)?, all_told(&tuning.typed_notes)))
 }

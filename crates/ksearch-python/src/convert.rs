@@ -24,7 +24,9 @@ pub fn refusal(cause: impl ToString) -> PyErr {
 
 fn of_kind(kind: &str, cause: impl ToString) -> PyErr {
     let error = Error::new_err(cause.to_string());
-    Python::attach(|py| error.value(py).setattr("kind", kind)).err().unwrap_or(error)
+    Python::attach(|py| error.value(py).setattr("kind", kind))
+        .err()
+        .unwrap_or(error)
 }
 
 /// The exception for an error. That of a user's function comes back as itself.
@@ -59,7 +61,7 @@ pub fn value<'py>(py: Python<'py>, value: &Value) -> PyResult<Bound<'py, PyAny>>
     match value {
         Value::Whole(whole) => whole.into_bound_py_any(py),
         Value::Text(text) => text.into_bound_py_any(py),
-Value::Flag(flag) => flag.into_bound_py_any(py),
+        Value::Flag(flag) => flag.into_bound_py_any(py),
         other => other.real().into_bound_py_any(py),
     }
 }
@@ -81,7 +83,7 @@ pub fn all_told(notes: &[Note]) -> Vec<Told> {
 
 /// What `work` returns, and the notes that it gave.
 pub fn noting<T>(work: impl FnOnce(&dyn Fn(Note)) -> T) -> (T, Vec<Told>) {
-let notes = RefCell::new(Vec::new());
-let outcome = work(&|note| notes.borrow_mut().push(told(&note)));
-(outcome, notes.take())
+    let notes = RefCell::new(Vec::new());
+    let outcome = work(&|note| notes.borrow_mut().push(told(&note)));
+    (outcome, notes.take())
 }

@@ -2,6 +2,7 @@
 
 use std::sync::OnceLock;
 
+use ksearch::internal::jobs::Reply;
 use ksearch::ksearch_core::{self, OracleError};
 use ksearch::{Attempt, Cancel, Fault, Value};
 use pyo3::exceptions::{PyException, PyKeyboardInterrupt, PyTypeError};
@@ -50,7 +51,9 @@ impl Calls {
     pub fn draw(
         &self,
         family: &Py<PyAny>,
-        problem: &ksearch_core::Problem, seed: u64, parameters: &[(String, Value)],
+        problem: &ksearch_core::Problem,
+        seed: u64,
+        parameters: &[(String, Value)],
     ) -> Result<Vec<u64>, Fault> {
         // The floors draw thousands of secrets, which Ctrl-C must not wait for.
         self.ensure_running()?;
@@ -68,15 +71,22 @@ impl Calls {
     }
 
     /// Has one of the `jobs` run a task.
-    pub fn delegate(&self, jobs: &Py<PyAny>, task: &str) -> (String, Option<Fault>) {
+    pub fn delegate(&self, jobs: &Py<PyAny>, task: &str) -> Reply {
         Python::attach(|py| {
             let reply = jobs.call_method1(py, "run", (task,));
-            let (lines, raised) =
-                match reply.and_then(|it| it.extract::<(String, Option<Bound<PyAny>>)>(py)) {
-                    Ok((lines, raised)) => (lines, raised.map(PyErr::from_value)),
-                    Err(raised) => (String::new(), Some(raised)),
-                };
-            (lines, raised.map(|it| self.pass_on(py, it)))
+            let (trials, raised, fatal_trial) = match reply
+                .and_then(|it| it.extract::<(String, Option<Bound<PyAny>>, Option<u64>)>(py))
+            {
+                Ok((trials, raised, fatal_trial)) => {
+                    (trials, raised.map(PyErr::from_value), fatal_trial)
+                }
+                Err(raised) => (String::new(), Some(raised), None),
+            };
+            Reply {
+                trials,
+                fault: raised.map(|it| self.pass_on(py, it)),
+                fatal_trial,
+            }
         })
     }
 

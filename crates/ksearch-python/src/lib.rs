@@ -21,5 +21,14 @@ mod _native {
     use crate::sweep::Sweep;
 
     #[pymodule_export]
+    const NO_REVISION: &str = ksearch::internal::jobs::NO_REVISION;
+
+    /// Runs a command line, and returns its exit status.
+    #[pyo3::pyfunction]
+    fn main(py: pyo3::Python<'_>, words: Vec<std::ffi::OsString>) -> u8 {
+        py.detach(|| ksearch::command::main(words))
+    }
+
+    #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
 }

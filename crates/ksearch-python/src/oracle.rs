@@ -5,7 +5,7 @@ use ksearch::{Attempt, Cancel};
 use pyo3::exceptions::{PyBaseException, PyKeyboardInterrupt, PyOverflowError, PyTypeError};
 use pyo3::prelude::*;
 
-use crate::convert::refusal;
+use crate::convert::{exception, refusal};
 
 pyo3::create_exception!(
     ksearch,
@@ -15,11 +15,27 @@ pyo3::create_exception!(
 );
 
 /// The search to be made: k hidden integers, each from 1 to n.
-#[pyclass(frozen, module = "ksearch")]
+#[pyclass(frozen, eq, module = "ksearch")]
+#[derive(PartialEq)]
 pub struct Problem(pub ksearch_core::Problem);
 
 #[pymethods]
 impl Problem {
+    #[new]
+    #[pyo3(signature = (n, k, delta = 0.01, gamma = 0.5))]
+    fn new(n: &Bound<'_, PyAny>, k: &Bound<'_, PyAny>, delta: f64, gamma: f64) -> PyResult<Self> {
+        let problem = ksearch_core::Problem::new(whole(n, "`n`")?, whole(k, "`k`")?, delta, gamma);
+        problem.map(Self).map_err(exception)
+    }
+
+    fn __getnewargs__(&self) -> (u64, u64, f64, f64) {
+        (self.n(), self.k(), self.delta(), self.gamma())
+    }
+
+    fn __hash__(&self, py: Python<'_>) -> PyResult<isize> {
+        self.__getnewargs__().into_pyobject(py)?.hash()
+    }
+
     /// The end of the range.
     #[getter]
     fn n(&self) -> u64 {

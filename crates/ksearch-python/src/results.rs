@@ -20,7 +20,7 @@ fn markup(name: &str) -> PyResult<Markup> {
     }
 }
 
-#[pyclass(frozen)]
+#[pyclass(frozen, module = "ksearch._native")]
 pub struct Results(pub ksearch::Results);
 
 #[pymethods]
@@ -31,7 +31,29 @@ impl Results {
     }
 
     fn notes(&self) -> Vec<Told> {
-all_told(self.0.typed_notes())
+        all_told(self.0.typed_notes())
+    }
+
+    /// For `pickle`.
+    #[new]
+    fn unpacked(
+        table: (String, u64),
+        sweep: Option<String>,
+        folder: Option<PathBuf>,
+    ) -> PyResult<Self> {
+        ksearch::Results::unpacked((table, sweep, folder))
+            .map(Self)
+            .map_err(exception)
+    }
+
+    fn __getnewargs__(&self) -> ((String, u64), Option<String>, Option<PathBuf>) {
+        self.0.packed()
+    }
+
+    fn plot(&self, block: &str) -> PyResult<(Figure, Vec<Told>)> {
+        let block: serde_json::Value = serde_json::from_str(block).map_err(refusal)?;
+        let (figure, notes) = noting(|note| self.0.plot_noting(&block, note));
+        Ok((Figure(figure.map_err(exception)?), notes))
     }
 
     fn is_complete(&self) -> bool {
@@ -100,15 +122,37 @@ impl Comparison {
     }
 
     fn figure(&self) -> (Option<Figure>, Vec<Told>) {
-noting(|note| self.0.figure_noting(note).map(Figure))
+        noting(|note| self.0.figure_noting(note).map(Figure))
     }
 }
 
-#[pyclass(frozen)]
+#[pyclass(frozen, module = "ksearch._native")]
 pub struct Figure(pub ksearch::Figure);
 
 #[pymethods]
 impl Figure {
+    /// For `pickle`.
+    #[new]
+    fn unpacked(bytes: &[u8]) -> PyResult<Self> {
+        postcard::from_bytes(bytes).map(Self).map_err(refusal)
+    }
+
+    fn __getnewargs__(&self) -> PyResult<(Vec<u8>,)> {
+        Ok((postcard::to_allocvec(&self.0).map_err(refusal)?,))
+    }
+
+    fn drawn(&self) -> Vec<(String, [f64; 5], &'static str, String)> {
+        let fields = |it: ksearch::Drawn| {
+            (
+                it.series,
+                [it.x, it.y, it.low, it.high, it.z],
+                it.role,
+                it.panel,
+            )
+        };
+        self.0.drawn().into_iter().map(fields).collect()
+    }
+
     fn name(&self) -> &str {
         self.0.name()
     }
@@ -123,7 +167,7 @@ impl Figure {
 
     /// Returns the notes.
     fn save(&self, path: PathBuf) -> PyResult<Vec<Told>> {
-let (saved, notes) = noting(|note| self.0.save_noting(&path, note));
+        let (saved, notes) = noting(|note| self.0.save_noting(&path, note));
         saved.map(|()| notes).map_err(exception)
     }
 }

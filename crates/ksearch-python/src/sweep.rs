@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
 
+use ksearch::internal::front::merge_noting;
 use ksearch::internal::jobs::Server;
 use ksearch::{Event, Replay, Run};
 use pyo3::prelude::*;
@@ -30,6 +31,7 @@ pub struct Settings {
     threads: Option<usize>,
     on_this_thread: bool,
     fresh: bool,
+    shard: Option<(u32, u32)>,
     allow_external: bool,
     /// How many there are, and the object that hands them tasks.
     jobs: Option<(usize, Py<PyAny>)>,
@@ -121,7 +123,7 @@ impl Sweep {
     }
 
     fn notes(&self) -> PyResult<Vec<Told>> {
-Ok(all_told(self.sweep()?.typed_notes()))
+        Ok(all_told(self.sweep()?.typed_notes()))
     }
 
     fn cancel(&self) {
@@ -155,6 +157,9 @@ Ok(all_told(self.sweep()?.typed_notes()))
             .fresh(settings.fresh)
             .allow_external(settings.allow_external)
             .cancel_on(&self.calls.cancel);
+        if let Some((index, count)) = settings.shard {
+            run = run.in_shard(index, count).map_err(exception)?;
+        }
         if let Some((count, jobs)) = settings.jobs {
             let calls = Arc::clone(&self.calls);
             run = run.delegating(count, move |task| calls.delegate(&jobs, task));
@@ -167,19 +172,44 @@ Ok(all_told(self.sweep()?.typed_notes()))
         )
     }
 
+    /// Without a sweep of its own, it reads that of the shards.
+    fn merge(
+        &self,
+        py: Python<'_>,
+        shards: Vec<PathBuf>,
+        out: PathBuf,
+        news: Py<PyAny>,
+    ) -> PyResult<Results> {
+        let tell = |event| self.tell(&news, event);
+        let merged = py
+            .detach(|| merge_noting(&shards, &out, self.sweep.as_ref(), Default::default(), tell));
+        let (results, error) =
+            merged.map_or_else(|error| (None, Some(error)), |it| (Some(Results(it)), None));
+        match self.calls.verdict(py, error) {
+            Some(raised) => Err(raised),
+            None => results.ok_or_else(|| refusal("the merge was stopped")),
+        }
+    }
+
     /// Runs a task in a job. The reply has the finished trials, also beside an exception.
     fn serve(
         &self,
         py: Python<'_>,
         task: &str,
         allow_external: bool,
+        on_trial: Py<PyAny>,
     ) -> PyResult<(String, Option<PyErr>)> {
         let mut slot = self.server.lock().unwrap_or_else(PoisonError::into_inner);
         let server = match &mut *slot {
             Some(server) => server,
             empty => empty.insert(
-                Server::new(self.sweep()?, allow_external, &self.calls.cancel)
-                    .map_err(exception)?,
+                Server::new(
+                    self.sweep()?,
+                    allow_external,
+                    &self.calls.cancel,
+                    move |number| drop(Python::attach(|py| on_trial.call1(py, (number,)))),
+                )
+                .map_err(exception)?,
             ),
         };
         let (reply, outcome) = py.detach(|| server.serve(task));
@@ -195,7 +225,8 @@ Ok(all_told(self.sweep()?.typed_notes()))
             .cancel_on(&self.calls.cancel);
         replay = self.sweep.iter().fold(replay, Replay::sweep);
         replay = choice.transcript.iter().fold(replay, Replay::transcript);
-        let (outcome, notes) = py.detach(|| noting(|note| replay.execute_noting(Default::default(), note)));
+        let (outcome, notes) =
+            py.detach(|| noting(|note| replay.execute_noting(Default::default(), note)));
         let trial = outcome.map_err(|error| {
             let raised = self.calls.verdict(py, Some(error));
             raised.unwrap_or_else(|| refusal("the replay was stopped"))

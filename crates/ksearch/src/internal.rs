@@ -22,6 +22,7 @@ pub mod front {
 
 /// For the jobs of the Python package.
 pub mod jobs {
+    pub use crate::cell::{NO_REVISION, Reply};
     pub use crate::run::Server;
 }
 

@@ -82,6 +82,11 @@ mod paper;
 #[doc(hidden)]
 mod solve;
 
+// The command, which alone prints and handles signals.
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod command;
+
 pub use ksearch_core;
 
 pub use crate::cancel::Cancel;
@@ -90,7 +95,7 @@ pub use crate::cell::Value;
 pub use crate::cell::{Attempt, Fault};
 pub use crate::compare::{Compare, Comparison, Entry};
 pub use crate::error::Error;
-pub use crate::figure::Figure;
+pub use crate::figure::{Drawn, Figure};
 pub use crate::results::Results;
 pub use crate::results::fit::{Fit, Fits};
 pub use crate::run::{Batch, Event, Forecast, Replay, Replayed, Run, merge};

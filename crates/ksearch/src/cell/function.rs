@@ -15,8 +15,22 @@ pub type SearchFunction =
 pub type DrawFunction =
     Function<dyn Fn(&Problem, u64, &[(String, Value)]) -> Result<Vec<u64>, Fault> + Send + Sync>;
 
-/// Takes a task to another process, and brings back its reply and any error.
-pub type Delegate = Function<dyn Fn(&str) -> (String, Option<Fault>) + Send + Sync>;
+/// Takes a task to another process.
+pub type Delegate = Function<dyn Fn(&str) -> Reply + Send + Sync>;
+
+/// What comes back from there.
+#[derive(Default)]
+pub struct Reply {
+    /// What its server wrote.
+    pub trials: String,
+    /// What ended the task early.
+    pub fault: Option<Fault>,
+    /// The trial in which the process died, and so could not say where it was.
+    pub fatal_trial: Option<u64>,
+}
+
+/// The revision of a function whose author gave none. Its stored trials are never used again.
+pub const NO_REVISION: &str = "(none)";
 
 pub struct Function<F: ?Sized>(pub Arc<F>);
 

@@ -19,7 +19,8 @@ use sha2::{Digest, Sha256};
 
 pub use self::axis::{Axis, BUDGET_FLOORS, Dimension};
 pub use self::function::{
-    Attempt, Delegate, DrawFunction, FamilyCode, Fault, Function, SearchFunction,
+    Attempt, Delegate, DrawFunction, FamilyCode, Fault, Function, NO_REVISION, Reply,
+    SearchFunction,
 };
 pub use self::histogram::Histogram;
 pub use self::limits::{Confirm, EndedBy, Limits};
@@ -221,6 +222,16 @@ impl Cell {
     pub fn has_function(&self) -> bool {
         matches!(self.series.method, Method::Custom(_))
             || matches!(self.point.family(), Family::Custom(_))
+    }
+
+    pub fn lacks_revision(&self) -> bool {
+        matches!(&self.series.method, Method::Custom(it) if it.revision == NO_REVISION)
+            || self
+                .point
+                .instance
+                .code
+                .as_ref()
+                .is_some_and(|it| it.revision == NO_REVISION)
     }
 
     /// Whether it runs code that may have been edited without a word.

@@ -1,5 +1,7 @@
 //! A figure as data, ready to be drawn.
 
+use serde::{Deserialize, Serialize};
+
 use crate::summary::estimate::Estimate;
 use crate::sweep::figure_spec::Scale;
 use crate::sweep::style::Style;
@@ -17,7 +19,7 @@ pub const COMPARISON: &str = "compare";
 /// }
 /// # Ok::<(), ksearch::Error>(())
 /// ```
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Figure {
     pub(crate) name: String,
     pub(crate) title: String,
@@ -37,7 +39,7 @@ pub struct Figure {
     pub(crate) left_out: Vec<String>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Arrangement {
     /// A line runs through each series.
     Joined,
@@ -55,7 +57,7 @@ pub enum Arrangement {
     Tiles,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct PlotAxis {
     pub label: String,
     pub scale: Scale,
@@ -77,7 +79,7 @@ impl PlotAxis {
     }
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Panel {
     pub title: String,
     pub datasets: Vec<Dataset>,
@@ -93,7 +95,7 @@ impl Panel {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Tile {
     /// The top left and the bottom right, as axis positions.
     pub corners: [(f64, f64); 2],
@@ -102,7 +104,7 @@ pub struct Tile {
 }
 
 /// The points that have one entry in the legend.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Dataset {
     pub label: String,
     pub style: DatasetStyle,
@@ -116,7 +118,7 @@ pub const COLOURS: usize = 7;
 pub const MARKERS: usize = 15;
 pub const PATTERNS: usize = 5;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct DatasetStyle {
     pub colour: usize,
     pub marker: usize,
@@ -130,7 +132,7 @@ pub struct DatasetStyle {
 /// to the right of all others.
 pub const EVERY_X: f64 = f64::INFINITY;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct DataPoint {
     /// It may be [`EVERY_X`].
     pub x: f64,
@@ -156,7 +158,7 @@ impl DataPoint {
 }
 
 /// A reference curve.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct ReferenceLine {
     pub label: String,
     /// The colour of the series that it belongs to, or else ink.

@@ -4,8 +4,10 @@
 mod child;
 mod external;
 pub mod protocol;
+mod room;
 mod stopwatch;
 mod terminal;
 
 pub use self::child::{Child, shell};
 pub use self::external::{ExternalSolver, fingerprint};
+pub use self::room::room_for;

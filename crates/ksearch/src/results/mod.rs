@@ -20,6 +20,9 @@ use crate::sweep::figure_spec::Presentation;
 use crate::text::grouped_by;
 use crate::{text, threads};
 
+/// A result's table with its format, its sweep and its folder.
+pub type Packed = ((String, u64), Option<String>, Option<PathBuf>);
+
 /// The rows and the figures of a run or of a result folder. It prints as the table of
 /// `ksearch run`, and serialises as that command's JSON.
 ///
@@ -39,7 +42,9 @@ pub struct Results {
     pub(crate) name: String,
     pub(crate) rows: Vec<Row>,
     pub(crate) presentation: Presentation,
-    /// The sweep file, if the folder has one.
+    /// The text of its table, and the format that wrote it.
+    pub(crate) source: (String, u64),
+    /// The sweep file, if there is one.
     pub(crate) sweep_text: Option<String>,
     /// The figures that have just been written, relative to the folder.
     pub(crate) figure_files: Vec<String>,
@@ -71,8 +76,11 @@ impl Results {
 
     fn of_table(folder: &Path) -> Result<Self> {
         let notes = RefCell::new(Vec::new());
-        let rows = read_rows(folder, &|note| notes.borrow_mut().push(note))?;
-        let mut results = Self::new(Some(folder), rows, Presentation::default());
+        let (rows, source) = read_table(folder, &|note| notes.borrow_mut().push(note))?;
+        let mut results = Self {
+            source,
+            ..Self::new(Some(folder), rows, Presentation::default())
+        };
         results.is_finished = results.is_complete();
         notes
             .take()
@@ -120,6 +128,7 @@ impl Results {
             name: text::one_line(&name.to_string_lossy()),
             rows,
             presentation,
+            source: Default::default(),
             sweep_text: None,
             figure_files: Vec::new(),
             is_finished: false,
@@ -145,6 +154,65 @@ impl Results {
     /// The figures that the sweep asks for, or else a few sensible ones.
     pub fn figures(&self) -> Vec<Figure> {
         self.figures_with_notes(&|_| {})
+    }
+
+    /// One more figure, from any map or struct that has the keys of a `[[figure]]` block. It runs no trial.
+    ///
+    /// ```
+    /// let sweep = ksearch::Sweep::parse("trials = 9\ngrid = { n = 99, k = [2, 4] }\nsolver = { kind = 'scan' }")?;
+    /// let results = ksearch::Run::in_memory(&sweep).execute(|_| {})?;
+    /// let figure = results.plot(&serde_json::json!({ "x": "k", "y": "rounds" }), |_| {})?;
+    /// assert_eq!(figure.drawn()[0].y, 99.0);
+    /// # Ok::<(), ksearch::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the block has a mistake, or no row has what it asks for.
+    pub fn plot(&self, block: &impl serde::Serialize, on_note: impl Fn(String)) -> Result<Figure> {
+        self.plot_noting(block, &as_lines(&on_note))
+    }
+
+    /// The same, where each note keeps its kind. Not promised.
+    #[doc(hidden)]
+    pub fn plot_noting(&self, block: &impl serde::Serialize, notes: Notes) -> Result<Figure> {
+        let parameters = self
+            .rows
+            .first()
+            .map(Row::setting_names)
+            .unwrap_or_default();
+        let spec = Recipe::figure(block, self.labels(), parameters, &self.presentation.style)?;
+        let presentation = Presentation {
+            figures: vec![spec],
+            ..Presentation::default()
+        };
+        let figure = figure::figures(&self.rows, &presentation, self.title(), notes).pop();
+        figure.ok_or_else(|| Error::Figure("no cell that it chooses has a value for each of its formulas; check its `x`, `y` and `only`".to_owned()))
+    }
+
+    /// All that it was made from, to be sent to another process. Not promised.
+    #[doc(hidden)]
+    pub fn packed(&self) -> Packed {
+        (
+            self.source.clone(),
+            self.sweep_text.clone(),
+            self.folder.clone(),
+        )
+    }
+
+    /// The reverse, which needs no file.
+    #[doc(hidden)]
+    pub fn unpacked((source, sweep_text, folder): Packed) -> Result<Self> {
+        let rows = read::parse(&source.0, Path::new(SUMMARY), source.1, &|_| {})?;
+        let mut results = Self {
+            source,
+            sweep_text,
+            ..Self::new(folder.as_deref(), rows, Presentation::default())
+        };
+        if let Some(text) = &results.sweep_text {
+            results.presentation = Recipe::of_text(text).presentation(&results.labels())?.0;
+        }
+        results.is_finished = results.is_complete();
+        Ok(results)
     }
 
     /// Whether every trial of the sweep is in. A cancelled run leaves partial results.
@@ -209,6 +277,10 @@ impl Results {
 }
 
 pub fn read_rows(folder: &Path, notes: Notes) -> Result<Vec<Row>> {
+    Ok(read_table(folder, notes)?.0)
+}
+
+fn read_table(folder: &Path, notes: Notes) -> Result<(Vec<Row>, (String, u64))> {
     let Manifest { status, format, .. } = Manifest::read(folder)?.unwrap_or_default();
     let (name, summary) = (folder.display(), folder.join(SUMMARY));
     if !summary.is_file() {
@@ -217,7 +289,8 @@ pub fn read_rows(folder: &Path, notes: Notes) -> Result<Vec<Row>> {
             remedy_for_missing(folder)
         )));
     }
-    let rows = read::summary(&summary, format, notes)?;
+    let text = read::text(&summary, notes)?;
+    let rows = read::parse(&text, &summary, format, notes)?;
     let previous = previous::find(folder)
         .map(|it| format!("; the last complete result is in {}", it.display()));
     let previous = previous.unwrap_or_default();
@@ -237,7 +310,7 @@ pub fn read_rows(folder: &Path, notes: Notes) -> Result<Vec<Row>> {
             "the results in {name} are partial; finish the run, or merge its shards{previous}"
         ));
     }
-    Ok(rows)
+    Ok((rows, (text, format)))
 }
 
 fn remedy_for_missing(folder: &Path) -> String {

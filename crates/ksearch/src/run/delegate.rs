@@ -18,9 +18,18 @@ pub struct Server {
 }
 
 impl Server {
+    /// `on_trial` receives the number of each trial before it begins.
+    ///
     /// # Errors
     /// If the sweep has an external solver that may not be started.
-    pub fn new(sweep: &Sweep, allows_external: bool, cancel: &Cancel) -> Result<Self> {
+    pub fn new(
+        sweep: &Sweep,
+        allows_external: bool,
+        cancel: &Cancel,
+        on_trial: impl Fn(u64) + Send + 'static,
+    ) -> Result<Self> {
+        let mut worker = Worker::new(cancel);
+        worker.solvers.on_trial = Some(Box::new(on_trial));
         let mut plan = Plan::new(
             sweep,
             None,
@@ -29,7 +38,7 @@ impl Server {
         plan.is_divided = true;
         Ok(Self {
             plan,
-            worker: Worker::new(cancel),
+            worker,
             job: None,
         })
     }

@@ -60,26 +60,33 @@ pub fn merge(
     out: impl AsRef<Path>,
     mut on_event: impl FnMut(Event),
 ) -> Result<Results> {
-    merge_noting(shards, out.as_ref(), Spelling::Arguments, |event| {
+    merge_noting(shards, out.as_ref(), None, Spelling::Arguments, |event| {
         on_event(event.plain())
     })
 }
 
-/// As [`merge`], where each note keeps its kind.
+/// As [`merge`], where each note keeps its kind. `sweep` gives the functions of any families.
 pub fn merge_noting(
     shards: &[impl AsRef<Path>],
     out: &Path,
+    sweep: Option<&Sweep>,
     spelling: Spelling,
     on_event: impl FnMut(Event),
 ) -> Result<Results> {
     let on_event = RefCell::new(on_event);
     let shards: Vec<&Path> = shards.iter().map(AsRef::as_ref).collect();
-    join(&shards, out, spelling, &|event| {
+    join(&shards, out, sweep, spelling, &|event| {
         on_event.borrow_mut()(event)
     })
 }
 
-fn join(shards: &[&Path], out: &Path, spelling: Spelling, events: Events) -> Result<Results> {
+fn join(
+    shards: &[&Path],
+    out: &Path,
+    given: Option<&Sweep>,
+    spelling: Spelling,
+    events: Events,
+) -> Result<Results> {
     let parts = shards.iter().map(|folder| Part::read(folder));
     let parts = one_whole_sweep(parts.collect::<Result<_>>()?, spelling)?;
     if parts.iter().any(|part| is_same_file(part.folder, out)) {
@@ -89,8 +96,21 @@ fn join(shards: &[&Path], out: &Path, spelling: Spelling, events: Events) -> Res
         )));
     }
     let path = parts[0].folder.join(SWEEP);
-    let sweep = Sweep::read(&path)?;
-    sweep.ensure_functions(sweep.cells.iter(), false)?;
+    let stored;
+    let sweep = match given {
+        Some(sweep) => sweep,
+        None => {
+            stored = Sweep::read(&path)?;
+            &stored
+        }
+    };
+    let has_functions = sweep.ensure_functions(sweep.cells.iter(), false);
+    has_functions.map_err(|cause| match spelling {
+        Spelling::Arguments => {
+            Error::Input(format!("{cause}; give the merge that program's `sweep`"))
+        }
+        Spelling::Flags => cause,
+    })?;
     let Manifest {
         programs,
         revisions,
@@ -101,14 +121,14 @@ fn join(shards: &[&Path], out: &Path, spelling: Spelling, events: Events) -> Res
             "an earlier release ran these shards, so their trials have no scores or quantiles; `ksearch run` would compute them all again"
         )));
     }
-    let plan = Plan::of_revisions(&sweep, None, programs, revisions);
+    let plan = Plan::of_revisions(sweep, None, programs, revisions);
     if plan.fingerprint() != parts[0].manifest.sweep {
         return Err(Error::Input(format!(
             "{} is not the sweep that the shards ran; run the shards again",
-            path.display()
+            given.map_or(path.display().to_string(), |_| spelling.of("sweep"))
         )));
     }
-    let mut session = Session::open(Some(out), &sweep, plan, false, events)?;
+    let mut session = Session::open(Some(out), sweep, plan, false, events)?;
     parts
         .iter()
         .try_for_each(|part| session.adopt(part.folder, Clash::TakeTheirs))?;
@@ -125,7 +145,16 @@ fn join(shards: &[&Path], out: &Path, spelling: Spelling, events: Events) -> Res
             folder.display()
         )));
     }
-    session.finish()
+    // A family's function may share one generator between its calls.
+    let has_draws = sweep
+        .cells
+        .iter()
+        .any(|it| it.point.instance.code.is_some());
+    session.finish(if has_draws {
+        1
+    } else {
+        crate::threads::every_core()
+    })
 }
 
 /// Checks that the parts are the finished shards of one sweep, each once, and names all that are not.

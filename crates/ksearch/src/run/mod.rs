@@ -22,6 +22,7 @@ mod witness;
 mod worker;
 
 use std::cell::RefCell;
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 pub use self::delegate::Server;
@@ -36,9 +37,10 @@ pub use self::replay::{Replay, Replayed};
 use self::session::{Clash, Session};
 pub use self::witness::Batch;
 use crate::cancel::Cancel;
-use crate::cell::{Delegate, Fault, Function};
+use crate::cell::{Delegate, Function, Method, Reply};
 use crate::error::{Error, Result};
 use crate::note::Spelling;
+use crate::process::room_for;
 use crate::results::Results;
 use crate::store::folder::JOURNAL;
 use crate::store::manifest::Shard;
@@ -129,7 +131,7 @@ impl<'s> Run<'s> {
     #[doc(hidden)]
     pub fn delegating<F>(self, jobs: usize, delegate: F) -> Self
     where
-        F: Fn(&str) -> (String, Option<Fault>) + Send + Sync + 'static,
+        F: Fn(&str) -> Reply + Send + Sync + 'static,
     {
         let delegate: Delegate = Function(std::sync::Arc::new(delegate));
         Self {
@@ -236,9 +238,23 @@ impl<'s> Run<'s> {
 
     fn crew(&self) -> Crew {
         let jobs = self.delegate.as_ref().map(|it| it.0);
+        // Each thread keeps a process of every external solver.
+        let programs = self
+            .sweep
+            .cells
+            .iter()
+            .filter(|it| matches!(it.series.method, Method::External(_)));
+        let threads = match programs
+            .map(|it| &it.series.label)
+            .collect::<HashSet<_>>()
+            .len()
+        {
+            0 => self.threads,
+            each => (room_for((each * self.threads) as u64) as usize / each).max(1),
+        };
         Crew {
             threads: self.threads,
-            workers: jobs.or((!self.on_this_thread).then_some(self.threads)),
+            workers: jobs.or((!self.on_this_thread).then_some(threads)),
             cancel: self.cancel.child(),
         }
     }

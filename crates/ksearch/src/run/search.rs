@@ -26,6 +26,8 @@ pub struct Solvers {
     pub witness: Option<Box<Witness>>,
     /// The label of an external solver that has written to standard error.
     pub wrote_errors: Option<String>,
+    /// Receives the number of each trial before it begins.
+    pub on_trial: Option<Box<dyn Fn(u64) + Send>>,
 }
 
 pub struct Searched<O> {
@@ -79,6 +81,7 @@ impl Solvers {
             cancel: Arc::new(cancel),
             witness: None,
             wrote_errors: None,
+            on_trial: None,
         }
     }
 

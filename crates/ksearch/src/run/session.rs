@@ -97,6 +97,14 @@ impl<'a> Session<'a> {
             journal,
             adopted: HashSet::new(),
         };
+        for place in 0..session.plan.jobs.len() {
+            let job = &session.plan.jobs[place];
+            if job.cell.lacks_revision()
+                && (job.sample.is_some() || !session.coverages[place].is_empty())
+            {
+                session.store(&Record::Reset { key: job.key })?;
+            }
+        }
         // A cell that has a sample has had them already.
         to_move.retain(|it| {
             session
@@ -326,15 +334,14 @@ impl<'a> Session<'a> {
     }
 
     /// Writes the results of a run that has all its trials.
-    pub fn finish(self) -> Result<Results> {
+    pub fn finish(self, threads: usize) -> Result<Results> {
         self.journal.syncer()?()?;
         let trials = Finished {
             plan: &self.plan,
             coverages: &self.coverages,
             journal: &self.journal,
         };
-        self.destination
-            .finish(trials, threads::every_core(), false)
+        self.destination.finish(trials, threads, false)
     }
 }
 
@@ -386,6 +393,8 @@ impl Destination<'_> {
         let folder = self.output.as_ref().map(Output::path);
         let mut results = Results::new(folder, rows, self.sweep.presentation.clone());
         results.is_finished = plan.is_complete(coverages);
+        (results.source, results.sweep_text) =
+            ((table.clone(), FORMAT), Some(self.sweep.stored_text()));
         if let Some(output) = self.output {
             output.finish(self.sweep, &table, trials, &mut results, &pool, &notes)?;
         }

@@ -86,6 +86,7 @@ impl<'a> Trials<'a> {
     }
 
     pub fn secret(&self, number: u64) -> Result<Secret> {
+        self.solvers.on_trial.iter().for_each(|tell| tell(number));
         self.draw(self.secrets.child(number))
     }
 

@@ -11,7 +11,7 @@ use super::schedule::{LEASE_SECONDS, Lease};
 use super::search::Solvers;
 use super::trial::Trials;
 use crate::cancel::Cancel;
-use crate::cell::{Delegate, Ending};
+use crate::cell::{Delegate, Ending, Reply};
 use crate::error::{Error, Result};
 use crate::store::record::Record;
 
@@ -111,11 +111,20 @@ fn hand_over(
         lease: lease.clone(),
         variant: job.variant.clone(),
     });
-    let (reply, fault) = delegate.0(&task.map_err(|cause| Error::Program(cause.to_string()))?);
+    let Reply {
+        trials: reply,
+        fault,
+        fatal_trial,
+    } = delegate.0(&task.map_err(|cause| Error::Program(cause.to_string()))?);
     records.extend(
         reply
             .lines()
             .filter_map(|line| Record::decode(line.as_bytes())),
     );
-    fault.map_or(Ok(()), |fault| Err(Error::of_function(fault)))
+    match (fault.map(Error::of_function), fatal_trial) {
+        (Some(error), Some(number)) => {
+            Err(error.during(format!("{}, trial {number}", job.describe())))
+        }
+        (error, _) => error.map_or(Ok(()), Err),
+    }
 }

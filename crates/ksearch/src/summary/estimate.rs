@@ -12,7 +12,7 @@ use serde::Serialize;
 /// assert!(queries.low < queries.value && queries.value < queries.high);
 /// # Ok::<(), ksearch::Error>(())
 /// ```
-#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub struct Estimate {
     /// The best single value.

@@ -21,14 +21,13 @@ use crate::text::{self, decode, normal_name};
 const MAX_MEBIBYTES: u64 = 1024;
 const MAX_OTHER_COLUMNS: usize = 100;
 
+pub fn text(path: &Path, notes: Notes) -> Result<String> {
+    decode::read(path, MAX_MEBIBYTES, notes)
+}
+
 /// `format` is the version that wrote it.
 pub fn summary(path: &Path, format: u64, notes: Notes) -> Result<Vec<Row>> {
-    parse(
-        &decode::read(path, MAX_MEBIBYTES, notes)?,
-        path,
-        format,
-        notes,
-    )
+    parse(&text(path, notes)?, path, format, notes)
 }
 
 pub fn parse(text: &str, path: &Path, format: u64, notes: Notes) -> Result<Vec<Row>> {

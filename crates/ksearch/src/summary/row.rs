@@ -194,6 +194,12 @@ impl Row {
         }
     }
 
+    /// The constants and parameters that its table has.
+    pub(crate) fn setting_names(&self) -> Vec<&str> {
+        let settings = self.layout.worded.iter().filter(|it| it.1 == Kind::Setting);
+        settings.map(|it| it.0.as_str()).collect()
+    }
+
     /// Whether this parameter is a word or a boolean here.
     pub(crate) fn has_word(&self, name: &str) -> bool {
         !is_taken(name) && matches!(self.get(name), Some(Value::Text(_) | Value::Flag(_)))

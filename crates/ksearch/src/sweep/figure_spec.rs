@@ -18,7 +18,7 @@ pub struct Presentation {
     pub figures: Vec<FigureSpec>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub enum Scale {
     Log,
     Linear,

@@ -100,6 +100,21 @@ pub fn presentation(
     })
 }
 
+pub fn one(
+    block: &Field,
+    labels: Vec<&str>,
+    constants: Vec<&str>,
+    style: &Style,
+) -> Result<FigureSpec> {
+    let variables = [variables(), constants.clone()].concat();
+    Names {
+        labels: Some(labels),
+        constants,
+        variables,
+    }
+    .figure(block, style)
+}
+
 impl Names<'_> {
     fn figure(&self, field: &Field, style: &Style) -> Result<FigureSpec> {
         let table = field.table(&keys())?;

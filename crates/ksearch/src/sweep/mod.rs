@@ -81,11 +81,7 @@ impl Sweep {
     /// # Errors
     /// As [`Sweep::read`].
     pub fn parse(text: &str) -> Result<Self> {
-        let recipe = Recipe {
-            text: text.to_owned(),
-            ..Recipe::default()
-        };
-        Self::build(recipe)
+        Self::build(Recipe::of_text(text))
     }
 
     /// Builds a sweep from any map or struct that has the keys of a sweep file.

@@ -7,9 +7,10 @@ use std::sync::Arc;
 
 use ksearch_core::Sampling;
 
-use super::figure_spec::Presentation;
+use super::figure_spec::{FigureSpec, Presentation};
 use super::solvers::{self, Block};
 use super::source::{Field, Home, Section, Source};
+use super::style::Style;
 use super::values::MAX_CELLS;
 use super::{expand, families, figures, grid, style};
 use crate::cell::{DrawFunction, Instance, Limits, SearchFunction, Series, Settings};
@@ -68,6 +69,34 @@ impl Recipe {
             notes: notes.into_inner(),
             ..Self::default()
         })
+    }
+
+    pub fn of_text(text: &str) -> Self {
+        Self {
+            text: text.to_owned(),
+            ..Self::default()
+        }
+    }
+
+    /// A `[[figure]]` block on its own, for a result with these `labels`, `constants` and `style`.
+    pub fn figure(
+        block: &impl serde::Serialize,
+        labels: Vec<&str>,
+        constants: Vec<&str>,
+        style: &Style,
+    ) -> Result<FigureSpec> {
+        let text = super::from_code::text(block)?;
+        let source = Source {
+            file: "sweep",
+            text: &text,
+            homes: &homes(),
+        };
+        figures::one(
+            &Field::new(source, "", &source.parse()?),
+            labels,
+            constants,
+            style,
+        )
     }
 
     /// Hands the top level of the file to `read`.

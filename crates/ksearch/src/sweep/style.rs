@@ -18,7 +18,7 @@ const UNITS: [(&str, f64); 4] = [
 const LEAST_WIDTH: f64 = 14.0;
 const MOST_WIDTH: f64 = 100.0 * POINTS_PER_CM;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub enum Format {
     Svg,
     Png,
@@ -43,7 +43,7 @@ impl Format {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub enum LegendPlace {
     Below,
     Hidden,
@@ -55,7 +55,7 @@ pub enum LegendPlace {
 }
 
 /// Lengths are in points.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
 pub struct Style {
     /// Never empty.
     pub formats: Vec<Format>,

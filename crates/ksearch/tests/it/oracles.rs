@@ -254,3 +254,15 @@ fn a_flag_that_does_not_apply_gets_a_note() {
             .contains("ignored")
     );
 }
+
+#[test]
+fn many_jobs_fit_under_a_low_limit_on_open_files() {
+    for limit in ["-S -n 256", "-n 256"] {
+        let probe = "sleep 0.3; test {} -lt 2";
+        let line = format!(
+            "ulimit {limit}; ksearch solve --n 2 --k 1 --solver scan --batch 20 --no-audit --jobs 128 --probe '{probe}'"
+        );
+        let ran = crate::common::Ran::of(Scratch::new().start(&line)).ends(0, &[]);
+        assert!(ran.out.contains("values: 2"), "{}", ran.out);
+    }
+}

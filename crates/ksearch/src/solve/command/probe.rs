@@ -19,7 +19,7 @@ impl Probe<'_> {
         let started = &AtomicU64::new(0);
         std::thread::scope(|scope| {
             let (sender, outcomes) = mpsc::channel();
-            for _ in 0..self.0.rules.jobs.min(runs) {
+            for _ in 0..crate::process::room_for(self.0.rules.jobs).min(runs) {
                 let sender = sender.clone();
                 let work = move || {
                     while let turn = started.fetch_add(1, Relaxed)

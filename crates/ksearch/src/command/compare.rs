@@ -1,11 +1,11 @@
 use std::path::{Path, PathBuf};
 
+use crate::{Figure, Markup, Results};
 use anyhow::{Result, ensure};
 use clap::{Args, ValueEnum};
-use ksearch::{Figure, Markup, Results};
 
 use super::{Outcome, arguments};
-use crate::output;
+use crate::command::output;
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 enum Format {
@@ -64,8 +64,8 @@ impl Compare {
         let first = self.open(&self.first)?;
         let second = self.second.as_deref().map(|it| self.open(it)).transpose()?;
         let mut compare = match &second {
-            Some(second) => ksearch::Compare::new(second).against(&first),
-            None => ksearch::Compare::new(&first),
+            Some(second) => crate::Compare::new(second).against(&first),
+            None => crate::Compare::new(&first),
         };
         if let Some(label) = &self.baseline {
             compare = compare.baseline(label);

@@ -6,8 +6,8 @@ use anyhow::{Context, Result, ensure};
 use clap::Args;
 
 use super::Outcome;
-use crate::output;
-use ksearch::internal::text::shell_word;
+use crate::command::output;
+use crate::internal::text::shell_word;
 
 const TEMPLATE: &str = include_str!("template.toml");
 

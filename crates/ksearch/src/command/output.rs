@@ -2,9 +2,9 @@
 
 use std::io::{self, Write};
 
+use crate::Results;
+use crate::internal::front::{Note, Spelling};
 use anyhow::{Context, Result};
-use ksearch::Results;
-use ksearch::internal::front::{Note, Spelling};
 
 /// Writes a line to standard error, if anyone is still reading it.
 macro_rules! note {

@@ -1,9 +1,9 @@
 //! The arguments that several commands share.
 
+use crate::Formula;
 use anyhow::{Context, Result, anyhow};
 use clap::{Arg, ArgMatches, Args, Command, FromArgMatches};
-use ksearch::Formula;
-use ksearch::ksearch_core::Solver;
+use ksearch_core::Solver;
 
 /// A whole number, also as 1e6 or 2^20.
 pub fn whole<T: TryFrom<i128>>(text: &str) -> Result<T> {

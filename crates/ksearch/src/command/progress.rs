@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
 
-use ksearch::Event;
+use crate::Event;
 
 const STEPS: u64 = 100_000;
 const LINE_INTERVAL: Duration = Duration::from_secs(5);
@@ -92,7 +92,7 @@ pub fn show_events() -> impl FnMut(Event) {
     move |event| match event {
         Event::Noted(note) => {
             current = None;
-            crate::output::typed(note);
+            crate::command::output::typed(note);
         }
         Event::Progress {
             stage,

@@ -1,11 +1,11 @@
 use std::path::PathBuf;
 
+use crate::internal::front::{Spelling, merge_noting};
 use anyhow::Result;
 use clap::Args;
-use ksearch::internal::front::{Spelling, merge_noting};
 
 use super::Outcome;
-use crate::{output, progress};
+use crate::command::{output, progress};
 
 /// Join the shards of a sweep into the result that one run would have given
 #[derive(Args)]
@@ -28,6 +28,7 @@ impl Merge {
             &merge_noting(
                 &self.shards,
                 &self.out,
+                None,
                 Spelling::Flags,
                 progress::show_events(),
             )?,

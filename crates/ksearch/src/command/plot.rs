@@ -1,11 +1,11 @@
 use std::path::PathBuf;
 
+use crate::Results;
 use anyhow::Result;
 use clap::Args;
-use ksearch::Results;
 
 use super::Outcome;
-use crate::output;
+use crate::command::output;
 
 /// Redraw a result's figures from its summary.csv and its sweep.toml
 #[derive(Args)]

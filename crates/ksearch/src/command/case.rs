@@ -2,15 +2,15 @@
 
 use std::path::PathBuf;
 
+use crate::{Case, Formula};
 use anyhow::{Result, bail};
 use clap::Args;
-use ksearch::ksearch_core::{Solver, Walk};
-use ksearch::{Case, Formula};
+use ksearch_core::{Solver, Walk};
 
 use super::Outcome;
 use super::arguments::{Constants, whole};
-use crate::output;
-use crate::progress::Progress;
+use crate::command::output;
+use crate::command::progress::Progress;
 
 #[derive(Args)]
 struct CaseArguments {
@@ -40,7 +40,7 @@ struct CaseArguments {
 impl CaseArguments {
     fn case(self) -> Case {
         let mut case = Case::new(self.n);
-        case.spelling = ksearch::internal::front::Spelling::Flags;
+        case.spelling = crate::internal::front::Spelling::Flags;
         (case.k, case.delta, case.gamma) = (self.k, self.delta, self.gamma);
         (case.secret, case.instance, case.sweep) = (self.secret, self.instance, self.sweep);
         case

@@ -1,11 +1,11 @@
 use std::path::PathBuf;
 
+use crate::{Figure, Results};
 use anyhow::Result;
 use clap::Args;
-use ksearch::{Figure, Results};
 
 use super::{Outcome, arguments};
-use crate::{interrupt, output};
+use crate::command::{interrupt, output};
 
 /// Run one stored trial again, with the same secret and answers
 #[derive(Args)]
@@ -50,7 +50,7 @@ impl Replay {
         };
         let results = Results::open(&self.folder)?;
         output::notes(results.typed_notes());
-        let mut replay = ksearch::Replay::new(&results, self.row)
+        let mut replay = crate::Replay::new(&results, self.row)
             .trial(self.trial)
             .failed(self.failed)
             .allow_external(self.allow_external)
@@ -58,12 +58,11 @@ impl Replay {
         if let Some(path) = &self.transcript {
             replay = replay.transcript(path);
         }
-        let replayed = match replay
-            .execute_noting(ksearch::internal::front::Spelling::Flags, &output::typed)
-        {
-            Err(_) if cancel.is_cancelled() => return Ok(Outcome::Interrupted),
-            replayed => replayed?,
-        };
+        let replayed =
+            match replay.execute_noting(crate::internal::front::Spelling::Flags, &output::typed) {
+                Err(_) if cancel.is_cancelled() => return Ok(Outcome::Interrupted),
+                replayed => replayed?,
+            };
         output::print_as(&replayed, self.json)?;
         if let Some(path) = &self.figure {
             replayed.figure.save(path, output::note)?;

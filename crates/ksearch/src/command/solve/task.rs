@@ -2,15 +2,15 @@
 
 use std::path::{Path, PathBuf};
 
+use crate::Formula;
+use crate::internal::solve::{Approach, Points};
+use crate::internal::text::{normal_name, read_text, read_text_from, remedy};
 use anyhow::{Context, Result, bail, ensure};
 use clap::{ArgGroup, Args};
-use ksearch::Formula;
-use ksearch::internal::solve::{Approach, Points};
-use ksearch::internal::text::{normal_name, read_text, read_text_from, remedy};
 use ksearch_core::{Problem, Secret, Solver};
 
-use crate::commands::arguments::{self, Constants};
-use crate::output;
+use crate::command::arguments::{self, Constants};
+use crate::command::output;
 
 #[derive(Args)]
 #[command(group = ArgGroup::new("points").required(true).args(["n", "range", "list"]))]

@@ -2,16 +2,16 @@
 
 use std::path::Path;
 
-use ksearch::internal::text::{exact, round_to, shell_word};
+use crate::internal::text::{exact, round_to, shell_word};
 use ksearch_core::{Problem, Solver};
 
 /// Flags with a value that belong to the failed search, besides its solver's constants.
 const REPLACED: [&str; 5] = ["k", "gamma", "solver", "checks", "max-queries"];
 
 /// This run's own command line, changed to assume nothing of the rates.
-pub fn without_the_model(problem: &Problem) -> String {
+pub fn without_the_model(given: &[std::ffi::OsString], problem: &Problem) -> String {
     let mut words = Vec::new();
-    let mut given = std::env::args_os();
+    let mut given = given.iter();
     while let Some(word) = given.next() {
         let text = word.to_string_lossy();
         let flag = text

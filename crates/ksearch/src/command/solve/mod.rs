@@ -5,18 +5,18 @@ use std::cell::RefCell;
 use std::path::PathBuf;
 use std::time::Duration;
 
+use crate::Figure;
+use crate::internal::solve::{Approach, Failure, Policy, Real, Report, Rules, SearchPlan};
+use crate::internal::text::grouped;
 use anyhow::{Context, Result, bail, ensure};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{ArgGroup, Args};
-use ksearch::Figure;
-use ksearch::internal::solve::{Approach, Failure, Policy, Real, Report, Rules, SearchPlan};
-use ksearch::internal::text::grouped;
 use ksearch_core::{Secret, Seed, Simulated};
 
 use self::task::Task;
 use super::{Outcome, arguments};
-use crate::progress::Progress;
-use crate::{interrupt, output};
+use crate::command::progress::Progress;
+use crate::command::{interrupt, output};
 
 const DEFAULT_TIMEOUT: Duration = Duration::from_secs(600);
 
@@ -45,6 +45,8 @@ pub struct Solve {
     /// Find where the rate of bad runs falls, as it does at a fix
     #[arg(long, conflicts_with = "secret")]
     invert: bool,
+    #[arg(skip)]
+    pub words: Vec<std::ffi::OsString>,
     /// Record each answer in this file, and use those that it already holds
     #[arg(long, value_name = "FILE", conflicts_with = "secret")]
     log: Option<PathBuf>,
@@ -252,7 +254,7 @@ impl Solve {
         {
             note!(
                 "To search without assuming the rates, run:\n  {}",
-                hint::without_the_model(problem)
+                hint::without_the_model(&self.words, problem)
             );
         }
         Ok(Outcome::CameOutBadly)

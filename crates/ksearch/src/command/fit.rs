@@ -1,11 +1,11 @@
 use std::path::PathBuf;
 
+use crate::Results;
 use anyhow::Result;
 use clap::Args;
-use ksearch::Results;
 
 use super::Outcome;
-use crate::output;
+use crate::command::output;
 
 /// Fit y = c·x^a to each series of a result, and print a with its interval
 #[derive(Args)]

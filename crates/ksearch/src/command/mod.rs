@@ -1,4 +1,7 @@
-//! The command line: one file for each command.
+//! The command line: arguments in, and text out. There is one file for each command.
+
+#[macro_use]
+mod output;
 
 mod arguments;
 mod case;
@@ -6,19 +9,23 @@ mod check;
 mod compare;
 mod completions;
 mod fit;
+mod interrupt;
 mod merge;
 mod new;
 mod plot;
+mod progress;
 mod replay;
 mod report;
 mod run;
 mod solve;
 
+use std::ffi::OsString;
+
 use anyhow::Result;
 use clap::{Parser, Subcommand};
 
 /// How a command ended, short of a fault.
-pub enum Outcome {
+enum Outcome {
     Done,
     CameOutBadly,
     Interrupted,
@@ -32,13 +39,13 @@ pub enum Outcome {
     after_help = "Example:\n  ksearch new demo && ksearch run demo.toml\n\n\
                   Exit status: 0 done; 1 a check, comparison or search came out badly; 2 bad input or a fault; 130 interrupted."
 )]
-pub struct Cli {
+struct Cli {
     #[command(subcommand)]
-    pub command: Command,
+    command: Command,
 }
 
 #[derive(Subcommand)]
-pub enum Command {
+enum Command {
     New(new::New),
     Run(run::Run),
     Plot(plot::Plot),
@@ -55,8 +62,21 @@ pub enum Command {
     Completions(completions::Completions),
 }
 
+/// Runs a command line, which begins with the program's name, and returns its exit status.
+pub fn main(words: Vec<OsString>) -> u8 {
+    match Cli::parse_from(&words).command.execute(words) {
+        Ok(Outcome::Done) => 0,
+        Ok(Outcome::CameOutBadly) => 1,
+        Ok(Outcome::Interrupted) => 130,
+        Err(error) => {
+            note!("error: {error:#}");
+            2
+        }
+    }
+}
+
 impl Command {
-    pub fn execute(self) -> Result<Outcome> {
+    fn execute(self, words: Vec<OsString>) -> Result<Outcome> {
         match self {
             Self::New(command) => command.execute(),
             Self::Run(command) => command.execute(),
@@ -68,7 +88,10 @@ impl Command {
             Self::Bounds(command) => command.execute(),
             Self::Exact(command) => command.execute(),
             Self::Tune(command) => command.execute(),
-            Self::Solve(command) => command.execute(),
+            Self::Solve(mut command) => {
+                command.words = words;
+                command.execute()
+            }
             Self::Check(command) => command.execute(),
             Self::Report(command) => command.execute(),
             Self::Completions(command) => command.execute(),

@@ -1,11 +1,11 @@
 use std::path::PathBuf;
 
+use crate::internal::paper::write_report;
 use anyhow::Result;
 use clap::Args;
-use ksearch::internal::paper::write_report;
 
 use super::Outcome;
-use crate::output;
+use crate::command::output;
 
 /// Write ROOT/report.html and ROOT/README.md, with the verdicts and every result under ROOT
 #[derive(Args)]

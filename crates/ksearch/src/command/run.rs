@@ -1,12 +1,12 @@
 use std::path::{Path, PathBuf};
 
+use crate::internal::front::Spelling;
+use crate::{Error, Results, Shard, Sweep};
 use anyhow::{Result, bail};
 use clap::Args;
-use ksearch::internal::front::Spelling;
-use ksearch::{Error, Results, Shard, Sweep};
 
 use super::Outcome;
-use crate::{interrupt, output, progress};
+use crate::command::{interrupt, output, progress};
 
 /// Run or resume a sweep, draw its figures and print its table
 #[derive(Args)]
@@ -41,7 +41,7 @@ impl Run {
     pub fn execute(self) -> Result<Outcome> {
         let sweep = Sweep::read(&self.sweep)?;
         output::notes(sweep.typed_notes());
-        let mut run = ksearch::Run::new(&sweep, self.folder())
+        let mut run = crate::Run::new(&sweep, self.folder())
             .shard(self.shard)
             .spelled(Spelling::Flags);
         if let Some(threads) = self.threads.or_else(granted_threads) {

@@ -4,8 +4,8 @@ use anyhow::Result;
 use clap::Args;
 
 use super::Outcome;
-use crate::output;
-use ksearch::internal::paper::{CAVEAT, Experiments, Judgement, judge};
+use crate::command::output;
+use crate::internal::paper::{CAVEAT, Experiments, Judgement, judge};
 
 const LINE_WIDTH: usize = 100;
 

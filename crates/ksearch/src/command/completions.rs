@@ -3,7 +3,7 @@ use clap::{Args, CommandFactory};
 use clap_complete::Shell;
 
 use super::{Cli, Outcome};
-use crate::output;
+use crate::command::output;
 
 /// Print a completion script for a shell
 #[derive(Args)]
