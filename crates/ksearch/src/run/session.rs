@@ -322,7 +322,7 @@ impl<'a> Session<'a> {
         }
         if let Some(label) = &ledger.wrote_errors {
             destination.note(remark!(
-                "`{label}` wrote to standard error, which a run does not show; the `replay` of a trial does"
+                "`{label}` wrote to standard error, which a run does not show; to see it for one trial, run `ksearch replay DIR --row R --allow-external`"
             ));
         }
         Ok(Ran {
