@@ -49,10 +49,7 @@ pub struct ErrorRate {
 
 pub fn counted_interval(it: &Outcome) -> Interval {
     match it.ended_by {
-        // Failures may go with the spread of the cost, and so with where `precision` stops.
-        _ if it.confirm.is_some() || it.settings.limits.precision.is_some() => {
-            Count::new(it.tally.failures, it.tally.trials).interval()
-        }
+        _ if it.confirm.is_some() => Count::new(it.tally.failures, it.tally.trials).interval(),
         EndedBy::MaxFailures => Interval::stopped_at_failure(it.tally.failures, it.tally.trials),
         _ => Interval::clopper_pearson(it.tally.failures, it.tally.trials),
     }

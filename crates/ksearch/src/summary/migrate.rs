@@ -1,18 +1,24 @@
-//! What the tables of earlier formats mean today.
+//! What a stored row means by today's rules, whichever format wrote it.
 
 use std::f64::consts::LN_10;
 
 use ksearch_core::floor;
 use ksearch_core::math::log10;
+use ksearch_core::stats::Count;
 
 use super::error_rate::{lower_limit_beside, may_hide_slowness};
 use super::names::Col;
 use super::{Caveat, ErrorMethod, Row};
-use crate::cell::Scoring;
+use crate::cell::{EndedBy, Scoring};
 use crate::note::Note;
 
 /// Judges a row's error by today's rules. `is_current` says whether format 4 or a later one wrote it.
 pub fn update(row: &mut Row, is_current: bool) {
+    // Failures may go with the spread of the cost, and so with where `precision` stops.
+    if row.ended_by == Some(EndedBy::Precision) {
+        let interval = Count::new(row.failures, row.trials).interval();
+        (row.counted.low, row.counted.high) = (interval.low, interval.high);
+    }
     let (stored, count) = (row.log10_error, row.counted.map(log10));
     let counted_with = |caveat| {
         (
@@ -27,6 +33,8 @@ pub fn update(row: &mut Row, is_current: bool) {
         .is_some_and(|it| Scoring::suits_posterior(it.kind(), row.number("batch")));
     let headroom = || Some((row.of(Col::Budget)? - row.queries.value) / row.of(Col::QueriesSd)?);
     (row.error_method, row.caveat, row.log10_error) = match (row.error_method, row.caveat) {
+        (ErrorMethod::Counted, None) => (ErrorMethod::Counted, None, count),
+        (ErrorMethod::Counted, Some(caveat)) => counted_with(caveat),
         // Format 2 used it for every solver, and took scores of 0 for an error of 0.
         (ErrorMethod::Posterior, None) if !suits_posterior || stored.high == f64::NEG_INFINITY => {
             counted_with(Caveat::Unreliable)

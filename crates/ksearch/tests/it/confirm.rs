@@ -165,3 +165,11 @@ fn the_advice_names_max_failures_where_that_stops_the_count() {
         "{results}"
     );
 }
+
+#[test]
+fn a_stop_by_precision_is_judged_by_the_interval_that_holds_at_any_stop() {
+    let (results, _) = race("trials = 1e6\nprecision = 0.1", &[("sure", 0)]);
+    let row = &results.rows()[0];
+    // With no failure in 64 trials, a fixed number of them would give 1 − 0.025^(1/64) = 0.056.
+    assert!(row.trials() == 64 && row.error_limit() > 0.07, "{results}");
+}
