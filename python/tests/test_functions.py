@@ -85,13 +85,13 @@ def test_a_budget_fails_the_trial_even_if_the_solver_carries_on():
         assert result.replay(1).outcome == "over_budget"
 
 
-def test_a_solver_that_asks_for_ever_is_ended(capsys):
+def test_a_solver_that_asks_for_ever_is_ended():
     def endless(problem, oracle, seed):
         while True:
             oracle.ask(np.int64(1), np.uint8(1))
 
-    assert ksearch.run(sweep_of(endless, max_rounds=50)).replay(1).outcome == "endless"
-    assert "max_rounds" in capsys.readouterr().err
+    with pytest.warns(ksearch.KsearchWarning, match="max_rounds"):
+        assert ksearch.run(sweep_of(endless, max_rounds=50)).replay(1).outcome == "endless"
 
 
 def test_closures_partials_and_objects_are_solvers():
@@ -175,7 +175,7 @@ def test_a_familys_exception_in_the_tuning_arrives_too(jobs):
         ksearch.run(with_family(lambda *_: {}["width"], {"kind": "walk", "constants": "tuned"}), jobs=jobs)
 
 
-def test_an_exception_on_tilted_answers_is_a_warning(jobs, capsys):
+def test_an_exception_on_tilted_answers_is_a_warning(jobs, recwarn):
     def trusting(problem, oracle, seed):
         if oracle.ask(1, 61) <= 30:
             raise LookupError("this cannot happen")
@@ -183,7 +183,7 @@ def test_an_exception_on_tilted_answers_is_a_warning(jobs, capsys):
 
     rows = ksearch.run(sweep_of(trusting, 50, {"n": 2, "k": 1, "gamma": 0.3, "secret": [1]}), jobs=jobs).rows
     assert rows[0]["failures"] == 0
-    assert capsys.readouterr().err.count("LookupError('this cannot happen')") == 1
+    assert sum("LookupError('this cannot happen')" in str(it.message) for it in recwarn) == 1
 
 
 def test_an_exit_is_never_taken_for_a_failure(jobs):

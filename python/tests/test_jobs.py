@@ -142,7 +142,7 @@ def seal():
     ("mishap", "kind", "words"),
     [
         (lambda: os._exit(3), RuntimeError, "terminated with exit status 3"),
-        (lambda: faulthandler.disable() or ctypes.string_at(0), RuntimeError, "Segmentation fault"),
+        (lambda: (faulthandler.disable(), ctypes.string_at(0)), RuntimeError, "Segmentation fault"),
         (recurse, RecursionError, "recursion"),
         (seal, (Sealed, RuntimeError), "its own words"),
     ],

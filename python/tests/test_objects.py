@@ -43,7 +43,7 @@ def test_shards_merge_to_the_bytes_of_one_run(jobs):
     ksearch.run(sweep, out="whole")
     for index in range(2):
         ksearch.run(sweep, out=f"part{index}", shard=(index, 2), jobs=jobs)
-    with pytest.raises(ksearch.Error, match="`sweep`"):
+    with pytest.raises(ksearch.Error, match="that program's `?sweep"):
         ksearch.merge(["part0", "part1"], out="race")
     assert ksearch.merge(["part1", "part0"], out="race", sweep=sweep).replay(1).queries > 0
     assert summary("race") == summary("whole")

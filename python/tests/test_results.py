@@ -40,9 +40,10 @@ def number_of(result, solver):
 def test_rows_are_the_typed_columns_of_the_table(result, folder):
     with open(folder / "summary.csv", newline="") as table:
         texts = list(csv.DictReader(table))
-    assert [list(row) for row in result.rows] == [list(row) for row in texts]
+    errors = ["error", "error_best_low", "error_best_high", "error_limit"]
+    assert [list(row) for row in result.rows] == [[*row, *errors] for row in texts]
     for row, text in zip(result.rows, texts):
-        assert row == {name: None if it == "" else type(row[name])(it) for name, it in text.items()}
+        assert all(row[name] == (None if it == "" else type(row[name])(it)) for name, it in text.items())
         assert [type(row[name]) for name in ["solver", "n", "failures", "queries_mean"]] == [str, int, int, float]
     assert ksearch.load(folder).rows == result.rows
 

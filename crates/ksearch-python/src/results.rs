@@ -20,6 +20,8 @@ fn markup(name: &str) -> PyResult<Markup> {
     }
 }
 
+type Packed = ((String, u64), Option<String>, Option<PathBuf>, Vec<Option<f64>>);
+
 #[pyclass(frozen, module = "ksearch._native")]
 pub struct Results(pub ksearch::Results);
 
@@ -36,18 +38,14 @@ impl Results {
 
     /// For `pickle`.
     #[new]
-    fn unpacked(
-        table: (String, u64),
-        sweep: Option<String>,
-        folder: Option<PathBuf>,
-    ) -> PyResult<Self> {
-        ksearch::Results::unpacked((table, sweep, folder))
+    fn unpacked(packed: Packed) -> PyResult<Self> {
+        ksearch::Results::unpacked(packed)
             .map(Self)
             .map_err(exception)
     }
 
-    fn __getnewargs__(&self) -> ((String, u64), Option<String>, Option<PathBuf>) {
-        self.0.packed()
+    fn __getnewargs__(&self) -> (Packed,) {
+        (self.0.packed(),)
     }
 
     fn plot(&self, block: &str) -> PyResult<(Figure, Vec<Told>)> {

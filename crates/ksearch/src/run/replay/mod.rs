@@ -250,7 +250,7 @@ impl<'r> Replay<'r> {
     fn give_sweep(&self) -> &'static str {
         match self.spelling {
             Spelling::Arguments if self.sweep.is_none() => {
-                "; give the replay that program's `sweep`"
+                "; give the replay that program's sweep, as `sweep=` in Python or `.sweep()` in Rust"
             }
             _ => "",
         }
