@@ -2,10 +2,15 @@ CARGO ?= cargo
 CARGO_TARGET_DIR ?= target
 KSEARCH = $(CARGO_TARGET_DIR)/release/ksearch
 VENV = $(CARGO_TARGET_DIR)/venv
-BINDINGS = --manifest-path crates/ksearch-python/Cargo.toml
 FUZZ_SECONDS ?= 60
 
-.PHONY: help build reproduce quick test test-python lint bench bench-python venv wheel coverage scale slurm-test cross-test install-test fuzz
+.PHONY: help build reproduce quick test test-build test-rust test-python lint bench bench-python venv wheel coverage scale slurm-test cross-test install-test fuzz
+
+define install_wheel
+	rm -f "$(CARGO_TARGET_DIR)"/wheels/ksearch-*.whl
+	"$(VENV)/bin/maturin" build $(1) --interpreter "$(VENV)/bin/python" --target-dir "$(CARGO_TARGET_DIR)" --out "$(CARGO_TARGET_DIR)/wheels"
+	"$(VENV)/bin/pip" install --quiet --disable-pip-version-check --force-reinstall --no-deps "$(CARGO_TARGET_DIR)"/wheels/ksearch-*.whl
+endef
 
 help: ## List these targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "make %-14s%s\n", $$1, $$2 }' Makefile
@@ -21,12 +26,17 @@ reproduce: build ## Recompute every experiment into results/, write the report a
 quick: build ## Take a look in a few seconds; writes under target/ and leaves results/ alone
 	"$(KSEARCH)" run scripts/quick.toml --out "$(CARGO_TARGET_DIR)/quick" --fresh
 
-test: ## Run every test (needs python3 with venv)
-	$(CARGO) test --workspace --locked
-	$(MAKE) test-python
+test: ## Run every test, those in Rust beside those in Python (needs python3 with venv)
+	$(MAKE) -j2 test-rust test-python
 
-test-python: wheel ## Run the tests of the Python package
-	$(CARGO) build --locked -p ksearch
+test-build:
+	$(CARGO) test --workspace --locked --no-run
+
+test-rust: test-build ## Run the tests of the two crates
+	$(CARGO) test --workspace --locked --quiet
+
+test-python: test-build venv ## Run the tests of the Python package, on a wheel built as the Rust tests are
+	$(call install_wheel,--profile dev --features as-tested)
 	KSEARCH="$(CARGO_TARGET_DIR)/debug/ksearch" "$(VENV)/bin/pytest" -q
 
 venv: ## Install the pinned Python tools into target/venv
@@ -34,15 +44,11 @@ venv: ## Install the pinned Python tools into target/venv
 	"$(VENV)/bin/pip" install --quiet --disable-pip-version-check -r python/requirements.txt
 
 wheel: venv ## Build the Python package into target/wheels, and install it into target/venv
-	rm -f "$(CARGO_TARGET_DIR)"/wheels/ksearch-*.whl
-	"$(VENV)/bin/maturin" build --release --interpreter "$(VENV)/bin/python" --target-dir "$(CARGO_TARGET_DIR)" --out "$(CARGO_TARGET_DIR)/wheels"
-	"$(VENV)/bin/pip" install --quiet --disable-pip-version-check --force-reinstall --no-deps "$(CARGO_TARGET_DIR)"/wheels/ksearch-*.whl
+	$(call install_wheel,--release)
 
 lint: ## Check formatting and run clippy
 	$(CARGO) fmt --all --check
-	$(CARGO) fmt $(BINDINGS) --check
 	$(CARGO) clippy --workspace --all-targets --locked -- -D warnings
-	$(CARGO) clippy $(BINDINGS) --target-dir "$(CARGO_TARGET_DIR)" --locked -- -D warnings
 
 bench: ## Measure the solvers' speed, the cost of whole runs, the audit's power and the Python package
 	$(CARGO) bench --locked --bench speed --bench runs --bench audit --bench staircase

@@ -42,7 +42,7 @@ install_and_run path --locked --path crates/ksearch
 install_and_run git --locked --git "file://$repository" ksearch
 
 rm -f -- "$CARGO_TARGET_DIR"/package/*.crate
-cargo package --quiet --workspace --no-verify --allow-dirty
+cargo package --quiet -p ksearch-core -p ksearch --no-verify --allow-dirty
 for crate in "$CARGO_TARGET_DIR"/package/*.crate; do
     tar -xzf "$crate" -C "$work"
 done

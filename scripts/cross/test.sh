@@ -19,7 +19,7 @@ for_target() {
 }
 
 # The bindings take in the library and the command.
-for_target aarch64-apple-darwin check --manifest-path crates/ksearch-python/Cargo.toml
+for_target aarch64-apple-darwin check -p ksearch-python
 echo "the command and the Python bindings type-check for ARM macOS"
 
 for_target aarch64-unknown-linux-gnu build -p ksearch
