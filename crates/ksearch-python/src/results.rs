@@ -20,7 +20,12 @@ fn markup(name: &str) -> PyResult<Markup> {
     }
 }
 
-type Packed = ((String, u64), Option<String>, Option<PathBuf>, Vec<Option<f64>>);
+type Packed = (
+    (String, u64),
+    Option<String>,
+    Option<PathBuf>,
+    Vec<Option<f64>>,
+);
 
 #[pyclass(frozen, module = "ksearch._native")]
 pub struct Results(pub ksearch::Results);

@@ -21,7 +21,12 @@ use crate::text::grouped_by;
 use crate::{text, threads};
 
 /// A result's table with its format, its sweep, its folder and the pace of each row.
-pub type Packed = ((String, u64), Option<String>, Option<PathBuf>, Vec<Option<f64>>);
+pub type Packed = (
+    (String, u64),
+    Option<String>,
+    Option<PathBuf>,
+    Vec<Option<f64>>,
+);
 
 /// The rows and the figures of a run or of a result folder. It prints as the table of
 /// `ksearch run`, and serialises as that command's JSON.
@@ -196,7 +201,7 @@ impl Results {
             self.source.clone(),
             self.sweep_text.clone(),
             self.folder.clone(),
-self.rows.iter().map(|row| row.pace).collect(),
+            self.rows.iter().map(|row| row.pace).collect(),
         )
     }
 
@@ -204,7 +209,9 @@ self.rows.iter().map(|row| row.pace).collect(),
     #[doc(hidden)]
     pub fn unpacked((source, sweep_text, folder, paces): Packed) -> Result<Self> {
         let mut rows = read::parse(&source.0, Path::new(SUMMARY), source.1, &|_| {})?;
-        for (row, pace) in rows.iter_mut().zip(paces) { row.pace = pace; }
+        for (row, pace) in rows.iter_mut().zip(paces) {
+            row.pace = pace;
+        }
         let mut results = Self {
             source,
             sweep_text,

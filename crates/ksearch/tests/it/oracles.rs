@@ -263,6 +263,6 @@ fn many_jobs_fit_under_a_low_limit_on_open_files() {
             "ulimit {limit}; ksearch solve --n 2 --k 1 --solver scan --batch 20 --no-audit --jobs 128 --probe '{probe}'"
         );
         let ran = crate::common::Ran::of(Scratch::new().start(&line)).ends(0, &[]);
-        assert!(ran.out.contains("values: 2"), "{}", ran.out);
+        assert!(ran.out.contains("values:  2"), "{}", ran.out);
     }
 }
