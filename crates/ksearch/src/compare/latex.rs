@@ -3,7 +3,7 @@
 use super::{Entry, ErrorStatus};
 use crate::results::columns::Shown;
 use crate::summary::Basis;
-use crate::text::cell::Cell;
+use crate::text::cell::{Cell, Content};
 use crate::text::number::{round_to, short};
 use crate::text::table::Table;
 
@@ -28,9 +28,10 @@ fn mark(entry: &Entry) -> (&'static str, &'static str) {
 }
 
 /// The table and its footnotes.
-pub fn table(entries: &[&Entry], columns: &[Shown]) -> (Table, Vec<String>) {
+pub fn table(entries: &[&Entry], columns: &[Shown], has_intervals: bool) -> (Table, Vec<String>) {
     let heading = |column| match column {
         &Shown::Ratio => "÷ baseline",
+        &Shown::Error if !has_intervals => "error",
         other => other.heading(),
     };
     let mut table = Table::new(&columns.iter().map(heading).collect::<Vec<_>>());
@@ -44,7 +45,11 @@ pub fn table(entries: &[&Entry], columns: &[Shown]) -> (Table, Vec<String>) {
             }
             (Shown::Ratio, cell) if entry.is_baseline => cell.marked(""),
             (Shown::Ratio, _) => entry.ratio.map(|it| it.value).into(),
-            (Shown::Error, cell) => cell.marked(mark(entry).0),
+            (Shown::Error, cell) => match cell.content {
+                Content::Interval([value, ..]) if !has_intervals => Cell::from(value),
+                _ => cell,
+            }
+            .marked(mark(entry).0),
             (Shown::Verdict, cell) => cell.to_string().to_lowercase().as_str().into(),
             (_, cell) => cell,
         };

@@ -159,9 +159,25 @@ impl Comparison {
             }
         };
         if markup == Markup::Latex {
-            let (table, notes) = super::latex::table(&entries, &columns);
-            return Ok(latex::comments(&[above, conclusions(self)].concat())
-                + &trimmed(table).latex(&notes));
+            let form = |dropped: &[Shown], has_intervals| {
+                let mut kept = columns.clone();
+                kept.retain(|it| !dropped.contains(it));
+                let (table, notes) = super::latex::table(&entries, &kept, has_intervals);
+                (trimmed(table).tabular(), notes)
+            };
+            let mut forms = vec![form(&[], true)];
+            if !are_named {
+                let derived = [Shown::TimesFloor, Shown::Ratio];
+                forms.extend([
+                    form(&derived[..1], true),
+                    form(&derived, true),
+                    form(&derived, false),
+                ]);
+                forms.dedup();
+            }
+            return Ok(
+                latex::comments(&[above, conclusions(self)].concat()) + &latex::fitted(&forms)
+            );
         }
         let table = columns::table(&columns, entries.iter().map(|it| it.line()));
         Ok(trimmed(table).page(markup, &above, &conclusions(self)))

@@ -160,21 +160,31 @@ fn math(number: &Numeral) -> [String; 2] {
     }
 }
 
-/// Sets `tabular` in the largest of a few sizes at which it fits the line, with `notes` under it.
-pub fn fitted(tabular: &str, notes: &[String]) -> String {
-    let notes: Vec<String> = notes.iter().map(|note| text(note)).collect();
-    let sizes = [("footnotesize", 3), ("scriptsize", 2), ("tiny", 1)].map(|(size, gap)| {
+/// Sets the first of the `forms`, each a tabular with its notes, that fits the line in type that
+/// can be read. Only the last form goes on to smaller type.
+pub fn fitted(forms: &[(String, Vec<String>)]) -> String {
+    let step_down = |(size, gap): (&str, u8)| {
         format!(
             "\\ifdim\\wd0>\\linewidth \\{size}\\tabcolsep={gap}pt \\sbox0{{\\ksearchtable}}\\fi\n"
         )
-    });
-    format!(
-        "\\begingroup\\def\\arraystretch{{1.2}}%\n\\def\\ksearchtable{{%\n{tabular}}}%\n\\small\\tabcolsep=5pt \\sbox0{{\\ksearchtable}}%\n{}\
-         \\noindent\\begin{{minipage}}{{\\linewidth}}\\centering\\ksearchtable\\par\\smallskip\n\
-         \\raggedright\\scriptsize {}\\par\n\\end{{minipage}}\n\\endgroup\n",
-        sizes.concat(),
-        notes.join("\n")
-    )
+    };
+    let mut latex = "\\begingroup\\def\\arraystretch{1.2}%\n".to_owned();
+    for (index, (tabular, notes)) in forms.iter().enumerate() {
+        let notes: Vec<String> = notes.iter().map(|note| text(note)).collect();
+        let form = format!(
+            "\\def\\ksearchtable{{%\n{tabular}}}%\n\\def\\ksearchnotes{{{}}}%\n\\small\\tabcolsep=5pt \\sbox0{{\\ksearchtable}}%\n{}",
+            notes.join("\n"),
+            step_down(("footnotesize", 3))
+        );
+        latex += &match index {
+            0 => form,
+            _ => format!("\\ifdim\\wd0>\\linewidth % A narrower form.\n{form}\\fi\n"),
+        };
+    }
+    latex.extend([("scriptsize", 2), ("tiny", 1)].map(step_down));
+    latex
+        + "\\noindent\\begin{minipage}{\\linewidth}\\centering\\ksearchtable\\par\\smallskip\n\
+             \\raggedright\\scriptsize \\ksearchnotes\\par\n\\end{minipage}\n\\endgroup\n"
 }
 
 pub fn comments(lines: &[String]) -> String {

@@ -109,7 +109,7 @@ impl Table {
     }
 
     /// Numbers are aligned at their decimal points.
-    pub fn latex(&self, notes: &[String]) -> String {
+    pub fn tabular(&self) -> String {
         let is_split: Vec<bool> = (0..self.header.len())
             .map(|it| self.is_numeric(it))
             .collect();
@@ -132,10 +132,9 @@ impl Table {
             .iter()
             .map(|&it| if it { "r@{}l" } else { "l" })
             .collect();
-        let tabular = format!(
+        format!(
             "\\begin{{tabular}}{{{columns}}}\n\\hline\n{header}\\hline\n{body}\\hline\n\\end{{tabular}}"
-        );
-        latex::fitted(&tabular, notes)
+        )
     }
 
     /// The table between the lines `above` and the sentences `below`. In LaTeX both are comments.
@@ -162,7 +161,10 @@ impl Table {
                 let paragraph = |line: &str| format!("<p>{}</p>\n", html_text(line));
                 each(above, &paragraph) + &self.html() + &each(below, &paragraph)
             }
-            Markup::Latex => latex::comments(&[above, below].concat()) + &self.latex(&[]),
+            Markup::Latex => {
+                latex::comments(&[above, below].concat())
+                    + &latex::fitted(&[(self.tabular(), Vec::new())])
+            }
         }
     }
 
