@@ -161,6 +161,8 @@ impl DataPoint {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct ReferenceLine {
     pub label: String,
+    /// The label of the series whose entry in the legend it takes over.
+    pub series: Option<String>,
     /// The colour of the series that it belongs to, or else ink.
     pub colour: Option<usize>,
     /// The number of its pattern, where 0 is solid.

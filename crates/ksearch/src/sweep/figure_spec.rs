@@ -56,6 +56,8 @@ pub enum CurveKind {
     Formula(Expr),
     /// Multiplied by the constant that fits the data best.
     Fitted(Expr),
+    /// The same, plus a second fitted constant.
+    Shifted(Expr),
     /// c·x^a, with both fitted to each series.
     Power,
     /// The walk's exact error.
@@ -94,7 +96,9 @@ impl CurveKind {
 
     pub fn text(&self) -> &str {
         match self {
-            Self::Formula(formula) | Self::Fitted(formula) => formula.text(),
+            Self::Formula(formula) | Self::Fitted(formula) | Self::Shifted(formula) => {
+                formula.text()
+            }
             Self::Power => "power",
             Self::Exact => "exact",
             Self::Bound => "bound",

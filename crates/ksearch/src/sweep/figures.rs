@@ -278,16 +278,34 @@ impl Names<'_> {
         if !field.is_table() {
             return Ok(Curve::new(self.curve_kind(field, None, figure)?));
         }
-        let table = field.table(&["formula", "fit", "label", "solver", "from", "to"])?;
+        let table = field.table(&[
+            "formula",
+            "fit",
+            "intercept",
+            "label",
+            "solver",
+            "from",
+            "to",
+        ])?;
         let formula = table.require("formula", "`formula = \"k^3 log n\"`")?;
-        let stray = ["fit", "solver", "from", "to"]
+        let stray = ["fit", "intercept", "solver", "from", "to"]
             .into_iter()
             .find_map(|key| table.get(key));
         if let (Some(stray), false) = (stray, matches!(figure, FigureKind::Lines)) {
             return Err(stray.error("only the curves of a `lines` figure have this; remove it"));
         }
+        let kind = self.curve_kind(formula, table.read("fit", Field::flag)?, figure)?;
+        let kind = match (kind, table.get("intercept")) {
+            (CurveKind::Fitted(formula), Some(intercept)) if intercept.flag()? => {
+                CurveKind::Shifted(formula)
+            }
+            (_, Some(intercept)) if intercept.flag()? => {
+                return Err(intercept.error("only a fitted formula has this; remove it"));
+            }
+            (kind, _) => kind,
+        };
         Ok(Curve {
-            kind: self.curve_kind(formula, table.read("fit", Field::flag)?, figure)?,
+            kind,
             label: table.read("label", Field::text)?,
             solver: table.read("solver", |field| self.solver(field))?,
             range: range(&table)?,

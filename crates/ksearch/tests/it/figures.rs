@@ -1,6 +1,7 @@
 //! Figures and the report: awkward data, awkward labels, and tables that a spreadsheet saved.
 
 mod baselines;
+mod defaults;
 mod drawn;
 mod pages;
 

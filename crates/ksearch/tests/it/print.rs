@@ -82,11 +82,11 @@ fn panels_filters_and_distributions_take_the_right_cells() {
 }
 
 #[test]
-fn four_varying_axes_give_at_most_six_figures() {
+fn four_varying_axes_give_two_figures_each() {
     let scratch = Scratch::new();
     let grid = "n = [16, 32, 64], k = [1, 2, 3], delta = [0.1, 0.2, 0.3], gamma = [0.3, 0.4, 0.5]";
     scratch.summary(format!("trials = 2\nstyle.formats = [\"svg\"]\ngrid = {{ {grid} }}\nsolver = [{{ kind = \"bisect\" }}]"), "out");
-    assert!((2..=6).contains(&scratch.ok("plot out").out.lines().count()));
+    assert_eq!(scratch.ok("plot out").out.lines().count(), 8);
 }
 
 #[test]

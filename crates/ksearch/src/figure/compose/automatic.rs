@@ -3,16 +3,21 @@
 use std::cmp::Reverse;
 use std::collections::HashSet;
 
-use super::grouping::follows;
+use super::grouping::{Grouping, follows};
+use super::reading::Reading;
 use crate::cell::{Axis, Dimension, without_constants};
 use crate::expr::Expr;
 use crate::summary::Col;
+use crate::summary::estimate::Estimate;
 use crate::summary::{Row, split_dimensions, variables};
 use crate::sweep::figure_spec::{AxisSpec, Curve, CurveKind, FigureKind, FigureSpec};
 use crate::sweep::style::Style;
 use crate::text::grouped_by;
 
-const MOST_FIGURES: usize = 6;
+/// Two for each axis, and two to spare.
+const MOST_FIGURES: usize = 12;
+/// An error under this share of δ is drawn as an arrow, so that the range near δ can be read.
+const LEAST_ERROR: f64 = 1e-3;
 
 /// The axes, constants and parameters that vary on their own, those with the most values first.
 pub fn varying<'r>(rows: &[&'r Row]) -> Vec<&'r str> {
@@ -85,6 +90,36 @@ pub fn specs(rows: &[&Row], style: &Style) -> Vec<FigureSpec> {
     }
     specs.truncate(MOST_FIGURES);
     specs
+}
+
+/// Leaves out the cells that have no other value of the axis along x, unless that is all of them.
+/// Says whether it left out any.
+pub fn keep_varied(spec: &FigureSpec, readings: &mut Vec<Reading>) -> bool {
+    let Some(&axis) = Axis::ALL.iter().find(|it| spec.x.uses(it.name())) else {
+        return false;
+    };
+    let rows: Vec<&Row> = readings.iter().map(|it| it.row).collect();
+    let grouping = Grouping::new(spec, &[&spec.x], &rows);
+    let x = |row: &Row| row.dimension(Dimension::Axis(axis));
+    let varied: HashSet<String> = grouped_by(rows, |row| grouping.group(row))
+        .into_iter()
+        .filter(|same| same.iter().any(|row| x(row) != x(same[0])))
+        .map(|same| grouping.group(same[0]))
+        .collect();
+    let before = readings.len();
+    readings.retain(|it| varied.is_empty() || varied.contains(&grouping.group(it.row)));
+    readings.len() < before
+}
+
+/// Gives an error far under δ as its upper limit, and rings a cost that was bought with failures.
+pub fn relate_to_delta(spec: &FigureSpec, reading: &mut Reading) {
+    let least = LEAST_ERROR * reading.row.problem.delta();
+    if !spec.y.uses("error") {
+        reading.is_ringed = reading.row.seems_above_delta();
+    } else if reading.estimate.value < least {
+        reading.estimate = Estimate::exactly(reading.estimate.high.max(least));
+        reading.is_limit = true;
+    }
 }
 
 /// Budgets that follow the floor are set out as its multiples.

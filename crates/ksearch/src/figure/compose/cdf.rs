@@ -83,6 +83,7 @@ fn uprights(spec: &FigureSpec, traces: &[Trace], y: &PlotAxis) -> Vec<ReferenceL
             .filter_map(|trace| value(formula, trace.first_row()))
         {
             lines.push(ReferenceLine {
+                series: None,
                 label: curve
                     .label
                     .clone()

@@ -37,6 +37,7 @@ pub fn contours(
                 .filter(|it| it.is_finite())
         };
         let line = |points| ReferenceLine {
+            series: None,
             label: label.clone(),
             colour: None,
             dashes,

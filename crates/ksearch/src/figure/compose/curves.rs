@@ -30,8 +30,8 @@ struct Draft {
     name: String,
     /// The series or group that it belongs to, named if the curve has several lines.
     owner: String,
-    /// What its label must say whatever its name. It then names its owner itself.
-    finding: Option<String>,
+    /// The label of a series, and what the curve finds of it. They then share an entry in the legend.
+    finding: Option<(String, String)>,
     colour: Option<usize>,
     /// The label of the series that it runs through.
     predicts: Option<String>,
@@ -70,8 +70,9 @@ pub fn curves<'s>(
             curves.drawn.push(curve.kind.text());
             curves.predicted.extend(draft.predicts);
             curves.lines.push(ReferenceLine {
+                series: draft.finding.clone().map(|(series, _)| series),
                 label: match draft.finding {
-                    Some(finding) => format!("{name} {finding}"),
+                    Some((_, finding)) => format!("{}: {name}, {finding}", draft.owner),
                     None if needs_owners => format!("{name}, {}", draft.owner),
                     None => name,
                 },
@@ -112,6 +113,9 @@ fn drafts(
         CurveKind::Fitted(formula) => for_each_group(&traces, |group| {
             fitted(formula, group[0], curve, scale, panel.is_some())
         }),
+        CurveKind::Shifted(formula) => {
+            for_each_group(&traces, |group| shifted(formula, group[0], curve, scale))
+        }
         CurveKind::Power => traces
             .iter()
             .filter_map(|trace| power(x, trace, curve, scale, panel))
@@ -252,8 +256,10 @@ fn power(
         .points()
         .map(|it| (it.x, law.factor * exp(value * ln(it.x))));
     Some(Draft {
-        finding: Some(format!(
-            "fitted to {owner}: a = {value:.2} [{low:.2}, {high:.2}]"
+        owner,
+        finding: Some((
+            trace.label(),
+            format!("a = {value:.2} [{low:.2}, {high:.2}]"),
         )),
         colour: Some(trace.style.colour),
         predicts: predicted(trace, curve),
@@ -267,25 +273,62 @@ fn fitted(formula: &Expr, trace: &Trace, curve: &Curve, scale: Scale, hides_fact
         .filter_map(|(row, point)| Some(point.y.value / value(formula, row)?));
     let logs: Vec<f64> = ratios.map(ln).filter(|log| log.is_finite()).collect();
     let factor = exp(logs.iter().sum::<f64>() / logs.len() as f64);
-    let text = typeset(formula.text());
-    let is_sum = formula.text().replace("^-", "").contains(['+', '-']);
-    let product = match text.strip_prefix("1/") {
-        _ if is_sum => format!("·({text})"),
-        Some(divisor) => format!("/{divisor}"),
-        None => format!("·{text}"),
-    };
     let factor_text = if hides_factor {
         "c".to_owned()
     } else {
         constant(factor)
     };
-    let name = format!("{factor_text}{product}, fitted to {}", trace.solver);
+    let name = format!(
+        "{factor_text}{}, fitted to {}",
+        times(formula),
+        trace.solver
+    );
     let scaled = values(formula, &[trace])
         .into_iter()
         .map(|(x, y)| (x, factor * y));
+    // Points that it misses keep a line of their own.
+    let is_near = logs.iter().all(|log| (log - ln(factor)).abs() < ln(2.0));
+    Draft {
+        predicts: predicted(trace, curve).filter(|_| is_near),
+        ..Draft::new(name, scaled.collect(), scale)
+    }
+}
+
+/// c·formula + b by ordinary least squares. It has no points unless the formula takes two values.
+fn shifted(formula: &Expr, trace: &Trace, curve: &Curve, scale: Scale) -> Draft {
+    let pairs: Points = measured(trace, curve)
+        .filter_map(|(row, point)| Some((value(formula, row)?, point.y.value)))
+        .collect();
+    let mean =
+        |of: &dyn Fn(&(f64, f64)) -> f64| pairs.iter().map(of).sum::<f64>() / pairs.len() as f64;
+    let (x, y) = (mean(&|it| it.0), mean(&|it| it.1));
+    let factor = mean(&|it| (it.0 - x) * (it.1 - y)) / mean(&|it| (it.0 - x) * (it.0 - x));
+    let intercept = y - factor * x;
+    let line = values(formula, &[trace])
+        .into_iter()
+        .map(|(x, y)| (x, factor * y + intercept));
+    let sign = if intercept < 0.0 { '−' } else { '+' };
+    let name = format!(
+        "{}{} {sign} {}, fitted to {}",
+        constant(factor),
+        times(formula),
+        constant(intercept.abs()),
+        trace.solver
+    );
     Draft {
         predicts: predicted(trace, curve),
-        ..Draft::new(name, scaled.collect(), scale)
+        ..Draft::new(name, line.collect(), scale)
+    }
+}
+
+/// The formula as it stands after its factor.
+fn times(formula: &Expr) -> String {
+    let text = typeset(formula.text());
+    let is_sum = formula.text().replace("^-", "").contains(['+', '-']);
+    match text.strip_prefix("1/") {
+        _ if is_sum => format!("·({text})"),
+        Some(divisor) => format!("/{divisor}"),
+        None => format!("·{text}"),
     }
 }
 

@@ -1,5 +1,6 @@
 //! Figures of points, with a line through each series.
 
+use super::automatic;
 use super::builder::{Builder, MAX_SERIES};
 use super::curves::curves;
 use super::grouping::Grouping;
@@ -18,9 +19,18 @@ use crate::text::grouped_by;
 const COMFORTABLE_SERIES: usize = 7;
 const MAX_POINTS: usize = 200;
 
-pub fn figure(mut builder: Builder, readings: Vec<Reading>) -> Option<Figure> {
+pub fn figure(mut builder: Builder, mut readings: Vec<Reading>) -> Option<Figure> {
     let spec = builder.spec;
     let (x_text, y_text) = (spec.x.expr.text(), spec.y.expr.text());
+    if !spec.is_asked && automatic::keep_varied(spec, &mut readings) {
+        builder.remarks.push(format!(
+            "Only the cells that vary {} are shown.",
+            typeset(x_text)
+        ));
+    }
+    for reading in readings.iter_mut().filter(|_| !spec.is_asked) {
+        automatic::relate_to_delta(spec, reading);
+    }
     let settings = levels::settings(&spec.x.expr);
     let place = |it: &Reading| levels::place(&spec.x.expr, &settings, it.row);
     let has_place = readings.iter().map(|it| (it.row, place(it).is_some()));
@@ -91,12 +101,8 @@ pub fn figure(mut builder: Builder, readings: Vec<Reading>) -> Option<Figure> {
     }
     let arrangement = arrangement(spec, &rows, &panels);
     let words = [format!("{y_text} vs {x_text}"), caption(spec)];
-    Some(builder.finish(
-        Figure::new([x, y], panels, arrangement),
-        words,
-        &grouping,
-        &rows,
-    ))
+    let figure = Figure::new([x, y], panels, arrangement);
+    Some(builder.finish(figure, words, &grouping, &rows))
 }
 
 /// Which rows lie on one line, before any panels are added.

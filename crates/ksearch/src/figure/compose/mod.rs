@@ -107,7 +107,7 @@ pub fn ratios(
         row,
         estimate,
         is_limit: false,
-        is_ringed: row.seems_above_delta(),
+        is_ringed: false,
     });
     lines::figure(
         Builder::new(&spec, &rows, &title, notes),

@@ -44,6 +44,7 @@ impl SearchPicture<'_> {
         let is_sample = marked.len() > MOST_MARKED_VALUES;
         let height = |y: u64| (y - 1) as f64 + self.first_point;
         let level = |value: u64| ReferenceLine {
+            series: None,
             label: values.to_owned(),
             colour: None,
             dashes: 2,

@@ -62,6 +62,7 @@ impl TrialPicture<'_> {
             .lines
             .extend(self.wrong_values.iter().take(MOST_MARKED).map(|&value| {
                 ReferenceLine {
+                    series: None,
                     label: "wrong value returned".to_owned(),
                     colour: Some(alarm),
                     dashes: 1,
@@ -95,6 +96,7 @@ impl TrialPicture<'_> {
                     .chain(unlikely(&|it| it.share))
                     .collect(),
                 lines: vec![ReferenceLine {
+                    series: None,
                     label: "true rate there".to_owned(),
                     colour: None,
                     dashes: 0,

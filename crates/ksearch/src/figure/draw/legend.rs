@@ -6,7 +6,7 @@ use plotters::style::text_anchor::HPos;
 use super::font;
 use super::pen::{ARROW, Area, FAINT, INK, Pen, Spot, colour};
 use crate::error::Result;
-use crate::figure::model::{Arrangement, DatasetStyle, Figure};
+use crate::figure::model::{Arrangement, Dataset, DatasetStyle, Figure, ReferenceLine};
 use crate::sweep::style::LegendPlace;
 use crate::text::grouped_by;
 
@@ -86,9 +86,12 @@ impl Legend {
     pub fn new(figure: &Figure, pen: Pen, room: f64) -> Self {
         let lines = |label: &str| font::wrap(label, pen.em, room - (SAMPLE + GAP) * pen.em, 2);
         let mut entries = Vec::new();
-        for same in grouped_by(figure.datasets(), |dataset| {
-            (dataset.label.as_str(), dataset.style)
-        }) {
+        let is_of =
+            |line: &ReferenceLine, dataset: &Dataset| line.series.as_ref() == Some(&dataset.label);
+        let unfitted = figure
+            .datasets()
+            .filter(|it| !figure.lines().any(|line| is_of(line, it)));
+        for same in grouped_by(unfitted, |dataset| (dataset.label.as_str(), dataset.style)) {
             let style = same[0].style;
             let is_joined = same.iter().any(|dataset| figure.is_joined(dataset));
             entries.push(Entry {
@@ -109,7 +112,10 @@ impl Legend {
             entries.push(Entry {
                 lines: lines(&same[0].label),
                 stroke: Some((style, same[0].dashes)),
-                symbol: None,
+                symbol: figure
+                    .datasets()
+                    .find(|it| is_of(same[0], it))
+                    .map(|it| Symbol::Marker(it.style)),
             });
         }
         entries.extend(Symbol::used_in(figure).map(|(symbol, meaning)| Entry {

@@ -158,9 +158,11 @@ fn a_power_curve_gives_each_series_its_exponent_and_interval() {
                    { name = 'short', x = 'n', curves = ['power'] }]",
     );
     for solver in ["bayes", "bisect"] {
-        assert!(drawn.svg("known").contains(&format!(
-            "\n5·kᵃ fitted to {solver}: a = 1.50 [1.50, 1.50]\n"
-        )));
+        assert!(
+            drawn
+                .svg("known")
+                .contains(&format!("\n{solver}: 5·kᵃ, a = 1.50 [1.50, 1.50]\n"))
+        );
     }
     // For three evenly spaced points the fit has a closed form, with t = 12.706 on one degree of freedom.
     let [a, b, c] =
@@ -170,7 +172,7 @@ fn a_power_curve_gives_each_series_its_exponent_and_interval() {
         12.706 * (a - 2.0 * b + c).abs() / 12_f64.sqrt(),
     );
     let expected = format!(
-        "a power fitted to bayes, n = 64: a = {slope:.2} [{:.2}, {:.2}]",
+        "bayes, n = 64: a power, a = {slope:.2} [{:.2}, {:.2}]",
         slope - margin,
         slope + margin
     );
