@@ -8,6 +8,18 @@ usage: submit.sh SWEEP.toml SHARDS [--out DIR] [--allow-external] [SBATCH OPTION
 
 example: submit.sh big.toml 64 --cpus-per-task=8 --time=4:00:00 --array=%16
 Set KSEARCH to the program's path if it is not on the PATH. Submit again to carry on after a failure.
+
+  --out DIR             the result's folder; for sbatch's log, write --output in full
+  --allow-external      needed for an external solver
+  --array=%16           at most 16 tasks at once; --array=3,7 runs just those shards
+  --dependency, --hold  go to the array alone
+  --wait                goes to the merge alone, as does SBATCH_WAIT
+  --clusters=a,b        the merge goes to the cluster that took the array; all must see the same files
+  --signal=USR1@60      gets a missing B:, without which Slurm would not signal ksearch
+  --test-only           asks sbatch about the array, and submits nothing
+  --quiet               prints only the job number
+
+Any other option of sbatch, except --wrap, goes to both jobs. More shards than MaxArraySize are refused.
 END
     exit 2
 }

@@ -1,4 +1,4 @@
-//! Error rates, measured without waiting for failures. docs/error-rates.md has the methods.
+//! Error rates, measured without waiting for failures. The README beside this file has the methods.
 //!
 //! This serves the `ksearch` crate, and is no part of the promised API.
 

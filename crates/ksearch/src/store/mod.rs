@@ -1,4 +1,4 @@
-//! The files of a result folder. docs/results.md has the formats.
+//! The files of a result folder. docs/results.md has the formats, and the README here the journal's.
 
 pub mod coverage;
 pub mod disk;

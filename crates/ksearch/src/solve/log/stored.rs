@@ -1,4 +1,4 @@
-//! What a log holds for one search. docs/oracles.md has the format.
+//! What a log holds for one search. The README beside this file has the format.
 
 use std::collections::{HashMap, VecDeque};
 
