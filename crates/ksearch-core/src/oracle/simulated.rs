@@ -9,7 +9,9 @@ use crate::{Error, Problem, Secret, Seed};
 
 /// Bounds the memory of the cache of tails.
 const MAX_CACHED: usize = 1 << 15;
-const SAMPLER_SLOTS: usize = 64;
+const SAMPLER_SLOTS: usize = 2048;
+/// 2^64 over the golden ratio, for hashing.
+const GOLDEN_RATIO: u64 = 0x9e37_79b9_7f4a_7c15;
 /// Probabilities are held as multiples of one over this.
 const CERTAIN: u64 = 1 << 63;
 
@@ -34,14 +36,35 @@ pub struct Simulated {
     known: Box<Known>,
 }
 
+/// With twice its level, and its batch size.
+type KeyedSampler = ((u64, u64), Sampler);
+
 #[derive(Debug)]
 struct Known {
     problem: Problem,
     /// P[count ≥ threshold], by level, batch size and threshold.
     tails: FxHashMap<(u64, u64, u64), u64>,
-    /// Recent samplers with twice their levels. A search alternates between two levels, and between two
-    /// batch sizes that are mostly one apart, so these four get slots of their own.
-    samplers: Vec<Option<(u64, Sampler)>>,
+    /// Recent samplers, each in the slot that its key hashes to.
+    samplers: Vec<Option<Box<KeyedSampler>>>,
+    window: Window,
+}
+
+/// The points of two levels in a row. A search asks on either side of one element for long.
+#[derive(Debug, Default)]
+struct Window {
+    lower: u64,
+    /// Where the two levels and the next one begin.
+    starts: [u64; 3],
+}
+
+impl Window {
+    #[inline]
+    fn level(&self, y: u64) -> Option<u64> {
+        let [first, step, end] = self.starts;
+        (first..end)
+            .contains(&y)
+            .then(|| self.lower + u64::from(y >= step))
+    }
 }
 
 impl Simulated {
@@ -59,6 +82,7 @@ impl Simulated {
                 problem: *problem,
                 tails: FxHashMap::default(),
                 samplers: vec![None; SAMPLER_SLOTS],
+                window: Window::default(),
             }),
         })
     }
@@ -76,6 +100,7 @@ impl Simulated {
     pub fn restart(&mut self, secret: Secret, seed: Seed) -> Result<(), Error> {
         secret.fits(&self.known.problem)?;
         self.secret = secret;
+        self.known.window = Window::default();
         self.rng = seed.rng();
 
         Ok(())
@@ -102,16 +127,31 @@ impl Simulated {
         Ok(self.secret.position(y))
     }
 
+    /// The level at `y`, as the upper of the window's two after a move right, and else the lower.
+    #[cold]
+    fn move_window(&mut self, y: u64, queries: u64) -> Result<u64, OracleError> {
+        let level = self.level(y, queries)?;
+        let lower = level - u64::from(level > self.known.window.lower);
+        let (values, end) = (self.secret.values(), self.known.problem.n() + 1);
+        let value = |before: u64| values.get(before as usize).copied().unwrap_or(end);
+        let start = |level: u64| level.checked_sub(1).map_or(1, value);
+        self.known.window = Window {
+            lower,
+            starts: [lower, lower + 1, lower + 2].map(start),
+        };
+        Ok(level)
+    }
+
     /// One draw for a batch at the level `halves`/2.
     #[inline]
     pub(crate) fn count_at_half_level(&mut self, halves: u64, queries: u64) -> u64 {
-        let slot =
-            &mut self.known.samplers[((halves + queries % 2) % SAMPLER_SLOTS as u64) as usize];
-        let sampler = match slot {
-            Some((known, sampler)) if (*known, sampler.tosses()) == (halves, queries) => sampler,
+        let scattered = queries.wrapping_mul(GOLDEN_RATIO) >> 32;
+        let slot = &mut self.known.samplers[((scattered + halves) % SAMPLER_SLOTS as u64) as usize];
+        let (_, sampler) = match slot {
+            Some(known) if known.0 == (halves, queries) => &**known,
             _ => {
-                let coin = self.known.problem.coin_at_half_level(halves);
-                &slot.insert((halves, Sampler::new(coin, queries))).1
+                let sampler = Sampler::new(self.known.problem.coin_at_half_level(halves), queries);
+                &**slot.insert(Box::new(((halves, queries), sampler)))
             }
         };
         sampler.draw(&mut self.rng)
@@ -164,7 +204,10 @@ impl Simulated {
 
 impl Oracle for Simulated {
     fn count(&mut self, y: u64, queries: u64) -> Result<u64, OracleError> {
-        let level = self.level(y, queries)?;
+        let level = match self.known.window.level(y) {
+            Some(level) if queries <= MAX_BATCH => level,
+            _ => self.move_window(y, queries)?,
+        };
         if self.sampling == Sampling::Literal {
             return Ok(self.count_literally(y, queries));
         }
@@ -201,5 +244,34 @@ impl Oracle for Simulated {
         }
         let uniform = 1.0 - self.rng.random::<f64>();
         Some(((ln(uniform) / ln_1p(-surprise)) as u64).min(most))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    proptest! {
+        #![proptest_config(crate::seeded(500))]
+
+        #[test]
+        fn what_is_remembered_changes_no_answer(
+            secrets in prop::collection::vec([1_u64..9, 1..9, 1..9, 1..9], 1..4),
+            batches in prop::collection::vec((0_u64..10, 0_u64..400), 1..40),
+        ) {
+            let (problem, seed) = (Problem::new(8, 4, 0.1, 0.4).unwrap(), Seed::new(1));
+            let mut oracle = Simulated::new(&problem, Secret::new(&problem, [1; 4]).unwrap(), seed).unwrap();
+            for values in secrets {
+                let (secret, mut rng) = (Secret::new(&problem, values).unwrap(), seed.rng());
+                oracle.restart(secret.clone(), seed).unwrap();
+                for &(y, queries) in &batches {
+                    let draw = || Sampler::new(problem.coin(secret.position(y)), queries).draw(&mut rng);
+                    prop_assert_eq!(oracle.count(y, queries).ok(), (1..=8).contains(&y).then(draw));
+                    prop_assert!(oracle.count(y, MAX_BATCH + 1).is_err());
+                }
+            }
+        }
     }
 }
