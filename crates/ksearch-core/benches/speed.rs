@@ -137,8 +137,9 @@ fn bayes_against_draws(problem: &Problem) -> Outcome<()> {
         Ok(())
     })? / f64::from(TRIALS);
     println!(
-        "bayes, reference cell: {:.2} ms a trial; rand_distr takes {:.2} ms for its Binomial draws: {:.2} times as long (target 1.65)",
+        "bayes, reference cell: {:.2} ms a trial, or {:.0} ns a round; rand_distr takes {:.2} ms for its Binomial draws: {:.2} times as long (target 1.65)",
         bayes.seconds * 1e3,
+        bayes.seconds * 1e9 * f64::from(TRIALS) / batches.len() as f64,
         draws * 1e3,
         bayes.seconds / draws
     );

@@ -7,7 +7,7 @@ mod common;
 
 use common::{assert_rate_at_most, failures, seeded, simulate};
 use ksearch_core::{
-    Bayes, Family, Intervals, Oracle, OracleError, Problem, Sampling, Scan, Secret, Seed,
+    Bayes, Family, Intervals, Metered, Oracle, OracleError, Problem, Sampling, Scan, Secret, Seed,
     Simulated, Solver, floor,
 };
 use proptest::prelude::*;
@@ -81,7 +81,7 @@ fn told_the_wrong_family_its_error_is_still_at_most_delta() {
 fn told_the_family_it_meets_its_targets() {
     // Each target is more than five standard errors from the mean.
     for (family, n, k, trials, most) in [
-        (Family::Clusters, 1 << 20, 16, 2000, 1.13),
+        (Family::Clusters, 1 << 20, 16, 2000, 1.08),
         (Family::Bins, 34, 32, 200, 1.35),
         (Family::Bins, 130, 128, 20, 1.35),
     ] {
@@ -97,7 +97,7 @@ fn told_the_family_it_meets_its_targets() {
 
 #[test]
 fn error_is_at_most_delta_on_hard_fixed_secrets() {
-    let secrets: [(u64, &[u64]); 13] = [
+    let secrets: [(u64, &[u64]); 16] = [
         (3, &[1, 2, 3, 3]),
         (2, &[1]),
         (2, &[2]),
@@ -108,6 +108,10 @@ fn error_is_at_most_delta_on_hard_fixed_secrets() {
         (64, &[1, 2, 63, 64]),
         (64, &[20, 20, 20, 21]),
         (64, &[63, 63, 63, 63]),
+        // A carried test is false here, or is borrowed again and again.
+        (12, &[4, 4, 5]),
+        (16, &[3, 3, 4, 4, 5, 5]),
+        (16, &[5, 6, 7, 8, 9]),
         (3, &[1, 1, 1, 2, 2, 3, 3, 3]),
         (4, &[1, 3, 3, 3, 3, 3, 3, 3, 3, 4]),
         (5, &[1, 1, 2, 2, 3, 3, 4, 4, 5, 5, 5, 5]),
@@ -153,6 +157,37 @@ fn mean_queries_meet_their_targets() {
             .queries;
         let ratio = scan / mean(&problem, Family::Uniform, trials);
         assert!(ratio >= 6.0, "{problem:?}: {ratio}");
+    }
+}
+
+#[test]
+fn the_point_between_two_neighbours_is_paid_for_once() {
+    // At a small δ the cost is in the points that are certified: 5 for neighbours and 8 for values
+    // apart. A shared point waits for the slower of two tests, which adds 4% to each of three, so
+    // the ratio is 0.64. Its standard error is 0.002.
+    let problem = Problem::new(24, 4, 1e-300, 0.1).unwrap();
+    let queries = |values: [u64; 4]| {
+        let family = Family::Fixed(Secret::new(&problem, values).unwrap());
+        simulate(&problem, &family, bayes(), Sampling::Batched, 100)
+            .unwrap()
+            .1
+    };
+    let ratio = queries([9, 10, 11, 12]) / queries([6, 9, 12, 15]);
+    assert!((0.625..0.655).contains(&ratio), "{ratio}");
+}
+
+#[test]
+fn a_test_far_from_its_goal_gets_larger_batches() {
+    // Nearly all of this search is such tests, so nearly every round has four times the usual size.
+    let (problem, seed) = (Problem::new(2, 1, 1e-200, 0.01).unwrap(), Seed::new(4));
+    let capacity = 2_f64.ln() + 0.51 * 0.51_f64.ln() + 0.49 * 0.49_f64.ln();
+    for (batch, sizes) in [(0.02, 3.8..4.01), (0.2, 1.9..2.01), (0.3, 0.99..1.01)] {
+        let secret = Secret::new(&problem, [1]).unwrap();
+        let mut oracle = Metered::new(Simulated::new(&problem, secret, seed).unwrap());
+        let solver = bayes().with_constant("batch", batch).unwrap();
+        solver.solve(&problem, &mut oracle).unwrap();
+        let size = oracle.queries() as f64 / oracle.rounds() as f64 / (batch / capacity);
+        assert!(sizes.contains(&size), "{batch}: {size}");
     }
 }
 

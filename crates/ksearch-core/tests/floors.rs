@@ -102,12 +102,14 @@ fn the_optimal_policy_does_not_get_under_the_box_floor() {
         (3, 0.25, 0.01),
         (4, 0.25, 0.01),
         (4, 0.35, 1e-4),
+        (3, 0.2, 1e-3),
     ] {
         let problem = Problem::new(n, 1, delta, gamma).unwrap();
         let floor = floor::boxes(&problem, &Family::Clusters).unwrap();
         let optimum = optimum(delta, |price| {
             least_for_one_element(n as usize, gamma, price)
         });
+        println!("{problem:?}: {}", floor / optimum);
         assert!(
             0.3 * optimum < floor && floor <= optimum,
             "{problem:?}: {floor} {optimum}"
@@ -196,13 +198,14 @@ fn a_solver_that_is_told_the_family_comes_near_its_floor_and_stays_above() {
 
 #[test]
 fn bayes_meets_its_targets() {
+    // Each limit is about five standard errors or more above the mean.
     let cells = [
-        (Family::Clusters, 1 << 20, 16, 0.5, 1000, 1.19, Kind::Boxes),
-        (Family::Clusters, 1 << 20, 64, 0.5, 60, 1.16, Kind::Boxes),
-        (Family::Uniform, 1 << 20, 16, 0.5, 400, 1.27, Kind::Boxes),
-        (Family::Uniform, 320, 16, 0.5, 200, 1.6, Kind::Boxes),
-        (Family::Uniform, 64, 16, 0.25, 200, 1.6, Kind::Boxes),
-        (Family::Uniform, 16, 16, 0.5, 1000, 1.45, Kind::Crowded),
+        (Family::Clusters, 1 << 20, 16, 0.5, 1000, 1.145, Kind::Boxes),
+        (Family::Clusters, 1 << 20, 64, 0.5, 60, 1.11, Kind::Boxes),
+        (Family::Uniform, 1 << 20, 16, 0.5, 400, 1.21, Kind::Boxes),
+        (Family::Uniform, 320, 16, 0.5, 400, 1.42, Kind::Boxes),
+        (Family::Uniform, 64, 16, 0.25, 400, 1.40, Kind::Boxes),
+        (Family::Uniform, 16, 16, 0.5, 2000, 1.36, Kind::Crowded),
         (Family::Uniform, 4, 16, 0.5, 2000, 1.25, Kind::Crowded),
         (Family::Uniform, 16, 128, 0.5, 200, 1.25, Kind::Crowded),
         (Family::Uniform, 16, 128, 0.1, 200, 1.25, Kind::Crowded),

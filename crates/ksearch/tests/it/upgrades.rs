@@ -117,16 +117,26 @@ fn assert_opens_whole(fixture: &str) {
         "plot root/old",
         "compare root/old",
         "report root",
-        "replay root/old --row 4 --trial 5",
+        "replay root/old --row 3 --trial 5",
     ] {
         assert!(!scratch.ok(command).err.contains("note:"), "{command}");
     }
-    // A release that raises a revision must expect the note on outdated trials here instead.
+    // Half the trials are of an earlier `bayes`, and are made again. The others are kept.
+    let kept = rows(&stored[1].1).len() / 2;
     scratch
         .ksearch("run root/old/sweep.toml --out root/old")
-        .ends(0, &["ran 0 new trials"]);
+        .ends(
+            0,
+            &["(of bayes)", &format!("resuming from {kept} stored trials")],
+        );
+    assert_eq!(scratch.read("root/old/summary-outdated.csv"), stored[0].1);
+    let others = |table: &str| {
+        let lines = table.lines().filter(|it| !it.starts_with("bayes"));
+        lines.collect::<Vec<_>>().join("\n")
+    };
     for (name, old) in stored {
-        assert_extends(&scratch.read(&format!("root/old/{name}")), &old);
+        let new = scratch.read(&format!("root/old/{name}"));
+        assert_extends(&others(&new), &others(&old));
     }
 }
 

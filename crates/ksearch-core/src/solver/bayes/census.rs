@@ -19,27 +19,22 @@ pub(super) fn take(
 ) -> Result<Certificate, OracleError> {
     let goal = claims.spend_on_two_tests(pass.stakes.for_census(known, pass.ranges));
     let mut multiplicity = Multiplicity::new(pass.solver, pass.problem, known.elements, 1.0);
-    let mut sample = Sample::default();
-    loop {
-        let queries = multiplicity.queries_per_round;
+    let (mut sample, earlier) = (Sample::default(), evidence.at(known.start));
+    let mut lead = 0.0;
+    while lead < goal {
+        let queries = multiplicity.batches.towards(goal - lead);
         sample += Sample::new(queries, checked_count(oracle, known.start, queries)?);
         // With even prior odds, these are log-likelihood ratios.
-        let fresh = multiplicity.update(sample);
-        if fresh.iter().any(|&rival| -rival < goal) {
-            continue;
-        }
+        let (fresh, earlier) = (multiplicity.update(sample), multiplicity.rivals(earlier));
         // Earlier answers cannot certify a level, but those against it must be outweighed.
-        let mut rivals = fresh
-            .into_iter()
-            .zip(multiplicity.rivals(evidence.at(known.start)));
-        if rivals.all(|(fresh, earlier)| -fresh - bounded(earlier) >= goal) {
-            evidence.add(known.start, sample);
-            let claim = Claim {
-                value: known.start,
-                level: multiplicity.level,
-                exact: true,
-            };
-            return Ok(Certificate { claim, goal });
-        }
+        let [below, above] = [0, 1].map(|side| fresh[side] + bounded(earlier[side]).max(0.0));
+        lead = -below.max(above);
     }
+    evidence.add(known.start, sample);
+    let claim = Claim {
+        value: known.start,
+        level: multiplicity.level,
+        exact: true,
+    };
+    Ok(Certificate { claim, goal })
 }

@@ -38,12 +38,18 @@ pub(super) fn hold(
     // Two tests at one point share their answers. A test that has reached the goal is over.
     for tests in tests.chunk_by_mut(|a, b| a.point == b.point) {
         let (point, channel) = (tests[0].point, problem.channel(tests[0].element));
-        let queries = solver.queries_per_round(channel.capacity().nats);
+        let batches = solver.batches(problem, channel.capacity().nats);
         let scorers: Vec<_> = tests
             .iter()
             .map(|it| problem.channel(it.element).scorer())
             .collect();
-        while tests.iter().any(|it| it.score < goal) {
+        while let Some(weakest) = tests
+            .iter()
+            .map(|it| it.score)
+            .filter(|&it| it < goal)
+            .reduce(f64::min)
+        {
+            let queries = batches.towards(goal - weakest);
             let sample = Sample::new(queries, checked_count(oracle, point, queries)?);
             for (test, scorer) in tests
                 .iter_mut()

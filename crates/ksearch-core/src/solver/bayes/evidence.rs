@@ -33,7 +33,7 @@ impl Evidence {
     }
 
     /// Replaces what is known from `start` on.
-    pub fn replace_from(&mut self, start: u64, answers: Vec<(u64, Sample)>) {
+    pub fn replace_from(&mut self, start: u64, answers: impl Iterator<Item = (u64, Sample)>) {
         self.0.truncate(self.place(start));
         self.0.extend(answers);
     }

@@ -3,6 +3,7 @@
 //! The error bound rests on the ledger, `claims.rs`, `census.rs`, `ends.rs` and the loop below. The
 //! prior and the posterior only decide how many queries it takes. The proof is in docs/bayes.md.
 
+mod batches;
 mod census;
 mod claims;
 mod ends;
@@ -15,6 +16,7 @@ mod review;
 mod stage;
 mod stake;
 
+use self::batches::Batches;
 use self::claims::Claims;
 use self::evidence::Evidence;
 use self::prior::Prior;
@@ -26,7 +28,7 @@ use super::ledger::Ledger;
 use super::{Algorithm, Cost, Proof, SolveError};
 use crate::math::ln;
 use crate::position::batch_size;
-use crate::{Error, Family, MAX_BATCH, Oracle, OracleError, Problem};
+use crate::{Error, Family, Oracle, OracleError, Problem};
 
 /// A point is measured directly when it is at least this likely to hold an element.
 const CENSUS_RATE: f64 = 0.8;
@@ -34,8 +36,8 @@ const CENSUS_RATE: f64 = 0.8;
 /// This project's solver, which is not in the paper. Its error is at most δ on every secret, and
 /// its cost is within a small factor of the floors.
 ///
-/// Its one constant, `batch`, is the information that a round aims to bring, in nats. The default
-/// is 0.02. A larger one takes fewer rounds and more queries, with the same guarantee.
+/// Its one constant, `batch`, is the information that a round of locating aims to bring, in nats.
+/// The default is 0.02. A larger one takes fewer rounds and more queries, with the same guarantee.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Bayes {
     batch: f64,
@@ -97,14 +99,14 @@ impl Bayes {
         Ok(values)
     }
 
-    fn queries_per_round(&self, capacity: f64) -> u64 {
-        ((self.batch / capacity).round() as u64).clamp(1, MAX_BATCH)
+    fn batches(&self, problem: &Problem, capacity: f64) -> Batches {
+        Batches::new(self.batch, problem.delta(), capacity)
     }
 }
 
 impl Algorithm for Bayes {
     const KIND: &'static str = "bayes";
-    const REVISION: u32 = 2;
+    const REVISION: u32 = 3;
     const PROOF: Proof = Proof::WithAnyConstants;
 
     fn constants_mut(&mut self) -> Vec<(&'static str, &mut f64)> {
@@ -132,12 +134,14 @@ impl Algorithm for Bayes {
         for sample in 0..samples {
             let channel = problem.channel((2 * sample + 1) * k / (2 * samples) + 1);
             let capacity = channel.capacity().nats;
-            let size = self.queries_per_round(capacity) as f64;
-            let one_value =
-                locate / capacity + certify / channel.drift_high().max(channel.drift_low());
-            let queries = one_value * (1.0 + 0.7 * self.batch) * values / samples as f64;
-            cost.queries += queries;
-            cost.rounds += queries / size;
+            let batches = self.batches(problem, capacity);
+            let drift = channel.drift_high().max(channel.drift_low());
+            let weight = (1.0 + 0.7 * self.batch) * values / samples as f64;
+            let (locating, certifying) = (weight * locate / capacity, weight * certify / drift);
+            cost.queries += locating + certifying;
+            // Most rounds of a test come when it is near its goal.
+            cost.rounds += locating / batches.usual as f64
+                + certifying / batches.towards(certify / 8.0) as f64;
         }
         Ok(cost)
     }
@@ -228,6 +232,7 @@ impl<'a> Pass<'a> {
                 start,
             };
         }
+        claims.close_carried();
         self.settle(provisional, &mut values, oracle);
         Ok(values)
     }

@@ -1,6 +1,7 @@
 //! How many copies a value has: the likeliest k-position at it, from all the answers there.
 
 use super::Bayes;
+use super::batches::Batches;
 use crate::Problem;
 use crate::math::ln;
 use crate::stats::{Sample, Scorer};
@@ -14,7 +15,7 @@ pub(super) struct Multiplicity {
     /// The log prior odds of each further copy.
     ln_repeat_rate: f64,
     pub level: u64,
-    pub queries_per_round: u64,
+    pub batches: Batches,
     /// Scores for this level against the one below, and for the one above against this.
     scorers: [Scorer; 2],
 }
@@ -39,7 +40,7 @@ impl Multiplicity {
             least,
             ln_repeat_rate,
             level,
-            queries_per_round: solver.queries_per_round(channel.capacity().nats),
+            batches: solver.batches(problem, channel.capacity().nats),
             scorers: [channel.scorer(), above.scorer()],
         }
     }

@@ -3,6 +3,8 @@
 //! A query at the cut reweighs one whole stack, which is one multiplication. The next cut is
 //! nearly always a piece or two away. Positions stay integers throughout.
 
+use std::iter::repeat_n;
+
 use crate::stats::Sample;
 
 /// No stretch is ever ruled out, so that every division is safe.
@@ -12,6 +14,8 @@ const MOST_DRIFT: f64 = 1e60;
 /// A point that has been asked before is used again if it is this near the wanted quantile. That
 /// loses about 0.1% of the information, and keeps the pieces few.
 const NEAR: f64 = 0.025;
+/// The free slots at the start.
+const ROOM: usize = 32;
 
 /// A stretch that ends at `last` and begins after the one before it.
 #[derive(Clone, Copy, Debug)]
@@ -32,54 +36,33 @@ impl Piece {
     }
 }
 
-/// The pieces on one side of the cut, with the nearest on top.
-#[derive(Default)]
-struct Stack {
-    /// Each with the mass of itself and all under it. Summing from the far end avoids subtraction.
-    pieces: Vec<(Piece, f64)>,
+/// A piece, with the mass of itself and all beyond it. Summing from the far end avoids subtraction.
+#[derive(Clone, Copy)]
+struct Slot {
+    piece: Piece,
+    total: f64,
 }
 
-impl Stack {
-    fn mass(&self) -> f64 {
-        self.pieces.last().map_or(0.0, |(_, total)| *total)
-    }
-
-    fn top(&self) -> Option<&Piece> {
-        self.pieces.last().map(|(piece, _)| piece)
-    }
-
-    fn push(&mut self, piece: Piece) {
-        self.pieces.push((piece, self.mass() + piece.mass));
-    }
-
-    fn pop(&mut self) -> Option<Piece> {
-        self.pieces.pop().map(|(piece, _)| piece)
-    }
-
-    fn rescale(&mut self, factor: f64) {
-        let mut sum = 0.0;
-        for (piece, total) in &mut self.pieces {
-            piece.mass = (piece.mass * factor).max(LEAST_SHARE);
-            sum += piece.mass;
-            *total = sum;
-        }
-    }
-}
-
-/// The piece in which a quantile lies. Masses are shares of the whole.
+/// Where a quantile lies.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Pivot {
-    pub first: u64,
-    pub last: u64,
-    pub below: f64,
-    pub mass: f64,
+pub(super) enum Aim {
+    /// Just after this point, or near it.
+    Point(u64),
+    /// Well within one value, which has this share of the mass.
+    Value {
+        value: u64,
+        mass: f64,
+        /// The value or the point before it, whichever cuts nearer to the quantile.
+        nearest: u64,
+    },
 }
 
 pub(super) struct Posterior {
-    first: u64,
-    last: u64,
-    left: Stack,
-    right: Stack,
+    /// The left stack grows from the front and the right one from the back, each on an empty piece.
+    slots: Vec<Slot>,
+    /// The tops of the stacks, with free slots between them.
+    left: usize,
+    right: usize,
     /// What a unit of the left stack's mass is worth in units of the right one's.
     left_unit: f64,
 }
@@ -87,142 +70,166 @@ pub(super) struct Posterior {
 impl Posterior {
     /// The distribution on `first..` that gives each piece its mass, in proportion.
     pub fn new(first: u64, pieces: &[Piece]) -> Self {
-        let mut right = Stack::default();
-        pieces.iter().rev().for_each(|&piece| right.push(piece));
-        let last = pieces.last().map_or(first, |piece| piece.last);
+        let slot = |piece| Slot { piece, total: 0.0 };
+        let mut slots = Vec::with_capacity(pieces.len() + 2 + ROOM);
+        slots.resize(1 + ROOM, slot(Piece::new(first - 1, 0.0)));
+        slots.extend(pieces.iter().copied().map(slot));
+        slots.push(slot(Piece::new(u64::MAX, 0.0)));
         let mut posterior = Self {
-            first,
-            last,
-            left: Stack::default(),
-            right,
+            slots,
+            left: 0,
+            right: 1 + ROOM,
             left_unit: 1.0,
         };
-        posterior.normalise();
+        posterior.normalise(pieces.iter().map(|it| it.mass).sum());
         posterior
     }
 
-    fn total(&self) -> f64 {
-        self.left.mass() * self.left_unit + self.right.mass()
+    /// The masses left and right of the cut.
+    fn sides(&self) -> (f64, f64) {
+        let left = self.slots[self.left].total * self.left_unit;
+        (left, self.slots[self.right].total)
     }
 
-    fn normalise(&mut self) {
-        let scale = 1.0 / self.total().max(f64::MIN_POSITIVE);
-        self.left.rescale(self.left_unit * scale);
-        self.right.rescale(scale);
+    fn normalise(&mut self, total: f64) {
+        fn rescale<'a>(stack: impl Iterator<Item = &'a mut Slot>, factor: f64) {
+            let mut total = 0.0;
+            for slot in stack.skip(1) {
+                slot.piece.mass = (slot.piece.mass * factor).max(LEAST_SHARE);
+                total += slot.piece.mass;
+                slot.total = total;
+            }
+        }
+        let scale = 1.0 / total.max(f64::MIN_POSITIVE);
+        rescale(self.slots[..=self.left].iter_mut(), self.left_unit * scale);
+        rescale(self.slots[self.right..].iter_mut().rev(), scale);
         self.left_unit = 1.0;
     }
 
-    fn move_cut_left(&mut self) {
-        if let Some(piece) = self.left.pop() {
-            self.right.push(Piece {
-                mass: piece.mass * self.left_unit,
-                ..piece
-            });
+    /// Moves the cut left past each piece for which `passes` holds.
+    #[inline]
+    fn move_left_while(&mut self, passes: impl Fn(&Slot) -> bool) {
+        let (slots, mut left, mut right) = (&mut self.slots[..], self.left, self.right);
+        let mut total = slots[right].total;
+        while passes(&slots[left]) {
+            let mut piece = slots[left].piece;
+            piece.mass *= self.left_unit;
+            total += piece.mass;
+            (left, right) = (left - 1, right - 1);
+            slots[right] = Slot { piece, total };
         }
+        (self.left, self.right) = (left, right);
     }
 
-    fn move_cut_right(&mut self) {
-        if let Some(piece) = self.right.pop() {
-            self.left.push(Piece {
-                mass: piece.mass / self.left_unit,
-                ..piece
-            });
+    #[inline]
+    fn move_right_while(&mut self, passes: impl Fn(&Slot) -> bool) {
+        let (slots, mut left, mut right) = (&mut self.slots[..], self.left, self.right);
+        let mut total = slots[left].total;
+        while passes(&slots[right]) {
+            let mut piece = slots[right].piece;
+            piece.mass /= self.left_unit;
+            total += piece.mass;
+            (left, right) = (left + 1, right + 1);
+            slots[left] = Slot { piece, total };
         }
+        (self.left, self.right) = (left, right);
     }
 
-    /// Puts the cut just before the piece in which the cumulative mass passes `quantile`.
-    pub fn locate(&mut self, quantile: f64) -> Pivot {
-        let total = self.total();
+    /// Finds `quantile`. If it lies within one value, the cut is left just before that.
+    #[inline]
+    pub fn aim(&mut self, quantile: f64) -> Aim {
+        let (below, above) = self.sides();
+        let (total, unit) = (below + above, self.left_unit);
         let target = quantile * total;
-        while self.left.mass() * self.left_unit > target {
-            self.move_cut_left();
+        // The cut goes to the nearest end of a piece.
+        let to_middle = |slot: &Slot| slot.total - 0.5 * slot.piece.mass;
+        if below > target {
+            self.move_left_while(|slot| to_middle(slot) * unit > target);
+        } else {
+            self.move_right_while(|slot| to_middle(slot) > total - target);
         }
-        loop {
-            let below = self.left.mass() * self.left_unit;
-            let piece = self
-                .right
-                .top()
-                .copied()
-                .unwrap_or(Piece::new(self.last, 0.0));
-            if below + piece.mass > target || piece.last == self.last {
-                let first = self.left.top().map_or(self.first, |before| before.last + 1);
-                let scale = 1.0 / total;
-                return Pivot {
-                    first,
-                    last: piece.last,
-                    below: below * scale,
-                    mass: piece.mass * scale,
-                };
+        let (cut, miss) = (self.slots[self.left].piece.last, target - self.sides().0);
+        if miss.abs() < NEAR * total {
+            return Aim::Point(cut);
+        }
+        if miss < 0.0 {
+            self.move_left_while(|slot| slot.piece.last == cut);
+        }
+        let (before, piece) = (
+            self.slots[self.left].piece.last,
+            self.slots[self.right].piece,
+        );
+        match piece.last - before {
+            1 => Aim::Value {
+                value: piece.last,
+                mass: piece.mass / total,
+                nearest: cut,
+            },
+            width => {
+                let share = (target - self.sides().0) / piece.mass;
+                Aim::Point(before + ((share * width as f64 + 0.5) as u64).min(width))
             }
-            self.move_cut_right();
         }
     }
 
-    /// A point at about `quantile` that leaves a value on each side, given the `pivot` for it.
-    pub fn point_near(&self, pivot: Pivot, quantile: f64) -> u64 {
-        let (before, after) = (quantile - pivot.below, pivot.below + pivot.mass - quantile);
-        let width = pivot.last - pivot.first + 1;
-        let values_before = match before.min(after) {
-            NEAR.. => ((before / pivot.mass * width as f64 + 0.5) as u64).min(width),
-            _ if before < after => 0,
-            _ => width,
-        };
-        (pivot.first - 1 + values_before).clamp(self.first, self.last - 1)
-    }
-
-    /// All answers so far just before the pivot, and at its last value.
+    /// All answers so far just before the value that was aimed at, and at it.
     pub fn answers_around(&self) -> [Sample; 2] {
-        [&self.left, &self.right].map(|stack| stack.top().map(|it| it.answers).unwrap_or_default())
+        [self.left, self.right].map(|top| self.slots[top].piece.answers)
     }
 
     /// Takes in answers at `point`, which multiply the mass at or below it by `factor`.
+    #[inline]
     pub fn update(&mut self, point: u64, answers: Sample, factor: f64) {
-        self.cut_after(point);
-        if let Some((piece, _)) = self.left.pieces.last_mut() {
-            piece.answers += answers;
+        if self.slots[self.left].piece.last != point {
+            self.cut_after(point);
         }
+        self.slots[self.left].piece.answers += answers;
         self.left_unit *= factor;
+        let (below, above) = self.sides();
         let is_tame = |size: f64| (1.0 / MOST_DRIFT..MOST_DRIFT).contains(&size);
-        if !is_tame(self.left_unit) || !is_tame(self.total()) {
-            self.normalise();
+        if !is_tame(self.left_unit) || !is_tame(below + above) {
+            self.normalise(below + above);
         }
     }
 
     fn cut_after(&mut self, point: u64) {
-        while self.left.top().is_some_and(|piece| piece.last > point) {
-            self.move_cut_left();
-        }
-        while self.right.top().is_some_and(|piece| piece.last <= point) {
-            self.move_cut_right();
-        }
-        let first = self.left.top().map_or(self.first, |before| before.last + 1);
-        if first > point {
+        self.move_left_while(|slot| slot.piece.last > point);
+        self.move_right_while(|slot| slot.piece.last <= point);
+        let before = self.slots[self.left];
+        if before.piece.last == point {
             return;
         }
-        if let Some(piece) = self.right.pop() {
-            let density = piece.mass / (piece.last - first + 1) as f64;
-            self.right.push(Piece {
-                mass: density * (piece.last - point) as f64,
-                ..piece
-            });
-            self.left.push(Piece::new(
-                point,
-                density * (point - first + 1) as f64 / self.left_unit,
-            ));
+        if self.left + 1 == self.right {
+            let more = self.slots.len();
+            self.slots
+                .splice(self.right..self.right, repeat_n(before, more));
+            self.right += more;
         }
+        let (piece, beyond) = (
+            self.slots[self.right].piece,
+            self.slots[self.right + 1].total,
+        );
+        let density = piece.mass / (piece.last - before.piece.last) as f64;
+        let mass = density * (piece.last - point) as f64;
+        self.slots[self.right] = Slot {
+            piece: Piece { mass, ..piece },
+            total: beyond + mass,
+        };
+        let mass = density * (point - before.piece.last) as f64 / self.left_unit;
+        self.left += 1;
+        self.slots[self.left] = Slot {
+            piece: Piece::new(point, mass),
+            total: before.total + mass,
+        };
     }
 
     /// The points that have been asked, ascending, with their answers.
-    pub fn into_answers(self) -> Vec<(u64, Sample)> {
-        let pieces = self
-            .left
-            .pieces
-            .into_iter()
-            .chain(self.right.pieces.into_iter().rev());
-        let asked = pieces.filter(|(piece, _)| piece.answers.queries > 0.0);
-        asked
-            .map(|(piece, _)| (piece.last, piece.answers))
-            .collect()
+    pub fn answers(&self) -> impl Iterator<Item = (u64, Sample)> {
+        let slots = self.slots[..=self.left]
+            .iter()
+            .chain(&self.slots[self.right..]);
+        let answers = slots.map(|slot| (slot.piece.last, slot.piece.answers));
+        answers.filter(|(_, answers)| answers.queries > 0.0)
     }
 }
 
@@ -237,38 +244,50 @@ mod tests {
     fn agrees_with_a_plain_array() {
         let mut rng = Seed::new(1).rng();
         let mut posterior = Posterior::new(10, &[Piece::new(14, 5.0), Piece::new(209, 195.0)]);
-        let mut plain = vec![1.0; 200];
+        let (mut plain, mut asked, mut values) = (vec![1.0; 200], vec![0.0; 200], 0);
         for _ in 0..3000 {
-            let (cut, factor) = (rng.random_range(10..209), rng.random_range(0.8..1.25));
-            posterior.update(cut, Sample::new(1, 1), factor);
-            plain[..=(cut - 10) as usize]
-                .iter_mut()
-                .for_each(|mass| *mass *= factor);
-            let share = |values: &[f64]| values.iter().sum::<f64>() / plain.iter().sum::<f64>();
+            let (cut, factor) = (rng.random_range(0..199), rng.random_range(0.8..1.25));
+            posterior.update(cut as u64 + 10, Sample::new(1, 1), factor);
+            plain[..=cut].iter_mut().for_each(|mass| *mass *= factor);
+            asked[cut] += 1.0;
+            let up_to = |point: u64| {
+                plain[..point as usize - 9].iter().sum::<f64>() / plain.iter().sum::<f64>()
+            };
             let quantile = rng.random::<f64>();
-            let pivot = posterior.locate(quantile);
-            let [first, last] = [pivot.first, pivot.last].map(|value| (value - 10) as usize);
-            assert!((pivot.mass - share(&plain[first..=last])).abs() < 1e-9);
-            assert!((pivot.below - share(&plain[..first])).abs() < 1e-9);
-            assert!(pivot.below <= quantile && quantile <= pivot.below + pivot.mass + 1e-9);
+            let miss = |point| (up_to(point) - quantile).abs();
+            let least_miss = (9..=209).map(miss).fold(1.0, f64::min);
+            match posterior.aim(quantile) {
+                Aim::Point(point) => assert!(miss(point) < least_miss.max(NEAR) + 1e-9),
+                Aim::Value {
+                    value,
+                    mass,
+                    nearest,
+                } => {
+                    assert!((up_to(value - 1)..up_to(value)).contains(&quantile));
+                    assert!((mass - (up_to(value) - up_to(value - 1))).abs() < 1e-9);
+                    assert!((NEAR..least_miss + 1e-9).contains(&miss(nearest)));
+                    assert_eq!(
+                        posterior.answers_around()[1].queries,
+                        asked[value as usize - 10]
+                    );
+                    values += 1;
+                }
+            }
         }
-        let answers = posterior.into_answers();
-        assert_eq!(
-            answers.iter().map(|(_, it)| it.queries).sum::<f64>(),
-            3000.0
-        );
+        assert!((300..2700).contains(&values), "{values}");
+        let answers = posterior.answers().map(|(point, it)| (point, it.queries));
+        assert!(answers.eq((10..).zip(asked).filter(|it| it.1 > 0.0)));
     }
 
     #[test]
     fn singles_out_one_value_near_two_to_the_62() {
-        let value = (1 << 62) - 3;
+        let sought = (1 << 62) - 3;
         let mut posterior = Posterior::new(1, &[Piece::new(1 << 62, 1.0)]);
         for _ in 0..20 {
-            posterior.update(value, Sample::default(), 1e26);
-            posterior.update(value - 1, Sample::default(), 1e-26);
+            posterior.update(sought, Sample::default(), 1e26);
+            posterior.update(sought - 1, Sample::default(), 1e-26);
         }
-        let pivot = posterior.locate(0.5);
-        assert_eq!((pivot.first, pivot.last), (value, value));
-        assert!(pivot.mass > 0.999);
+        let aim = posterior.aim(0.5);
+        assert!(matches!(aim, Aim::Value { value, mass, .. } if value == sought && mass > 0.999));
     }
 }

@@ -45,6 +45,7 @@ impl Provisional {
             weakest = weakest.min(sum - ln((point - claim.value) as f64));
             sum += scorer.score(answers);
         }
+        let batches = pass.solver.batches(pass.problem, channel.capacity().nats);
         loop {
             let standing = scorer.score(evidence.at(claim.value)) + weakest;
             if standing >= goal - SLACK {
@@ -53,7 +54,7 @@ impl Provisional {
             if standing <= 0.0 || standing.is_nan() {
                 return Ok(false);
             }
-            let queries = pass.solver.queries_per_round(channel.capacity().nats);
+            let queries = batches.towards(goal - SLACK - standing);
             let count = checked_count(oracle, claim.value, queries)?;
             evidence.add(claim.value, Sample::new(queries, count));
         }

@@ -1,11 +1,12 @@
 //! The search for one more value: which point to ask next, and when to stake on a claim.
 
+use super::batches::Batches;
 use super::claims::{Certificate, Claim, Claims};
 use super::evidence::{Evidence, bounded};
 use super::multiplicity::Multiplicity;
-use super::posterior::{Piece, Posterior};
+use super::posterior::{Aim, Piece, Posterior};
 use super::prior::Prior;
-use super::{Known, Pass};
+use super::{CENSUS_RATE, Known, Pass};
 use crate::math::exp;
 use crate::oracle::checked_count;
 use crate::stats::{Sample, Scorer};
@@ -13,11 +14,11 @@ use crate::{Oracle, OracleError};
 
 /// A claim is opened once the posterior gives it this probability.
 const OPENING_MASS: f64 = 0.55;
-/// A claim is made exact when the next value is at least this likely to be its neighbour. One set
-/// of answers then serves both, which saves about as much as it wastes otherwise.
-const NEIGHBOUR_RATE: f64 = 0.45;
+/// A claim holds the third test when the next value is at least this likely to be its neighbour.
+/// One set of answers can then serve both, but more of the stake is lost.
+const NEIGHBOUR_RATE: f64 = 0.03;
 
-const REMEMBERED_FACTORS: usize = 64;
+const REMEMBERED_FACTORS: usize = 256;
 
 pub(super) struct Stage<'a> {
     pass: &'a Pass<'a>,
@@ -26,10 +27,12 @@ pub(super) struct Stage<'a> {
     posterior: Posterior,
     multiplicity: Multiplicity,
     scorer: Scorer,
-    /// The likelihood ratios of recent batches, by their count's last bits. Few counts ever occur.
+    /// The likelihood ratios of recent batches, by a hash of their size and count. Few ever occur.
     factors: [(Sample, f64); REMEMBERED_FACTORS],
     quantile: f64,
-    queries_per_round: u64,
+    /// The last point that has a possible value on its right.
+    last_point: u64,
+    batches: Batches,
 }
 
 impl<'a> Stage<'a> {
@@ -50,9 +53,10 @@ impl<'a> Stage<'a> {
                 prior.repeat_rate(known),
             ),
             scorer,
-            factors: [(Sample::default(), 1.0); REMEMBERED_FACTORS],
+            factors: [(Sample::default(), 0.0); REMEMBERED_FACTORS],
+            last_point: pass.ranges.high(known.elements) - 1,
             quantile: capacity.high_share,
-            queries_per_round: solver.queries_per_round(capacity.nats),
+            batches: solver.batches(problem, capacity.nats),
         }
     }
 
@@ -67,13 +71,14 @@ impl<'a> Stage<'a> {
             let (point, queries) = self.choose(claims);
             let count = checked_count(oracle, point, queries)?;
             let sample = Sample::new(queries, count);
-            let (batch, factor) = &mut self.factors[count as usize % REMEMBERED_FACTORS];
+            let (batch, factor) =
+                &mut self.factors[(count + 23 * queries) as usize % REMEMBERED_FACTORS];
             if *batch != sample {
                 (*batch, *factor) = (sample, exp(bounded(self.scorer.score(sample))));
             }
             self.posterior.update(point, sample, *factor);
             if let Some(certificate) = claims.record(point, sample) {
-                evidence.replace_from(self.known.start, self.posterior.into_answers());
+                evidence.replace_from(self.known.start, self.posterior.answers());
                 return Ok(certificate);
             }
         }
@@ -81,14 +86,16 @@ impl<'a> Stage<'a> {
 
     /// The next point and batch size.
     fn choose(&mut self, claims: &mut Claims) -> (u64, u64) {
-        let pivot = self.posterior.locate(self.quantile);
-        if pivot.first < pivot.last || pivot.mass < OPENING_MASS {
-            return (
-                self.posterior.point_near(pivot, self.quantile),
-                self.queries_per_round,
-            );
-        }
-        let (value, earlier) = (pivot.last, self.posterior.answers_around());
+        let (value, mass) = match self.posterior.aim(self.quantile) {
+            Aim::Value { value, mass, .. } if mass >= OPENING_MASS => (value, mass),
+            Aim::Value { nearest: point, .. } | Aim::Point(point) => {
+                return (
+                    point.clamp(self.known.start, self.last_point),
+                    self.batches.usual,
+                );
+            }
+        };
+        let earlier = self.posterior.answers_around();
         let (ranges, before) = (self.pass.ranges, self.known.elements);
         let is_at_end = value == ranges.high(before);
         let (level, rivals) = if is_at_end {
@@ -97,28 +104,36 @@ impl<'a> Stage<'a> {
             let rivals = self.multiplicity.update(earlier[1]);
             (self.multiplicity.level, rivals)
         };
-        let mut point = claims.weakest_point(value, level);
+        let mut weakest = claims.weakest(value, level);
         let doubt = || exp(rivals[0]) + exp(rivals[1]);
-        if point.is_none() && pivot.mass >= OPENING_MASS * (1.0 + doubt()) {
-            let exact = !is_at_end
-                && value >= ranges.low(level)
-                && self.prior.neighbour_rate(value, level) >= NEIGHBOUR_RATE;
+        if weakest.is_none() && mass >= OPENING_MASS * (1.0 + doubt()) {
+            let neighbour_rate = if is_at_end || value < ranges.low(level) {
+                0.0
+            } else {
+                self.prior.neighbour_rate(value, level)
+            };
+            let claim = Claim {
+                value,
+                level,
+                // A census can follow only an exact claim.
+                exact: neighbour_rate >= CENSUS_RATE,
+            };
             let share = self.pass.stakes.for_claim(value, level);
             claims.open(
                 self.known,
-                Claim {
-                    value,
-                    level,
-                    exact,
-                },
+                claim,
+                neighbour_rate > NEIGHBOUR_RATE,
                 share,
                 earlier,
             );
-            point = claims.weakest_point(value, level);
+            weakest = claims.weakest(value, level);
         }
-        match point.unwrap_or(value) {
-            point if point == value => (point, self.multiplicity.queries_per_round),
-            point => (point, self.queries_per_round),
+        match weakest {
+            Some((point, short)) if point == value => {
+                (point, self.multiplicity.batches.towards(short))
+            }
+            Some((point, short)) => (point, self.batches.towards(short)),
+            None => (value, self.multiplicity.batches.usual),
         }
     }
 }
