@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::elements;
-use super::measurement::{HEAVIEST_SHARE, LnEstimate, Measurement};
+use super::estimated::{EstimatedError, HEAVIEST_SHARE, LnEstimate};
 use super::scores::Scores;
 use crate::exact;
 use crate::math::{ln, square};
@@ -69,7 +69,7 @@ pub fn of_fixed_length(
     family: &Family,
     seed: Seed,
     effort: Effort,
-) -> Result<Option<Measurement>, Error> {
+) -> Result<Option<EstimatedError>, Error> {
     let Some(mut analysis) = Analysis::of(problem, solver)? else {
         return Ok(None);
     };
@@ -81,7 +81,7 @@ pub fn of_fixed_length(
         _ => Some(effort.most_secrets()),
     };
     let Some(secrets) = secrets else {
-        return Ok(Some(Measurement::settled(LnEstimate {
+        return Ok(Some(EstimatedError::settled(LnEstimate {
             value: ln_bound,
             low: f64::NEG_INFINITY,
             high: ln_bound,
@@ -96,7 +96,7 @@ pub fn of_fixed_length(
             );
         }
         let value = (ln_sum - ln(count as f64)).min(0.0);
-        return Ok(Some(Measurement::settled(LnEstimate {
+        return Ok(Some(EstimatedError::settled(LnEstimate {
             value,
             low: value,
             high: value,
@@ -109,12 +109,12 @@ pub fn of_fixed_length(
     }
     let is_even = scores.heaviest_share() <= (2.5 / secrets as f64).max(HEAVIEST_SHARE);
     let measurement = if is_even {
-        Measurement {
+        EstimatedError {
             is_sampled: true,
-            ..Measurement::settled(scores.estimate())
+            ..EstimatedError::settled(scores.estimate())
         }
     } else {
-        Measurement::unsettled(scores.ln_mean().min(0.0))
+        EstimatedError::unsettled(scores.ln_mean().min(0.0))
     };
     Ok(Some(measurement.at_most(ln_bound)))
 }

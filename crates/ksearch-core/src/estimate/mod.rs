@@ -3,8 +3,8 @@
 //! This serves the `ksearch` crate, and is no part of the promised API.
 
 mod elements;
+mod estimated;
 mod fixed_length;
-mod measurement;
 mod moves;
 mod posterior;
 mod scorer;
@@ -12,9 +12,9 @@ mod scores;
 pub mod tilted;
 mod transcript;
 
+pub use self::estimated::{EstimatedError, LnEstimate};
 pub use self::fixed_length::{Effort, ln_bound, of_fixed_length};
-pub use self::measurement::{LnEstimate, Measurement};
-pub use self::scorer::{Scorer, Search};
+pub use self::scorer::{Finished, Scorer};
 pub use self::scores::{LogSum, Scores};
 pub use self::transcript::{Recording, Transcript};
 

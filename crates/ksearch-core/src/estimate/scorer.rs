@@ -1,7 +1,7 @@
 //! The scores of `bayes`: the posterior chance that an output is wrong, with companions for the
 //! outputs that the family does not have.
 
-use super::measurement::Measurement;
+use super::estimated::EstimatedError;
 use super::moves::Move;
 use super::posterior::{self, Posterior};
 use super::scores::Scores;
@@ -15,7 +15,7 @@ const COMPANIONS: u64 = 4;
 const LEAST_SCORE: f64 = 1e-280;
 
 /// One finished search.
-pub struct Search {
+pub struct Finished {
     /// Ascending, or `None` if the solver gave up.
     pub output: Option<Vec<u64>>,
     pub transcript: Transcript,
@@ -38,16 +38,18 @@ impl Scorer {
 
     /// The error that these scores of its own show. Where companions are all that it has, their
     /// tail is heavier, and the interval allows for more that have not been seen.
-    pub fn estimate(&self, scores: &Scores) -> Measurement {
+    pub fn estimate(&self, scores: &Scores) -> EstimatedError {
         let unseen = if self.posterior.can_be_summed() {
             1.0
         } else {
             3.0
         };
         match scores.ln_mean() {
-            ln_mean if ln_mean <= ln(LEAST_SCORE) => Measurement::unsettled(f64::NEG_INFINITY),
-            _ if scores.is_spread_out() => Measurement::settled(scores.estimate_allowing(unseen)),
-            ln_mean => Measurement::unsettled(ln_mean.min(0.0)),
+            ln_mean if ln_mean <= ln(LEAST_SCORE) => EstimatedError::unsettled(f64::NEG_INFINITY),
+            _ if scores.is_spread_out() => {
+                EstimatedError::settled(scores.estimate_allowing(unseen))
+            }
+            ln_mean => EstimatedError::unsettled(ln_mean.min(0.0)),
         }
     }
 
@@ -59,9 +61,9 @@ impl Scorer {
     pub fn score<E>(
         &self,
         secret: &Secret,
-        search: &Search,
+        search: &Finished,
         seed: Seed,
-        mut search_again: impl FnMut(Secret, Seed) -> Result<Search, E>,
+        mut search_again: impl FnMut(Secret, Seed) -> Result<Finished, E>,
     ) -> Result<f64, E> {
         let mut score = self.own_score(secret, search);
         let mut rng = seed.rng();
@@ -81,7 +83,7 @@ impl Scorer {
         Ok(score)
     }
 
-    fn own_score(&self, secret: &Secret, Search { output, transcript }: &Search) -> f64 {
+    fn own_score(&self, secret: &Secret, Finished { output, transcript }: &Finished) -> f64 {
         match output {
             Some(output) if self.posterior.covers(output) => {
                 self.posterior.chance_of_mistake(output, secret, transcript)

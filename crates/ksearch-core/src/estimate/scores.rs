@@ -2,7 +2,7 @@
 
 use std::f64::consts::LN_2;
 
-use super::measurement::{HEAVIEST_SHARE, LnEstimate};
+use super::estimated::{HEAVIEST_SHARE, LnEstimate};
 use crate::math::{exp, ln};
 use crate::stats::{ln_add, student_quantile};
 

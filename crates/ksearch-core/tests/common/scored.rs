@@ -1,6 +1,6 @@
 //! Trials with their scores, as a sweep makes them.
 
-use ksearch_core::estimate::{Recording, Scorer, Scores, Search};
+use ksearch_core::estimate::{Finished, Recording, Scorer, Scores};
 use ksearch_core::{Error, Family, Oracle, Problem, Secret, Seed, Simulated, SolveError, math};
 
 pub type AnySolver<'a> = &'a dyn Fn(&Problem, &mut dyn Oracle) -> Result<Vec<u64>, SolveError>;
@@ -18,7 +18,7 @@ pub fn scored(
         oracle.restart(secret, answers)?;
         let mut recording = Recording::new(&mut oracle);
         let output = solver(problem, &mut recording).ok();
-        Ok::<_, Error>(Search {
+        Ok::<_, Error>(Finished {
             output,
             transcript: recording.into_parts().1,
         })

@@ -4,7 +4,7 @@ use std::rc::Rc;
 use std::time::Instant;
 
 use ksearch_core::estimate::tilted::{Batch, Proposal, Tilt, Tilted};
-use ksearch_core::estimate::{self, Recording, Scorer, Search};
+use ksearch_core::estimate::{self, Finished, Recording, Scorer};
 use ksearch_core::math::ln;
 use ksearch_core::{Family, Secret, Seed, Simulated};
 
@@ -140,7 +140,7 @@ impl<'a> Trials<'a> {
         let (mut evidence, has_failed) = (Evidence::default(), trial.ending != Ending::Solved);
         match kept {
             Kept::Transcript(transcript) => {
-                let score = self.score(number, secret, &Search { output, transcript })?;
+                let score = self.score(number, secret, &Finished { output, transcript })?;
                 evidence.scores.add(ln(score));
             }
             Kept::Batches(batches) => {
@@ -171,7 +171,7 @@ impl<'a> Trials<'a> {
         Ok(Some(Box::new(evidence)))
     }
 
-    fn score(&mut self, number: u64, secret: &Secret, search: &Search) -> Result<f64> {
+    fn score(&mut self, number: u64, secret: &Secret, search: &Finished) -> Result<f64> {
         let (plan, job, point) = (self.plan, self.job, &self.job.cell.point);
         let make_scorer = || Rc::new(Scorer::new(&point.problem, point.family()));
         let scorer = Rc::clone(self.scorer.get_or_insert_with(make_scorer));
@@ -184,7 +184,7 @@ impl<'a> Trials<'a> {
                 let it = self.solvers.search(plan, job, &|| 0, &moved, oracle)?;
                 let (oracle, transcript) = it.oracle.into_parts();
                 self.oracle = Some(oracle);
-                Ok(Search {
+                Ok(Finished {
                     output: it.outcome?.1,
                     transcript,
                 })

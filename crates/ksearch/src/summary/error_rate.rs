@@ -2,7 +2,7 @@
 
 use std::f64::consts::LN_10;
 
-use ksearch_core::estimate::{Effort, LnEstimate, Measurement, Scorer, of_fixed_length};
+use ksearch_core::estimate::{Effort, EstimatedError, LnEstimate, Scorer, of_fixed_length};
 use ksearch_core::math::{exp, ln};
 use ksearch_core::stats::{Coin, Count, Interval};
 use strum::{EnumString, IntoStaticStr, VariantNames};
@@ -138,7 +138,7 @@ fn meeting(estimate: Estimate, count: Estimate) -> Estimate {
 fn measurement(it: &Outcome) -> Option<(ErrorMethod, Option<Caveat>, LnEstimate)> {
     let (evidence, point) = (&it.tally.evidence, &it.cell.point);
     let by_posterior = || Scorer::new(it.problem(), point.family()).estimate(&evidence.scores);
-    let (method, mut found): (_, Measurement) = match it.scoring() {
+    let (method, mut found): (_, EstimatedError) = match it.scoring() {
         Scoring::Exact if it.is_hurried => return None,
         Scoring::Exact => {
             let (secrets, effort) = (

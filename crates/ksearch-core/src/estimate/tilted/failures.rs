@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::f64::consts::LN_2;
 
-use crate::estimate::measurement::{HEAVIEST_SHARE, LnEstimate, Measurement};
+use crate::estimate::estimated::{EstimatedError, HEAVIEST_SHARE, LnEstimate};
 use crate::math::{exp, ln, square};
 use crate::stats::ln_add;
 
@@ -51,11 +51,11 @@ impl Failures {
 
     /// The gamma interval of Fay and Feuer for a weighted sum of counts, whose upper end allows
     /// for one more failure as heavy as the heaviest.
-    pub fn estimate(&self) -> Measurement {
+    pub fn estimate(&self) -> EstimatedError {
         // The last bin takes every ratio past it, so its failures only seem to be alike.
         let is_weighed = self.bins.keys().next().is_some_and(|&bin| bin < i32::MAX);
         let Some((ln_heaviest, _)) = self.weights().next().filter(|_| is_weighed) else {
-            return Measurement::unsettled(f64::NEG_INFINITY);
+            return EstimatedError::unsettled(f64::NEG_INFINITY);
         };
         let (mut sum, mut squares) = (0.0, 0.0);
         for (ln_weight, count) in self.weights() {
@@ -64,9 +64,9 @@ impl Failures {
         }
         let ln_of = |sum: f64| (ln_heaviest + ln(sum)).min(0.0);
         if sum * HEAVIEST_SHARE < 1.0 {
-            return Measurement::unsettled(ln_of(sum));
+            return EstimatedError::unsettled(ln_of(sum));
         }
-        Measurement::settled(LnEstimate {
+        EstimatedError::settled(LnEstimate {
             value: ln_of(sum),
             low: ln_of(gamma_quantile(sum, squares, -Z)),
             high: ln_of(UNREACHED * gamma_quantile(sum + 1.0, squares + 1.0, Z)),
@@ -85,7 +85,7 @@ fn gamma_quantile(mean: f64, variance: f64, z: f64) -> f64 {
 mod tests {
     use super::*;
 
-    fn of(ln_ratio: f64, count: u64, plain: u64, tilted: u64) -> Measurement {
+    fn of(ln_ratio: f64, count: u64, plain: u64, tilted: u64) -> EstimatedError {
         let mut failures = Failures {
             plain,
             tilted,

@@ -44,13 +44,13 @@ pub(super) enum Target {
 }
 
 /// How one batch is answered.
-enum Lean {
+enum Shift {
     HalfLevels(i8),
     Nats(f64),
 }
 
 impl Target {
-    fn lean(&mut self, y: u64, level: u64) -> Option<Lean> {
+    fn lean(&mut self, y: u64, level: u64) -> Option<Shift> {
         Some(match self {
             Self::Place {
                 places,
@@ -58,7 +58,7 @@ impl Target {
                 shift,
             } => {
                 let place = places.next(y, level).filter(|it| it.number == *number)?;
-                Lean::HalfLevels(
+                Shift::HalfLevels(
                     place
                         .errs_upwards
                         .map_or(*shift, |up| shift::towards(up, *shift)),
@@ -70,21 +70,21 @@ impl Target {
                 nats,
             } => {
                 let place = places.next(y, level).filter(|it| it.number == *number)?;
-                Lean::Nats(place.towards_error(*nats))
+                Shift::Nats(place.towards_error(*nats))
             }
             Self::Drag { places, share, rng } => {
                 let is_upwards = places.next(y, level)?.errs_upwards?;
-                Lean::HalfLevels(shift::towards(
+                Shift::HalfLevels(shift::towards(
                     is_upwards,
                     (rng.random::<f64>() < *share).into(),
                 ))
             }
             Self::Stretch { points, shift } => {
-                Lean::HalfLevels(*shift * i8::from(points.contains(&y)))
+                Shift::HalfLevels(*shift * i8::from(points.contains(&y)))
             }
             Self::Scatter { t, share, rng } => {
                 let towards = i8::from(level + 1 == *t) - i8::from(level == *t);
-                Lean::HalfLevels(towards * i8::from(rng.random::<f64>() < *share))
+                Shift::HalfLevels(towards * i8::from(rng.random::<f64>() < *share))
             }
         })
     }
@@ -122,12 +122,12 @@ impl Oracle for Tilted {
             self.tilt.target = None;
         }
         let count = match self.tilt.target.as_mut().and_then(|it| it.lean(y, level)) {
-            None | Some(Lean::HalfLevels(0)) => self.inner.count(y, queries)?,
-            Some(Lean::Nats(nats)) => {
+            None | Some(Shift::HalfLevels(0)) => self.inner.count(y, queries)?,
+            Some(Shift::Nats(nats)) => {
                 let coin = shift::leapt(self.inner.problem().coin(level), nats);
                 self.inner.toss(coin, queries)
             }
-            Some(Lean::HalfLevels(wanted)) => {
+            Some(Shift::HalfLevels(wanted)) => {
                 let shift = shift::applied(self.inner.problem(), level, wanted);
                 let halves = (2 * level).saturating_add_signed(shift.into());
                 self.inner.count_at_half_level(halves, queries)

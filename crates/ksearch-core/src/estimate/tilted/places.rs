@@ -55,7 +55,7 @@ pub struct Places {
     last_point: u64,
     points: FxHashMap<u64, usize>,
     /// The one that is expected to ask next comes first.
-    searches: VecDeque<Search>,
+    searches: VecDeque<Bisection>,
     /// The least lead at which a test was seen to end, and whether any was seen to go on.
     ending_lead: f64,
     has_gone_on: bool,
@@ -63,7 +63,7 @@ pub struct Places {
 
 /// A binary search for element `t` that has made no mistake, with any pivots.
 #[derive(Debug)]
-struct Search {
+struct Bisection {
     t: u64,
     low: u64,
     high: u64,
@@ -73,7 +73,7 @@ struct Search {
     surplus: f64,
 }
 
-impl Search {
+impl Bisection {
     fn would_ask(&self, y: u64) -> bool {
         y == self.point || (self.low..self.high).contains(&y)
     }
@@ -81,7 +81,7 @@ impl Search {
 
 impl Places {
     pub fn new(grouping: Grouping, problem: &Problem) -> Self {
-        let search = |t| Search {
+        let search = |t| Bisection {
             t,
             low: 1,
             high: problem.n(),
@@ -168,7 +168,7 @@ impl Places {
         None
     }
 
-    fn move_on(&mut self, search: &mut Search, y: u64, level: u64) {
+    fn move_on(&mut self, search: &mut Bisection, y: u64, level: u64) {
         if search.point > 0 {
             self.ending_lead = self.ending_lead.min(search.surplus.abs());
         }
@@ -189,7 +189,7 @@ impl Places {
 
     /// A search at its last point shows no sign of ending. If the next one would ask there too,
     /// the batch is the next one's once this test has come as far as others did.
-    fn has_ended(&self, search: &Search, y: u64) -> bool {
+    fn has_ended(&self, search: &Bisection, y: u64) -> bool {
         search.low == search.high
             && self.searches.front().is_some_and(|next| next.would_ask(y))
             && (!self.has_gone_on || search.surplus.abs() >= self.ending_lead)

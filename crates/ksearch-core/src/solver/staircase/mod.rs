@@ -15,7 +15,7 @@ mod search;
 use std::collections::BTreeMap;
 
 pub use self::rate::Rate;
-use self::search::{Search, Settings};
+use self::search::{Settings, StepSearch};
 use super::{Algorithm, Bayes, Cost, Proof, SolveError};
 use crate::audit::Likeliest;
 use crate::math::{ln, square};
@@ -154,7 +154,7 @@ impl Staircase {
             most_steps: steps,
             switch_cost: self.switch_cost,
         };
-        Ok(Search::new(settings, delta, oracle).run(n)?)
+        Ok(StepSearch::new(settings, delta, oracle).run(n)?)
     }
 
     /// The queries within which a search of a range with no step ends. This is a measured bound.

@@ -33,7 +33,7 @@ pub(super) struct Settings {
     pub most_steps: Option<u64>,
 }
 
-pub(super) struct Search<'a> {
+pub(super) struct StepSearch<'a> {
     settings: Settings,
     oracle: &'a mut dyn Oracle,
     claims: Claims,
@@ -45,7 +45,7 @@ pub(super) struct Search<'a> {
     here: u64,
 }
 
-impl<'a> Search<'a> {
+impl<'a> StepSearch<'a> {
     pub fn new(settings: Settings, delta: f64, oracle: &'a mut dyn Oracle) -> Self {
         Self {
             settings,

@@ -14,7 +14,7 @@ pub struct LnEstimate {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Measurement {
+pub struct EstimatedError {
     pub ln: LnEstimate,
     /// If not, larger terms may be still to come, and only a bound gives an upper end.
     pub is_settled: bool,
@@ -22,7 +22,7 @@ pub struct Measurement {
     pub is_sampled: bool,
 }
 
-impl Measurement {
+impl EstimatedError {
     pub fn settled(ln: LnEstimate) -> Self {
         Self {
             ln,
