@@ -1,7 +1,8 @@
 //! The `bayes` solver. A posterior proposes the next value, and a ledger of bets certifies it.
 //!
-//! The error bound rests on the ledger, `claims.rs`, `census.rs`, `ends.rs` and the loop below. The
-//! prior and the posterior only decide how many queries it takes. The proof is in docs/bayes.md.
+//! The error bound rests on the ledger, `claims.rs`, `census.rs`, `multiplicity.rs`, `ends.rs`,
+//! `stage.rs` and the loop below. The prior and the posterior only decide how many queries it
+//! takes. The proof is in docs/bayes.md.
 
 mod batches;
 mod census;
