@@ -54,6 +54,11 @@ pub fn advice(job: &Job) -> Option<Note> {
             "the estimate of its error does not settle, and no count is in reach; raise δ, or allow the count with `confirm = {:e}`",
             round_to(1.5 * CONFIRMING / job.cell.point.problem.delta(), 1)
         ),
+        None if low != high && job.variant.tuned() == [range.ends[1]] => {
+            return Some(remark!(
+                "{cell} takes {name} = {high}, the safest end, which may leave it near δ or above; raise that end"
+            ));
+        }
         None => {
             return (job.variant.tuned() == [range.ends[0]]).then(|| {
                 remark!("{cell} keeps to δ even at {name} = {low}, the cheapest end, so it takes that; lower that end to find the least")

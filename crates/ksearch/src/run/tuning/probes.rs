@@ -128,7 +128,9 @@ fn next_probe(job: &Job, readings: &[Reading]) -> Result<Next> {
     for (_, span) in job.probes.iter().filter(|it| it.0 == number) {
         coverage.offer(span.clone());
     }
-    let probe = job.varied(Role::Probe { number, is_counted }, &[value])?;
+    let probe = job
+        .varied(Role::Probe { number, is_counted }, &[value])
+        .map_err(|cause| Error::Input(format!("at {} = {value}, {cause}", range.name.argument)))?;
     Ok(Next::Probe(Box::new(probe), Box::new(coverage)))
 }
 
