@@ -8,6 +8,7 @@ use super::event::{Event, Events};
 use super::job::{Job, Role};
 use super::plan::Plan;
 use super::pool::{Crew, Pool};
+use super::sampling::SEARCHES;
 use super::schedule::Ledger;
 use crate::cell::{Edited, Limits, Sample, Tally, Tuning};
 use crate::error::Result;
@@ -18,6 +19,8 @@ use crate::store::record::Record;
 enum Stored {
     /// A mended solver may differ in no other trial.
     Failure(u64),
+    /// The first trials, if none of them failed.
+    Successes(Range<u64>),
     /// For trials that have no sample, as those of earlier formats.
     Run(Range<u64>, u128),
     Nothing,
@@ -38,10 +41,24 @@ impl Stored {
         }
     }
 
+    /// All kinds, for trials at a tuned value, of which the sample knows nothing.
+    fn at_tuned_value(coverage: &Coverage) -> impl Iterator<Item = Self> {
+        let start = coverage.range.start;
+        let run = coverage
+            .first_run
+            .map(|(trials, queries)| Self::Run(start..start + trials, queries));
+        let before = coverage.done.before_failure;
+        let solved = before.unwrap_or(coverage.done.trials).min(SEARCHES);
+        let successes = (solved > 0).then_some(Self::Successes(start..start + solved));
+        [run, successes, before.map(|it| Self::Failure(start + it))]
+            .into_iter()
+            .flatten()
+    }
+
     fn trials(&self) -> Range<u64> {
         match *self {
             Self::Failure(number) => number..number + 1,
-            Self::Run(ref trials, _) => trials.clone(),
+            Self::Run(ref trials, _) | Self::Successes(ref trials) => trials.clone(),
             Self::Nothing => 0..1,
         }
     }
@@ -49,9 +66,19 @@ impl Stored {
     fn agrees_with(&self, again: &Tally) -> bool {
         match *self {
             Self::Failure(_) => again.failures == 1,
+            Self::Successes(_) => again.failures == 0,
             Self::Run(_, queries) => again.queries.as_u128() == queries,
             Self::Nothing => true,
         }
+    }
+}
+
+/// Whose fault it is if a trial differs, though the sample does not.
+fn suspect(job: &Job) -> Edited {
+    if job.solver.is_some() {
+        Edited::Family
+    } else {
+        Edited::Solver
     }
 }
 
@@ -72,6 +99,39 @@ fn check_of(job: &Job) -> Result<Job> {
     )
 }
 
+/// Runs each job's stored trials again, into a ledger of their own.
+fn repeat(
+    checks: &Arc<Plan>,
+    stored: &[Stored],
+    crew: &Crew,
+    events: Events,
+) -> Result<(Vec<Coverage>, Ledger)> {
+    let empty = |it: &Stored| Coverage::new(it.trials(), Limits::default());
+    let (mut again, mut apart) = (Vec::from_iter(stored.iter().map(empty)), Ledger::default());
+    Pool::run(checks, &mut again, &mut apart, crew, &|event| match event {
+        Event::Progress { share, .. } => events(Event::Progress {
+            stage: "checking",
+            share,
+            detail: "stored trials".to_owned(),
+        }),
+        note => events(note),
+    })?;
+    Ok((again, apart))
+}
+
+/// The places of the first cell of each solver and family. Every shard samples those, so that a
+/// merge can compare shards that have no cell in common.
+fn first_of_each_code(plan: &Plan) -> BTreeSet<usize> {
+    let mut seen = BTreeSet::new();
+    let parts = plan
+        .jobs
+        .iter()
+        .flat_map(|job| [Edited::Family, Edited::Solver].map(|part| (job, part)));
+    let firsts = parts
+        .filter(|(job, part)| job.cell.has_users_code() && seen.insert(job.cell.code_of(*part)));
+    firsts.map(|(job, _)| job.variant.place).collect()
+}
+
 /// A cell with nothing stored is passed over, and takes its sample with its first trials.
 pub fn run(
     plan: &mut Plan,
@@ -80,11 +140,19 @@ pub fn run(
     crew: &Crew,
     events: Events,
 ) -> Result<()> {
+    let shared = plan
+        .shard
+        .map(|_| first_of_each_code(plan))
+        .unwrap_or_default();
     let is_due = |(job, coverage): &(&Job, &Coverage)| {
         let is_ours = !coverage.range.is_empty() || job.untunable.is_some();
+        let has_use = job.sample.is_some() || !coverage.is_empty() || has_range(job);
         job.cell.has_users_code()
-            && is_ours
-            && (job.sample.is_some() || !coverage.is_empty() || has_range(job))
+            && if is_ours {
+                has_use
+            } else {
+                shared.contains(&job.variant.place)
+            }
     };
     let due = || plan.jobs.iter().zip(&*coverages).filter(is_due);
     let stored: Vec<Stored> = due().map(|(job, it)| Stored::of(job, it)).collect();
@@ -92,29 +160,33 @@ pub fn run(
         return Ok(());
     }
     let checks = Arc::new(plan.of(due().map(|it| check_of(it.0)).collect::<Result<_>>()?));
-    let mut again: Vec<Coverage> = stored
-        .iter()
-        .map(|it| Coverage::new(it.trials(), Limits::default()))
-        .collect();
-    let mut apart = Ledger::default();
-    Pool::run(
-        &checks,
-        &mut again,
-        &mut apart,
-        crew,
-        &|event| match event {
-            Event::Progress { share, .. } => events(Event::Progress {
-                stage: "checking",
-                share,
-                detail: "stored trials".to_owned(),
-            }),
-            note => events(note),
-        },
-    )?;
+    let (again, apart) = repeat(&checks, &stored, crew, events)?;
     (ledger.breakdown, ledger.abandoned) = (apart.breakdown, apart.abandoned);
-
     let mut samples: HashMap<usize, Sample> = apart.samples.into_iter().collect();
     let (mut edited, mut unchecked) = (BTreeSet::new(), BTreeSet::new());
+
+    let repeats = |job: &Job| {
+        samples
+            .get(&job.variant.place)
+            .is_some_and(|it| it.stray.is_none())
+    };
+    let (mut jobs, mut rows) = (Vec::new(), Vec::new());
+    for (job, coverage) in due().filter(|(job, _)| has_range(job) && repeats(job)) {
+        for stored in Stored::at_tuned_value(coverage) {
+            jobs.push(job.varied(Role::Check(0), &job.variant.tuned())?);
+            rows.push(stored);
+        }
+    }
+    let tuned = Arc::new(plan.of(jobs));
+    let (rows_again, apart) = repeat(&tuned, &rows, crew, events)?;
+    ledger.breakdown = ledger.breakdown.take().or(apart.breakdown);
+    for ((job, stored), again) in tuned.jobs.iter().zip(&rows).zip(&rows_again) {
+        if !again.is_complete() {
+            samples.remove(&job.variant.place);
+        } else if !stored.agrees_with(&again.done) {
+            edited.insert(job.cell.code_of(suspect(job)));
+        }
+    }
     for ((job, stored), again) in checks.jobs.iter().zip(&stored).zip(&again) {
         let place = job.variant.place;
         let Some(sample) = samples.get(&place).filter(|_| again.is_complete()) else {
@@ -128,14 +200,9 @@ pub fn run(
             .sample
             .as_ref()
             .and_then(|earlier| sample.edited_since(earlier));
-        let suspect = if job.solver.is_some() {
-            Edited::Family
-        } else {
-            Edited::Solver
-        };
         let differs = sample.stray.is_none() && !stored.agrees_with(&again.done);
         edited.extend(
-            part.or(differs.then_some(suspect))
+            part.or(differs.then(|| suspect(job)))
                 .map(|it| job.cell.code_of(it)),
         );
         // Later trials whose first ones were never stored cannot be checked.

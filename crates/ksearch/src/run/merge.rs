@@ -129,9 +129,11 @@ fn join(
         )));
     }
     let mut session = Session::open(Some(out), sweep, plan, false, events)?;
+    // No code runs here to check the folder's own trials, and the shards have them all.
+    session.forget(|job| job.cell.has_users_code())?;
     parts
         .iter()
-        .try_for_each(|part| session.adopt(part.folder, Clash::TakeTheirs))?;
+        .try_for_each(|part| session.adopt(part.folder, Clash::Refuse))?;
     if let Some((place, trial)) = session.first_missing() {
         let has_trial = |part: &&Part| {
             session

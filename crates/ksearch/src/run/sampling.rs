@@ -10,7 +10,7 @@ use crate::cell::{Cell, Edited, Method, Sample, Stray};
 use crate::error::{Error, Result};
 
 const SECRETS: u64 = 16;
-const SEARCHES: u64 = 3;
+pub const SEARCHES: u64 = 3;
 
 /// # Errors
 /// If the code breaks down, or if several processes would repeat each other's draws.

@@ -1,6 +1,6 @@
 //! A run with its stored trials loaded, from there to the results.
 
-use std::collections::{BTreeSet, HashMap, HashSet};
+use std::collections::{BTreeSet, HashMap};
 use std::path::Path;
 use std::sync::Arc;
 use std::time::Instant;
@@ -12,6 +12,7 @@ use super::plan::Plan;
 use super::pool::{Crew, Pool};
 use super::schedule::Ledger;
 use super::{check, sampling, tuning};
+use crate::cell::Untunable;
 use crate::error::{Error, IoContext, Result};
 use crate::note::{Note, Spelling};
 use crate::results::Results;
@@ -32,15 +33,13 @@ pub struct Session<'a> {
     plan: Plan,
     coverages: Vec<Coverage>,
     journal: Journal,
-    /// The places of the cells whose samples other folders have given.
-    adopted: HashSet<usize>,
 }
 
 /// What to do where another folder's trials are of other code than this one's.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Clash {
     KeepOurs,
-    TakeTheirs,
+    Refuse,
 }
 
 /// A session whose trials have ended.
@@ -95,16 +94,8 @@ impl<'a> Session<'a> {
             plan,
             coverages,
             journal,
-            adopted: HashSet::new(),
         };
-        for place in 0..session.plan.jobs.len() {
-            let job = &session.plan.jobs[place];
-            if job.cell.lacks_revision()
-                && (job.sample.is_some() || !session.coverages[place].is_empty())
-            {
-                session.store(&Record::Reset { key: job.key })?;
-            }
-        }
+        session.forget(|job| job.cell.lacks_revision())?;
         // A cell that has a sample has had them already.
         to_move.retain(|it| {
             session
@@ -129,6 +120,17 @@ impl<'a> Session<'a> {
     fn store(&mut self, record: &Record) -> Result<()> {
         let offset = self.journal.append(record)?;
         self.plan.absorb(&mut self.coverages, record, offset);
+        Ok(())
+    }
+
+    /// Voids what is stored of the cells that are `chosen`.
+    pub fn forget(&mut self, chosen: impl Fn(&Job) -> bool) -> Result<()> {
+        for place in 0..self.plan.jobs.len() {
+            let job = &self.plan.jobs[place];
+            if chosen(job) && (job.sample.is_some() || !self.coverages[place].is_empty()) {
+                self.store(&Record::Reset { key: job.key })?;
+            }
+        }
         Ok(())
     }
 
@@ -159,7 +161,7 @@ impl<'a> Session<'a> {
             })?;
         }
         for (place, theirs) in samples {
-            let (job, is_first) = (&self.plan.jobs[place], self.adopted.insert(place));
+            let job = &self.plan.jobs[place];
             match job
                 .sample
                 .as_ref()
@@ -167,7 +169,6 @@ impl<'a> Session<'a> {
             {
                 None => {}
                 Some(_) if clash == Clash::KeepOurs => drop(starts.insert(place, u64::MAX)),
-                Some(_) if is_first => self.store(&Record::Reset { key: job.key })?,
                 Some(part) => {
                     let (code, name) = (job.cell.code_of(part), folder.display());
                     return Err(Error::Input(format!(
@@ -266,7 +267,15 @@ impl<'a> Session<'a> {
         take_breakdown(&mut ledger).map(|()| results)
     }
 
-    fn run_trials(self, crew: &Crew) -> Result<Ran<'a>> {
+    fn run_trials(mut self, crew: &Crew) -> Result<Ran<'a>> {
+        // It took only two probes, and their cause may have been mended.
+        self.forget(|job| {
+            job.cell.has_users_code()
+                && matches!(
+                    job.untunable,
+                    Some(Untunable::Exceeds | Untunable::Reversed)
+                )
+        })?;
         let Self {
             destination,
             mut plan,

@@ -259,3 +259,89 @@ fn a_random_day_loses_nothing_and_mixes_nothing() {
         );
     }
 }
+
+impl Desk {
+    fn shards(&self) -> Ran {
+        self.run("--shard 0/2 --out a").ends(0, &[]);
+        self.run("--shard 1/2 --out b").ends(0, &[]);
+        self.0.ksearch("merge a b --out out")
+    }
+
+    /// Its solver fails in one trial of v, unless `v` is over 1 and the settings say otherwise.
+    fn tuned() -> Self {
+        let desk = Self::new("");
+        let solver = r#". ./settings
+while read -r n k delta gamma seed; do
+    v=$(($1 > 1 ? $1 / ${part:-1} + 1 : 1))
+    echo "? 1 $v"; read -r count
+    if [ $((seed % v)) = 0 ] || [ -n "$typo" ]; then echo "!"; else echo "! 1"; fi
+done"#;
+        desk.0.write("solver.sh", solver);
+        desk.0.write(
+            "s.toml",
+            "title = 'Tuned'\ntrials = 50\ngrid = { n = 1, k = 1, delta = 0.3 }\nstyle = { formats = ['svg'] }\n\
+             solver = [{ kind = 'external', label = 'mine', command = ['sh', 'solver.sh', '{v}'], tune = { v = [1, 60] } }, { kind = 'scan' }]",
+        );
+        desk
+    }
+}
+
+#[test]
+fn a_merge_replaces_the_trials_of_code_that_has_been_mended() {
+    let desk = Desk::new("queries=5 bug=1");
+    desk.sweep("mine", 1, 300);
+    let failures = || number(&rows(&desk.0.read("out/summary.csv"))[0], "failures");
+    desk.shards().ends(0, &[]);
+    assert!(failures() > 0.0);
+    desk.0.write("settings", "queries=5");
+    desk.shards().ends(0, &[]);
+    assert_eq!(failures(), 0.0);
+}
+
+#[test]
+fn a_merge_notices_an_edit_between_shards_that_share_no_cell() {
+    let desk = Desk::new("queries=5");
+    desk.sweep("mine", 2, 10);
+    desk.0.write(
+        "s.toml",
+        format!("precision = 0.5\n{}", desk.0.read("s.toml")),
+    );
+    desk.run("--shard 0/2 --out a").ends(0, &[]);
+    desk.0.write("settings", "queries=9");
+    desk.run("--shard 1/2 --out b").ends(0, &[]);
+    desk.0
+        .ksearch("merge a b --out out")
+        .ends(2, &["was edited"]);
+    desk.shards().ends(0, &[]);
+}
+
+#[test]
+fn an_edit_that_shows_only_at_the_tuned_value_is_noticed() {
+    let desk = Desk::tuned();
+    desk.run("--out out").ends(0, &[]);
+    desk.run("--out out").ends(0, &["ran 0 new trials"]);
+    desk.0.write("settings", "part=3");
+    desk.run("--out out").ends(0, &["has been edited"]);
+    desk.run("--out fresh").ends(0, &[]);
+    assert_eq!(desk.files("out"), desk.files("fresh"));
+}
+
+#[test]
+fn a_row_that_can_no_longer_be_tuned_stays_in_the_previous_result() {
+    let desk = Desk::tuned();
+    desk.run("--out out").ends(0, &[]);
+    let finished = desk.files("out");
+    desk.0.write("settings", "typo=1");
+    for _ in 0..2 {
+        desk.run("--out out").ends(0, &["no row", "out/previous"]);
+        assert_eq!(
+            desk.0.read("out/previous/summary.csv"),
+            finished["summary.csv"]
+        );
+    }
+    desk.0.write("settings", "");
+    desk.0.ok("replay out/previous --row 1 --allow-external");
+    desk.run("--out out").ends(0, &[]);
+    assert_eq!(desk.files("out"), finished);
+    assert!(!desk.0.path("out/previous").exists());
+}

@@ -22,7 +22,7 @@ use crate::figure::{SearchPicture, TrialPicture, Visit, typeset};
 use crate::note::{Notes, Spelling, as_lines};
 use crate::process;
 use crate::results::Results;
-use crate::store::folder::{HOME, SWEEP};
+use crate::store::folder::{HOME, PREVIOUS, SWEEP};
 use crate::store::manifest::Manifest;
 use crate::summary::Col;
 use crate::summary::{Row, SolverKind};
@@ -440,7 +440,9 @@ fn is_cell_of(cell: &Cell, row: &Row) -> bool {
 
 /// Where an external solver may be: where it ran, here, or in the result folder.
 fn homes(folder: &Path) -> Vec<PathBuf> {
-    let stored = std::fs::read(folder.join(HOME))
+    // A result that is set aside has no state of its own.
+    let is_previous = folder.ends_with(PREVIOUS);
+    let stored = std::fs::read(folder.join(if is_previous { ".." } else { "" }).join(HOME))
         .ok()
         .map(|bytes| OsString::from_vec(bytes).into());
     let others = [std::env::current_dir(), std::path::absolute(folder)];
