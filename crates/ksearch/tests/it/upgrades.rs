@@ -250,3 +250,21 @@ fn parameters_keep_the_names_that_later_columns_took() {
         );
     }
 }
+
+#[test]
+fn a_fourth_format_result_opens_whole_with_its_tuned_values() {
+    let scratch = with_fixture("result-v4");
+    let stored = scratch.read("root/old/summary.csv");
+    for command in [
+        "plot root/old",
+        "compare root/old",
+        "replay root/old --row 2 --allow-external",
+    ] {
+        assert!(!scratch.ok(command).err.contains("note:"), "{command}");
+    }
+    let ran = scratch
+        .ksearch("run root/old/sweep.toml --out root/old --allow-external")
+        .ends(0, &["ran 0 new trials"]);
+    assert!(!ran.err.contains("to tune"), "{}", ran.err);
+    assert_extends(&scratch.read("root/old/summary.csv"), &stored);
+}
