@@ -10,6 +10,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
+from types import FunctionType
 from typing import Any
 
 from . import _native
@@ -160,9 +161,8 @@ def take_functions(settings: dict[str, Any], section: str) -> dict[str, Any]:
         if taken.setdefault(name, function) != function:
             raise Error(f"`function`: two different ones are called `{name}`; give each a `{NAMING_KEYS[section]}`")
         block[spelling(block, "function")] = name
-        block[spelling(block, "revision")] = revision_of(
-            entry(block, "revision"), title if section == "family" else None
-        )
+        is_titled = section == "family" or not is_known_by_name(function)
+        block[spelling(block, "revision")] = revision_of(entry(block, "revision"), title if is_titled else None)
     return taken
 
 
@@ -172,9 +172,16 @@ def name_of(function: Any) -> str:
     return str(getattr(function, "__name__", type(function).__name__)).strip("<>")
 
 
+def is_known_by_name(function: Any) -> bool:
+    """Lambdas, partials, objects and the products of one factory share their names."""
+    if not isinstance(function, FunctionType) or function.__code__.co_name == "<lambda>":
+        return False
+    holds_values = function.__closure__ or function.__defaults__ or function.__kwdefaults__
+    return not (holds_values and "<locals>" in function.__qualname__)
+
+
 def revision_of(given: Any, title: Any) -> Any:
     # A few trials cannot show that a function still does all that it did, so it is new unless its author says not.
     if given is None:
         return _native.NO_REVISION
-    # The stored trials of families are filed under both.
     return f"{given} of {title}" if title is not None and isinstance(given, int | str) else given

@@ -54,11 +54,30 @@ def test_a_forgotten_revision_is_noticed(jobs, capsys):
         assert f"the {code}" in capsys.readouterr().err
 
 
+def test_two_products_of_one_factory_never_share_trials():
+    def make(rare):
+        def solver(problem, oracle, seed):
+            oracle.ask(1, rare if seed % 29 == 0 else 1)
+
+        return solver
+
+    for label, rare in [("few", 1), ("many", 1000)]:
+        sweep = sweep_of(make(rare), 200, revision=1, label=label)
+        assert ksearch.run(sweep, out="out").rows[0]["queries_max"] == rare
+
+
 def test_the_labelled_trials_of_format_3_are_kept_through_a_new_label_and_checked(capsys):
-    for margin, note in [(2, "resuming from 40 stored trials"), (3, "has been edited")]:
+    def same(*given):
+        return bisection(*given, 2)
+
+    def edited(*given):
+        return bisection(*given, 3)
+
+    for margin, function, note in [(2, same, "resuming from 40 stored trials"), (3, edited, "has been edited")]:
         shutil.copytree(DATA / "python-v3", f"{margin}")
+        function.__name__ = "lambda"  # as in the fixture
         for label in ["mine", "renamed"]:
-            sweep = sweep_of(with_margin(margin), 40, revision=1, label=label)
+            sweep = sweep_of(function, 40, revision=1, label=label)
             rows = ksearch.run(sweep, out=f"{margin}").rows
             assert rows[0]["queries_mean"] == ksearch.run(sweep).rows[0]["queries_mean"]
             assert (note if label == "mine" else "resuming from 40") in capsys.readouterr().err
