@@ -32,3 +32,5 @@ __all__ = [
     "run",
     "tune",
 ]
+
+Error.kind = "input"

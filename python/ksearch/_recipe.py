@@ -130,14 +130,19 @@ def plain_real(real: float) -> float | str:
         return int(real)
     # As in a range of a sweep file, 0.1 + 0.2 is the same cell as 0.3.
     rounded = float(f"{real:.12g}")
-    return rounded if math.isclose(real, rounded, rel_tol=1e-14) and not real.is_integer() else real
+    return rounded if math.isclose(real, rounded, rel_tol=1e-14) and is_computed(real) else real
+
+
+def is_computed(real: float) -> bool:
+    """Rounding errors leave more digits than anyone types."""
+    return not real.is_integer() and float(f"{real:.15g}") != real
 
 
 def without_noise_at_zero(items: list[Any]) -> list[Any]:
     """Equal steps from under 0 to over it may just miss it."""
     reals = [it for it in items if isinstance(it, float)]
     least = 1e-14 * min(-min(reals), max(reals)) if reals else 0
-    return [0.0 if isinstance(it, float) and abs(it) < least else it for it in items]
+    return [0.0 if isinstance(it, float) and abs(it) < least and is_computed(it) else it for it in items]
 
 
 def spelling(table: dict[str, Any], name: str) -> str:

@@ -28,6 +28,7 @@ def test_words_and_booleans_arrive_as_themselves(jobs):
         (np.arange(-0.3, 0.15, 0.1), [-0.3, -0.2, -0.1, 0, 0.1]),
         (np.array([0.1, 0.7], dtype="float32"), [0.1, 0.7]),
         ([1 / 3, 1e-30, 1], [1 / 3, 1e-30, 1]),
+        ([-1.0, 1e-15, 1 - 1e-15], [-1, 1e-15, 1 - 1e-15]),
     ],
 )
 def test_numpys_numbers_are_as_if_typed(values, typed):
