@@ -29,10 +29,11 @@ trap 'rm -rf -- "$work"' EXIT
 qemu-aarch64 -L /usr/aarch64-linux-gnu "$CARGO_TARGET_DIR/aarch64-unknown-linux-gnu/debug/ksearch" \
     run scripts/cross/sweep.toml --out "$work/arm/cross" >/dev/null
 diff -r --exclude=state "$work/native" "$work/arm"
-for word in walk scan bisect paper bayes staircase exact posterior tilted counted; do
+for word in walk scan bisect paper bayes staircase bins exact posterior tilted counted; do
     grep -q ",$word," "$work/arm/cross/summary.csv" || { echo "test.sh: the sweep has no $word" >&2; exit 1; }
 done
-for floor in boxes crowded clusters bins instance; do
+# The floor of `bins` is never the best, and has a column of its own.
+for floor in boxes crowded clusters instance; do
     grep -Eq "[0-9],$floor,[0-9]" "$work/arm/cross/summary.csv" || { echo "test.sh: no cell has the floor $floor" >&2; exit 1; }
 done
 echo "ARM Linux gave the same table and figure as this machine"
