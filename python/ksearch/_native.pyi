@@ -19,7 +19,7 @@ class OverBudget(BaseException):
 class Problem:
     """The search to be made: k hidden integers, each from 1 to n."""
 
-    def __new__(cls, n: SupportsIndex, k: SupportsIndex, delta: float = 0.01, gamma: float = 0.5) -> Problem: ...  # noqa: PYI034
+    def __new__(cls, n: SupportsIndex, k: SupportsIndex, delta: float = 0.01, gamma: float = 0.5) -> Problem: ...
     @property
     def n(self) -> int: ...
     @property

@@ -5,6 +5,7 @@ import json
 import math
 import numbers
 import os
+import pickle
 import tempfile
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
@@ -40,6 +41,22 @@ class Recipe:
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"files": []}
+
+    def pack(self) -> bytes:
+        """For a copy that may outlive the files."""
+        import cloudpickle
+
+        return bytes(cloudpickle.dumps((self, {it.name: Path(it.name).read_text() for it in self.files})))
+
+    @staticmethod
+    def unpack(packed: bytes) -> "Recipe":
+        recipe: Recipe
+        recipe, texts = pickle.loads(packed)
+        given = entry(recipe.source, "family")
+        for block in given if isinstance(given, list) else [given]:
+            if entry(block, "file") in texts:
+                block["file"] = add_file([texts[block["file"]]], recipe.files)
+        return recipe
 
     @staticmethod
     def of(sweep: SweepLike) -> "Recipe":
@@ -85,11 +102,19 @@ def filed(family: Any, files: list[Any]) -> Any:
         return family
     if values > FILED_VALUES:
         raise Error("`secrets`: this has more than 2^24 values; use fewer")
+    rows = (it.tolist() if hasattr(it, "tolist") else it for it in secrets)
+    # A file holds no formulas.
+    if not hasattr(secrets, "dtype") and any(str in map(type, it) for it in secrets if isinstance(it, list | tuple)):
+        return family
+    path = add_file((" ".join(map(str, row)) + "\n" for row in rows), files)
+    return {name: it for name, it in family.items() if name != key} | {"file": path}
+
+
+def add_file(lines: Iterable[str], files: list[Any]) -> str:
     files.append(file := tempfile.NamedTemporaryFile("w", prefix="ksearch-secrets-", suffix=".txt"))  # noqa: SIM115
-    for secret in secrets:
-        file.write(" ".join(map(str, secret.tolist() if hasattr(secret, "tolist") else secret)) + "\n")
+    file.writelines(lines)
     file.flush()
-    return {name: it for name, it in family.items() if name != key} | {"file": file.name}
+    return file.name
 
 
 def plain(value: Any, key: str) -> Any:

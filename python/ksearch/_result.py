@@ -2,7 +2,6 @@
 
 import json
 import math
-import pickle
 from functools import cached_property
 from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any
@@ -28,10 +27,8 @@ class Result:
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Its functions go along if they can, and are loaded only for a replay."""
-        import cloudpickle
-
         try:
-            recipe = cloudpickle.dumps(self._recipe) if isinstance(self._recipe, Recipe) else self._recipe
+            recipe = self._recipe.pack() if isinstance(self._recipe, Recipe) else self._recipe
         except Exception:  # noqa: BLE001 (pickling runs the user's code)
             recipe = None
         return Result, (self._results, recipe)
@@ -126,7 +123,7 @@ class Result:
             allow_external: As for `run`.
         """
         recipe = self._recipe if sweep is None else Recipe.of(sweep)
-        recipe = pickle.loads(recipe) if isinstance(recipe, bytes) else recipe
+        recipe = Recipe.unpack(recipe) if isinstance(recipe, bytes) else recipe
         built = _native.Sweep.stored() if recipe is None else recipe.build()
         choice = SimpleNamespace(
             row=_native.whole("row", str(row)),

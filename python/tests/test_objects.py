@@ -127,3 +127,11 @@ def test_rows_have_the_error_and_the_frame_keeps_every_digit():
     frame = result.to_pandas()
     assert [row["error"] for row in result.rows] == frame["error"].tolist()
     assert int(frame["budget"][1]) == 2**53 + 1 and frame["budget"].isna()[0]
+
+
+def test_many_secrets_go_along_with_a_pickle_and_may_be_formulas():
+    for secret in [[9, 5], ["2^3 + 1", 5]]:
+        family = {"name": "many", "secrets": [secret] * 20_000}
+        sweep = {"trials": 2, "grid": {"n": 16, "instance": "many"}, "family": family, "solver": {"kind": "bayes"}}
+        packed = pickle.dumps(ksearch.run(sweep))
+        assert pickle.loads(packed).replay(1).secret == [5, 9]
