@@ -82,7 +82,7 @@ pub fn heading(name: &str, parameters: &[&str]) -> String {
 }
 
 /// The heading under which a table of this `format` has the column, if it has it.
-pub fn find<'h>(column: Col, headings: &'h [String], format: u64) -> Option<&'h String> {
+pub fn find(column: Col, headings: &[String], format: u64) -> Option<&String> {
     let name = column.into_str();
     let moved = headings
         .iter()
