@@ -207,7 +207,7 @@ fn the_report_is_self_contained_and_includes_a_users_sweep() {
             && !page.contains("href=\"http")
     );
     let readme = scratch.read("results/README.md");
-    assert_eq!(readme.matches("with δ = 0.01 and no noise").count(), 2);
+    assert_eq!(readme.matches("with δ = 0.01 and no noise").count(), 3);
     for link in readme
         .split("](")
         .skip(1)
