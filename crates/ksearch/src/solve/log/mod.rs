@@ -222,7 +222,11 @@ impl<'a> AnswerLog<'a> {
         self.file
             .write_all(line.as_bytes())
             .or_cannot("write", &self.path)?;
-        self.restore()
+        match self.restore() {
+            // The next run has begun, and has removed the folder again. A later line or the end restores it.
+            Err(Error::Io { cause, .. }) if cause.kind() == io::ErrorKind::NotFound => Ok(()),
+            outcome => outcome,
+        }
     }
 }
 
