@@ -65,7 +65,7 @@ pub struct FamilyCode {
 ///
 /// /// For one element: asks at each point in turn.
 /// fn creep(mut attempt: Attempt) -> Result<Option<Vec<u64>>, Fault> {
-///     let queries = attempt.parameter("queries").ok_or("`queries` is not set")? as u64;
+///     let queries = attempt.parameter("votes").ok_or("`queries` is not set")? as u64;
 ///     for y in 1..=attempt.problem().n() {
 ///         if 2 * attempt.count(y, queries)? > queries {
 ///             return Ok(Some(vec![y]));
@@ -75,7 +75,7 @@ pub struct FamilyCode {
 /// }
 ///
 /// let text = "trials = 9\ngrid = { n = 9, k = 1 }\n\
-///             solver = { function = 'creep', revision = 1, parameters = { queries = 3 } }";
+///             solver = { function = 'creep', revision = 1, parameters = { votes = 3 } }";
 /// let sweep = ksearch::Sweep::parse(text)?.with_function("creep", creep)?;
 /// assert_eq!(ksearch::Run::in_memory(&sweep).execute(|_| {})?.rows()[0].failures(), 0);
 /// # Ok::<(), ksearch::Error>(())
