@@ -3,6 +3,8 @@ CARGO_TARGET_DIR ?= target
 KSEARCH = $(CARGO_TARGET_DIR)/release/ksearch
 VENV = $(CARGO_TARGET_DIR)/venv
 FUZZ_SECONDS ?= 60
+# More than the cores, since many tests wait for a process.
+TEST_THREADS ?= $(shell echo $$(($$(getconf _NPROCESSORS_ONLN) + 2)))
 
 .PHONY: help build reproduce quick test test-build test-rust test-python lint bench bench-python venv wheel coverage scale slurm-test cross-test install-test fuzz
 
@@ -33,7 +35,7 @@ test-build:
 	$(CARGO) test --workspace --locked --no-run
 
 test-rust: test-build ## Run the tests of the two crates
-	$(CARGO) test --workspace --locked --quiet
+	$(CARGO) test --workspace --locked --quiet -- --test-threads $(TEST_THREADS)
 
 test-python: test-build venv ## Run the tests of the Python package, on a wheel built as the Rust tests are
 	$(call install_wheel,--profile dev --features as-tested)
