@@ -10,7 +10,7 @@ TEST_THREADS ?= $(shell echo $$(($$(getconf _NPROCESSORS_ONLN) + 2)))
 
 define install_wheel
 	rm -f "$(CARGO_TARGET_DIR)"/wheels/ksearch-*.whl
-	"$(VENV)/bin/maturin" build $(1) --interpreter "$(VENV)/bin/python" --target-dir "$(CARGO_TARGET_DIR)" --out "$(CARGO_TARGET_DIR)/wheels"
+	MAKEFLAGS= "$(VENV)/bin/maturin" build $(1) --interpreter "$(VENV)/bin/python" --target-dir "$(CARGO_TARGET_DIR)" --out "$(CARGO_TARGET_DIR)/wheels"
 	"$(VENV)/bin/pip" install --quiet --disable-pip-version-check --force-reinstall --no-deps "$(CARGO_TARGET_DIR)"/wheels/ksearch-*.whl
 endef
 
@@ -31,11 +31,12 @@ quick: build ## Take a look in a few seconds; writes under target/ and leaves re
 test: ## Run every test, those in Rust beside those in Python (needs python3 with venv)
 	$(MAKE) -j2 test-rust test-python
 
+# MAKEFLAGS is emptied since cargo would take the -j2 above as its own limit.
 test-build:
-	$(CARGO) test --workspace --locked --no-run
+	MAKEFLAGS= $(CARGO) test --workspace --locked --no-run
 
 test-rust: test-build ## Run the tests of the two crates
-	$(CARGO) test --workspace --locked --quiet -- --test-threads $(TEST_THREADS)
+	MAKEFLAGS= $(CARGO) test --workspace --locked --quiet -- --test-threads $(TEST_THREADS)
 
 test-python: test-build venv ## Run the tests of the Python package, on a wheel built as the Rust tests are
 	$(call install_wheel,--profile dev --features as-tested)
