@@ -151,6 +151,10 @@ impl Job {
         }
     }
 
+    pub fn describe_trial(&self, number: u64) -> String {
+        format!("{}, trial {number}", self.describe())
+    }
+
     pub fn scoring(&self) -> Scoring {
         match self.variant.role {
             Role::Probe {

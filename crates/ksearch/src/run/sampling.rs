@@ -60,8 +60,7 @@ pub fn complaint(cell: &Cell, stray: Stray) -> String {
 
 fn once(plan: &Plan, job: &Job, solvers: &mut Solvers) -> Result<Sample> {
     let (mut trials, mut sample) = (Trials::new(plan, job, solvers), Sample::default());
-    let during =
-        |number| move |error: Error| error.during(format!("{}, trial {number}", job.describe()));
+    let during = |number| move |error: Error| error.during(job.describe_trial(number));
     if let Family::Custom(_) = job.cell.point.family() {
         let of_secret = |number| {
             Ok(digest(

@@ -62,7 +62,7 @@ impl Worker {
                 Ok((plain.trial, evidence, floor.unwrap_or(0.0)))
             };
             let (trial, evidence, floor) = Error::catching_panics(run)
-                .map_err(|error| error.during(format!("{}, trial {number}", job.describe())))?;
+                .map_err(|error| error.during(job.describe_trial(number)))?;
             let is_open = matches!(records.last(), Some(Record::Trials { start, tally, .. }) if !lease.limits.closes(*start, tally));
             if !is_open {
                 records.push(Record::Trials {
@@ -122,9 +122,7 @@ fn hand_over(
             .filter_map(|line| Record::decode(line.as_bytes())),
     );
     match (fault.map(Error::of_function), fatal_trial) {
-        (Some(error), Some(number)) => {
-            Err(error.during(format!("{}, trial {number}", job.describe())))
-        }
+        (Some(error), Some(number)) => Err(error.during(job.describe_trial(number))),
         (error, _) => error.map_or(Ok(()), Err),
     }
 }
