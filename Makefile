@@ -61,7 +61,7 @@ bench-python: build wheel ## Measure the Python package against a numpy loop and
 	"$(VENV)/bin/python" python/benches/speed.py "$(KSEARCH)"
 
 coverage: ## Measure how often the error estimates hold the truth, and how near tuning comes to the optimum (25 minutes)
-	$(CARGO) bench --locked --bench coverage --bench tuning
+	$(CARGO) bench --locked --bench coverage --bench tuning --bench constants
 
 scale: build ## Measure time and memory at 1e8 trials and at 1e5 cells (needs python3)
 	python3 scripts/scale.py "$(KSEARCH)"

@@ -13,13 +13,23 @@ pub struct LnEstimate {
     pub high: f64,
 }
 
+impl LnEstimate {
+    /// Whether it is above `rate` even with an interval three times as wide, which is wrong less than once in 10,000.
+    pub fn is_far_above(&self, rate: f64) -> bool {
+        self.value - 3.0 * (self.value - self.low) > ln(rate)
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct EstimatedError {
     pub ln: LnEstimate,
     /// If not, larger terms may be still to come, and only a bound gives an upper end.
     pub is_settled: bool,
-    /// Whether it is a mean of exact errors over a sample, which may lack a rare and hard secret.
-    pub is_sampled: bool,
+    /// For a mean of exact errors over a sample, which may lack a rare and hard secret: an upper
+    /// limit that holds whatever it lacks.
+    pub ln_limit: Option<f64>,
+    /// How many secrets' exact errors it rests on.
+    pub secrets: u64,
 }
 
 impl EstimatedError {
@@ -27,7 +37,8 @@ impl EstimatedError {
         Self {
             ln,
             is_settled: true,
-            is_sampled: false,
+            ln_limit: None,
+            secrets: 0,
         }
     }
 
@@ -39,9 +50,18 @@ impl EstimatedError {
             high: 0.0,
         };
         Self {
-            ln,
             is_settled: false,
-            is_sampled: false,
+            ..Self::settled(ln)
+        }
+    }
+
+    /// With a sample's limit as its upper end.
+    pub fn limited(&self) -> LnEstimate {
+        let high = self.ln_limit.unwrap_or(self.ln.high);
+        LnEstimate {
+            value: self.ln.value.min(high),
+            low: self.ln.low.min(high),
+            high,
         }
     }
 

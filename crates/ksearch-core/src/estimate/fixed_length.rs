@@ -1,27 +1,20 @@
 //! The error of the paper's solvers on a family: the exact error of each secret, averaged.
 
-use rustc_hash::FxHashMap;
-
-use super::elements;
+use super::analysis::{Analysis, Method};
+use super::certificate::{Certificate, DRAWS_TO_PASS};
+use super::elements::{self, MOST_ELEMENTS};
 use super::estimated::{EstimatedError, HEAVIEST_SHARE, LnEstimate};
 use super::scores::Scores;
 use crate::exact;
-use crate::math::{ln, square};
-use crate::solver::WalkPlan;
-use crate::stats::{ln_add, ln_any_of, ln_either};
-use crate::{Error, Family, PositionEstimator, Problem, Secret, Seed, Solver};
+use crate::math::ln;
+use crate::stats::ln_add;
+use crate::{Error, Family, Problem, Seed, Solver};
 
-/// With more elements than this, a sample stands for the rest.
-const MOST_ELEMENTS: u64 = 256;
-/// With more levels than this, Hoeffding's inequality stands in for the exact tails of the bound.
-const MOST_LEVELS: u64 = 8192;
-/// A failure this near to certain needs no more terms.
-const LN_CERTAIN: f64 = -1e-15;
 const FEWEST_SECRETS: u64 = 6;
 /// A list is averaged whole if that takes no more than this many times the work of a sample.
 const WHOLE_LIST: u64 = 16;
-/// What a walk's analysis may set aside, as a share of its answer.
-const LN_TOLERANCE: f64 = -11.0;
+/// The chance that a sample's upper limit is under the true mean.
+const MISS: f64 = 0.025;
 
 /// How much work the average may take.
 #[derive(Clone, Copy, Debug)]
@@ -30,6 +23,10 @@ pub enum Effort {
     Beside(u64),
     /// A few seconds.
     Alone,
+    /// So many secrets, and no further draws for the limit.
+    Only(u64),
+    /// For this one of a tuner's attempts, counted from 0. They share one chance of a wrong limit.
+    Attempt(u32),
 }
 
 impl Effort {
@@ -37,26 +34,47 @@ impl Effort {
         match self {
             Self::Beside(trials) => (trials / 4).clamp(32, 128),
             Self::Alone => 512,
+            Self::Only(secrets) => secrets,
+            Self::Attempt(_) => 32,
         }
     }
 
-    /// How many secrets a walk is analysed on, if any. The work for one is about its `size`.
-    fn secrets_for_walk(self, plan: &WalkPlan, ln_bound: f64, fewest: u64) -> Option<u64> {
-        let (k, height) = (
-            plan.problem.k().min(MOST_ELEMENTS),
-            plan.problem.height().max(1),
-        );
-        let size = exact::size(k, plan);
-        // Far under δ the bound says all that matters, so only a quick analysis is made.
-        let is_moot = ln_bound < ln(plan.problem.delta()) - 14.0;
-        let (affordable, limit) = match self {
-            Self::Beside(_) if is_moot => (2e7 / size, 2e7),
-            Self::Beside(_) => (30_000.0 / (plan.length * height) as f64, exact::MAX_SIZE),
-            Self::Alone => (exact::MAX_SIZE / size, fewest as f64 * exact::MAX_SIZE),
-        };
-        (fewest as f64 * size <= limit)
-            .then(|| (affordable as u64).clamp(fewest, self.most_secrets()))
+    /// How many secrets are analysed, and whether those are all. A walk may be too long for any.
+    fn secrets(self, analysis: &Analysis, family: &Family, ln_bound: f64) -> Option<(u64, bool)> {
+        let problem = &analysis.problem;
+        // A secret with very many elements takes the work of several sampled ones.
+        let listed = family.listed(problem);
+        let list_work = listed.map_or(u64::MAX, |it| it * problem.k().div_ceil(MOST_ELEMENTS));
+        let (fewest, mut sample) = (list_work.min(FEWEST_SECRETS), self.most_secrets());
+        if let Method::Walk(plan) = &analysis.method {
+            let size = exact::size(problem.k().min(MOST_ELEMENTS), plan);
+            // Far under δ the bound says all that matters, so only a quick analysis is made.
+            let is_moot = ln_bound < ln(problem.delta()) - 14.0;
+            let states = (plan.length * problem.height().max(1)) as f64;
+            let (affordable, limit) = match self {
+                Self::Alone => (exact::MAX_SIZE / size, fewest as f64 * exact::MAX_SIZE),
+                _ if is_moot => (2e7 / size, 2e7),
+                _ => (30_000.0 / states, exact::MAX_SIZE),
+            };
+            sample = (fewest as f64 * size <= limit)
+                .then(|| (affordable as u64).clamp(fewest, sample))?;
+        }
+        let whole = listed.filter(|_| list_work <= WHOLE_LIST * sample);
+        Some((whole.unwrap_or(sample), whole.is_some()))
     }
+}
+
+/// The share of the bound that a tuner must leave free under δ, for the test to pass with draws to spare.
+pub(crate) fn unseen_share(
+    problem: &Problem,
+    solver: Solver,
+    family: &Family,
+    ln_bound: f64,
+) -> Option<f64> {
+    let analysis = Analysis::of(problem, solver).ok()??;
+    let (_, is_whole) = Effort::Attempt(0).secrets(&analysis, family, ln_bound)?;
+    let draws = Certificate::new(&analysis, ln_bound, MISS).most_draws;
+    Some(f64::from(!is_whole) * 1.3 * DRAWS_TO_PASS / draws)
 }
 
 /// The error of `solver` on `family`, or `None` unless its length is fixed in advance.
@@ -74,159 +92,60 @@ pub fn of_fixed_length(
         return Ok(None);
     };
     let ln_bound = analysis.ln_bound();
-    let listed = family.listed().filter(|_| problem.k() <= MOST_ELEMENTS);
-    let fewest = listed.map_or(FEWEST_SECRETS, |count| count.min(FEWEST_SECRETS));
-    let secrets = match &analysis.method {
-        Method::Walk(plan) => effort.secrets_for_walk(plan, ln_bound, fewest),
-        _ => Some(effort.most_secrets()),
-    };
-    let Some(secrets) = secrets else {
-        return Ok(Some(EstimatedError::settled(LnEstimate {
-            value: ln_bound,
-            low: f64::NEG_INFINITY,
-            high: ln_bound,
-        })));
-    };
-    if let Some(count) = listed.filter(|&count| count <= WHOLE_LIST * secrets) {
-        let mut ln_sum = f64::NEG_INFINITY;
-        for index in 0..count {
-            ln_sum = ln_add(
-                ln_sum,
-                analysis.ln_failure(&family.listed_secret(problem, index)?, 0.5),
-            );
-        }
-        let value = (ln_sum - ln(count as f64)).min(0.0);
-        return Ok(Some(EstimatedError::settled(LnEstimate {
+    let exactly = |value, low| {
+        EstimatedError::settled(LnEstimate {
             value,
-            low: value,
+            low,
             high: value,
-        })));
+        })
+    };
+    let Some((mut secrets, is_whole)) = effort.secrets(&analysis, family, ln_bound) else {
+        return Ok(Some(exactly(ln_bound, f64::NEG_INFINITY)));
+    };
+    if is_whole {
+        let mut ln_sum = f64::NEG_INFINITY;
+        for index in 0..secrets {
+            let secret = family.listed_secret(problem, index)?;
+            let ln_error = analysis.ln_failure(&secret, &elements::all(&secret));
+            ln_sum = ln_add(ln_sum, ln_error);
+        }
+        let value = (ln_sum - ln(secrets as f64)).min(0.0);
+        return Ok(Some(EstimatedError {
+            secrets,
+            ..exactly(value, value)
+        }));
     }
+    let miss = match effort {
+        Effort::Attempt(number) => MISS / f64::from(2 << number),
+        _ => MISS,
+    };
+    let mut certificate = Certificate::new(&analysis, ln_bound, miss);
     let mut scores = Scores::default();
     for index in 0..secrets {
-        let phase = (index as f64 + 0.5) / secrets as f64;
-        scores.add(analysis.ln_failure(&family.draw(problem, seed.child(index))?, phase));
-    }
-    let is_even = scores.heaviest_share() <= (2.5 / secrets as f64).max(HEAVIEST_SHARE);
-    let measurement = if is_even {
-        EstimatedError {
-            is_sampled: true,
-            ..EstimatedError::settled(scores.estimate())
+        let secret = family.draw(problem, seed.child(index))?;
+        let elements = elements::sample(&secret, (index as f64 + 0.5) / secrets as f64);
+        let ln_error = analysis.ln_failure(&secret, &elements);
+        scores.add(ln_error);
+        // Elements that stand for others may come to more than the bound.
+        if problem.k() <= MOST_ELEMENTS {
+            certificate.add(ln_error, problem.k());
         }
+    }
+    if !matches!(effort, Effort::Only(_)) {
+        let (further, ln_least) = (seed.child(u64::MAX), mean_of(&scores).ln.low);
+        secrets += certificate.pursue(&mut analysis, (family, further), ln_least, &mut scores)?;
+    }
+    Ok(Some(EstimatedError {
+        ln_limit: Some(certificate.ln_limit()),
+        secrets,
+        ..mean_of(&scores).at_most(ln_bound)
+    }))
+}
+
+fn mean_of(scores: &Scores) -> EstimatedError {
+    if scores.heaviest_share() <= (2.5 / scores.count as f64).max(HEAVIEST_SHARE) {
+        EstimatedError::settled(scores.estimate())
     } else {
         EstimatedError::unsettled(scores.ln_mean().min(0.0))
-    };
-    Ok(Some(measurement.at_most(ln_bound)))
-}
-
-/// The logarithm of a bound on the error for every secret. It is 0 for a solver that has none.
-pub fn ln_bound(problem: &Problem, solver: Solver) -> f64 {
-    let analysis = Analysis::of(problem, solver).ok().flatten();
-    analysis.map_or(0.0, |mut it| it.ln_bound())
-}
-
-enum Method {
-    Walk(WalkPlan),
-    Scan(PositionEstimator),
-    Bisect(PositionEstimator),
-}
-
-struct Analysis {
-    problem: Problem,
-    method: Method,
-    /// ln P[a batch at a level misplaces element t], by level and t.
-    mistakes: FxHashMap<(u64, u64), f64>,
-}
-
-impl Analysis {
-    fn of(problem: &Problem, solver: Solver) -> Result<Option<Self>, Error> {
-        let method = match solver {
-            Solver::Paper(paper) => return Self::of(problem, paper.choice(problem)),
-            Solver::Walk(walk) => Method::Walk(walk.plan(problem)?),
-            Solver::Scan(scan) => Method::Scan(scan.estimator(problem)?),
-            Solver::Bisect(bisect) => Method::Bisect(bisect.estimator(problem)?),
-            _ => return Ok(None),
-        };
-        Ok(Some(Self {
-            problem: *problem,
-            method,
-            mistakes: FxHashMap::default(),
-        }))
-    }
-
-    fn ln_mistake(&mut self, estimator: PositionEstimator, level: u64, t: u64) -> f64 {
-        let mistake = || estimator.ln_verdicts(level, t)[usize::from(level < t)];
-        *self.mistakes.entry((level, t)).or_insert_with(mistake)
-    }
-
-    /// The bound for every secret.
-    fn ln_bound(&mut self) -> f64 {
-        let problem = self.problem;
-        let (estimator, ln_estimates) = match self.method {
-            Method::Walk(plan) => return exact::ln_failure_bound(&plan),
-            // Each estimate of a scan can err to both sides.
-            Method::Scan(estimator) => (estimator, ln(2.0 * problem.n() as f64)),
-            Method::Bisect(estimator) => (estimator, ln((problem.k() * problem.height()) as f64)),
-        };
-        let worst = |t| estimator.ln_verdicts(t - 1, t)[1].max(estimator.ln_verdicts(t, t)[0]);
-        let ln_worst = if problem.k() > MOST_LEVELS {
-            -2.0 * estimator.queries() as f64 * square(problem.gamma() / problem.k() as f64)
-        } else {
-            (1..=problem.k())
-                .map(worst)
-                .fold(f64::NEG_INFINITY, f64::max)
-        };
-        (ln_worst + ln_estimates).min(0.0)
-    }
-
-    /// ln P[the solver fails on `secret`]. `phase` picks the elements, if there are too many.
-    fn ln_failure(&mut self, secret: &Secret, phase: f64) -> f64 {
-        let elements = || elements::sample(secret, MOST_ELEMENTS, phase);
-        match self.method {
-            Method::Scan(estimator) => self.ln_scan_failure(estimator, secret),
-            Method::Walk(plan) => exact::ln_failure_of(plan, secret, &elements(), LN_TOLERANCE),
-            Method::Bisect(estimator) => {
-                let each = elements().into_iter().map(|(t, copies)| {
-                    ln_any_of(copies, self.ln_bisect_failure(estimator, secret, t))
-                });
-                each.fold(f64::NEG_INFINITY, ln_either)
-            }
-        }
-    }
-
-    /// A scan is right only if its estimate is right at every point.
-    fn ln_scan_failure(&mut self, estimator: PositionEstimator, secret: &Secret) -> f64 {
-        let (n, k) = (self.problem.n(), self.problem.k());
-        let ends = secret.values().iter().copied().chain([n + 1]);
-        let (mut start, mut ln_failure) = (1, f64::NEG_INFINITY);
-        for (level, end) in (0..).zip(ends) {
-            if end > start && ln_failure < LN_CERTAIN {
-                let sides = [level, level + 1]
-                    .into_iter()
-                    .filter(|t| (1..=k).contains(t));
-                let sides = sides.map(|t| self.ln_mistake(estimator, level, t));
-                let ln_wrong = sides.fold(f64::NEG_INFINITY, ln_add);
-                ln_failure = ln_either(ln_failure, ln_any_of((end - start) as f64, ln_wrong));
-            }
-            start = end;
-        }
-        ln_failure
-    }
-
-    /// A bisection is right only if it takes every turn towards its element.
-    fn ln_bisect_failure(&mut self, estimator: PositionEstimator, secret: &Secret, t: u64) -> f64 {
-        let (mut a, mut b) = (1_u64, self.problem.n());
-        let mut ln_failure = f64::NEG_INFINITY;
-        while a < b {
-            let middle = a.midpoint(b);
-            let level = secret.position(middle);
-            ln_failure = ln_either(ln_failure, self.ln_mistake(estimator, level, t));
-            (a, b) = if level >= t {
-                (a, middle)
-            } else {
-                (middle + 1, b)
-            };
-        }
-        ln_failure
     }
 }

@@ -2,6 +2,8 @@
 //!
 //! This serves the `ksearch` crate, and is no part of the promised API.
 
+mod analysis;
+mod certificate;
 mod elements;
 mod estimated;
 mod fixed_length;
@@ -12,8 +14,10 @@ mod scores;
 pub mod tilted;
 mod transcript;
 
+pub use self::analysis::ln_bound;
 pub use self::estimated::{EstimatedError, LnEstimate};
-pub use self::fixed_length::{Effort, ln_bound, of_fixed_length};
+pub(crate) use self::fixed_length::unseen_share;
+pub use self::fixed_length::{Effort, of_fixed_length};
 pub use self::scorer::{Finished, Scorer};
 pub use self::scores::{LogSum, Scores};
 pub use self::transcript::{Recording, Transcript};

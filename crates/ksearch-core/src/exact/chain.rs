@@ -4,11 +4,13 @@ use rustc_hash::FxHashMap;
 
 use super::tiny::Tiny;
 use crate::Secret;
-use crate::math::exp;
+use crate::math::{exp, ln};
 use crate::solver::WalkPlan;
-use crate::stats::ln_either;
+use crate::stats::{ln_add, ln_either};
 
 const UNMADE: u32 = u32::MAX;
+/// Near δ, a path is followed if it has this share of δ/k.
+const LN_CUTOFF: f64 = -13.0;
 
 #[derive(Clone, Copy)]
 struct State {
@@ -27,6 +29,7 @@ pub(crate) struct Chain<'a> {
     plan: WalkPlan,
     secret: &'a Secret,
     t: u64,
+    steps: u64,
     /// Flows below this are set aside instead of followed.
     cutoff: Tiny,
     states: Vec<State>,
@@ -45,6 +48,7 @@ impl<'a> Chain<'a> {
             plan,
             secret,
             t,
+            steps: 0,
             cutoff: Tiny::from_ln(ln_cutoff),
             states: Vec::new(),
             masses: vec![Tiny::ONE],
@@ -56,6 +60,12 @@ impl<'a> Chain<'a> {
         let root = chain.state_of(1, plan.problem.n(), 0);
         chain.states.push(root);
         chain
+    }
+
+    /// As [`Chain::new`], where it only matters how the error stands to δ.
+    pub fn near_delta(plan: WalkPlan, secret: &'a Secret, t: u64) -> Self {
+        let ln_share = ln(plan.problem.delta()) - ln(plan.problem.k() as f64);
+        Self::new(plan, secret, t, ln_share + LN_CUTOFF)
     }
 
     fn verdicts_at(&mut self, level: u64) -> [[f64; 2]; 2] {
@@ -112,7 +122,15 @@ impl<'a> Chain<'a> {
         index
     }
 
-    pub fn step(&mut self) {
+    /// Takes steps until it has taken `length` in all.
+    pub fn walk_to(&mut self, length: u64) {
+        while self.steps < length {
+            self.step();
+            self.steps += 1;
+        }
+    }
+
+    fn step(&mut self) {
         let mut next = std::mem::take(&mut self.spare);
         next.clear();
         next.resize(self.states.len(), Tiny::ZERO);
@@ -153,12 +171,18 @@ impl<'a> Chain<'a> {
         failure.ln().min(0.0)
     }
 
+    /// The same, where all that was set aside counts as failed.
+    pub fn ln_failure_at_most(&self) -> f64 {
+        ln_add(self.ln_failure(), self.ln_set_aside())
+    }
+
     /// The logarithm of the most by which `ln_failure` can fall short.
     pub fn ln_set_aside(&self) -> f64 {
         self.set_aside.ln()
     }
 
-    pub fn mean_queries(&self) -> f64 {
-        self.mean_queries
+    /// `None` before the first step.
+    pub fn queries_per_step(&self) -> Option<f64> {
+        (self.steps > 0).then(|| self.mean_queries / self.steps as f64)
     }
 }

@@ -21,7 +21,7 @@ const LN_TOLERANCE: f64 = -21.0;
 /// A probability, held as its logarithm so that values like 1e-1000 survive.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
 pub struct Probability {
-    ln: f64,
+    pub(crate) ln: f64,
 }
 
 impl Probability {
@@ -159,7 +159,7 @@ fn ln_element_failure(
         };
     loop {
         let mut chain = Chain::new(plan, secret, t, ln_cutoff);
-        (0..plan.length).for_each(|_| chain.step());
+        chain.walk_to(plan.length);
         let ln_answer = chain.ln_failure().max(ln_total);
         if chain.ln_set_aside() <= ln_answer + ln_tolerance {
             return chain.ln_failure();

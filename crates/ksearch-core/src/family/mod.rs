@@ -128,12 +128,15 @@ impl Family {
         }
     }
 
-    /// How many secrets it has, if it lists them.
-    pub(crate) fn listed(&self) -> Option<u64> {
+    /// How many secrets it has, if it lists them or has only one.
+    pub(crate) fn listed(&self, problem: &Problem) -> Option<u64> {
+        let are_points =
+            |all: Vec<RangeInclusive<u64>>| all.iter().all(|it| it.start() == it.end());
         match self {
-            Self::Fixed(_) => Some(1),
             Self::Listed(list) => Some(list.len()),
-            _ => None,
+            Self::Fixed(_) => Some(1),
+            Self::Distinct | Self::Adjacent if problem.k() == problem.n() => Some(1),
+            _ => (problem.n() == 1 || self.intervals(problem).is_some_and(are_points)).then_some(1),
         }
     }
 

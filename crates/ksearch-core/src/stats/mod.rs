@@ -10,6 +10,7 @@ mod student;
 
 pub(crate) use information::{Channel, Scorer, binary_entropy};
 pub use interval::Interval;
+pub(crate) use sequential::BoundedMean;
 #[doc(hidden)]
 pub use sequential::Count;
 #[doc(hidden)]
@@ -115,7 +116,8 @@ pub(crate) fn ln_any_of(count: f64, ln_each: f64) -> f64 {
 }
 
 /// Bisects for the point where `is_below` turns false, to the precision of a float.
-pub(crate) fn bisect(mut low: f64, mut high: f64, mut is_below: impl FnMut(f64) -> bool) -> f64 {
+#[doc(hidden)]
+pub fn bisect(mut low: f64, mut high: f64, mut is_below: impl FnMut(f64) -> bool) -> f64 {
     for _ in 0..56 {
         let middle = low.midpoint(high);
         if is_below(middle) {

@@ -1,14 +1,74 @@
-//! Limits on a rate of failure that hold however often the count is looked at.
+//! Limits on a mean that hold however often its terms are looked at.
 //!
-//! Against a rate p, a rival with c times its odds has the likelihood ratio c^failures over
-//! (1 − p + c·p)^trials. That is a supermartingale at p and on the far side of it from the rival,
-//! so by Ville's inequality its mean over several rivals ever reaches 1/α with a chance of α at most.
+//! For terms x in [0, 1] with mean p, the factor (1 − x + c·x)/(1 − p + c·p) has mean 1. Where x is 0
+//! or 1, it is the likelihood ratio of a rival with c times the odds. For c < 1 the product of the
+//! factors is a supermartingale whenever the true mean is p or more, and for c > 1 whenever it is p or
+//! less. By Ville's inequality, its mean over several c ever reaches 1/α with a chance of α at most.
 
 use super::{Interval, bisect, ln_add};
 use crate::math::{exp, ln, ln_1p};
 
 /// The rivals under a rate. Those over it have the inverses.
 const ODDS: [f64; 10] = [0.02, 0.1, 0.3, 0.5, 0.6, 0.7, 0.8, 0.85, 0.9, 0.95];
+
+/// Whether the terms refute a `mean`. Each rival comes as its c, and the sum of ln(1 − x + c·x).
+fn refutes(mean: f64, terms: f64, miss: f64, rivals: [(f64, f64); 10]) -> bool {
+    let ln_ratios =
+        rivals.map(|(odds, ln_product)| ln_product - terms * ln_1p((odds - 1.0) * mean));
+    ln_ratios.into_iter().fold(f64::NEG_INFINITY, ln_add) >= ln(rivals.len() as f64 / miss)
+}
+
+/// Independent terms under a known bound. Its upper limit holds whatever terms are still to come.
+pub(crate) struct BoundedMean {
+    ln_bound: f64,
+    terms: f64,
+    /// In units of the bound.
+    sum: f64,
+    miss: f64,
+    rivals: [(f64, f64); 10],
+}
+
+impl BoundedMean {
+    /// `miss` is the chance that the limit is ever wrong.
+    pub fn new(ln_bound: f64, miss: f64) -> Self {
+        Self {
+            ln_bound,
+            terms: 0.0,
+            sum: 0.0,
+            miss,
+            rivals: ODDS.map(|odds| (odds, 0.0)),
+        }
+    }
+
+    pub fn add(&mut self, ln_term: f64) {
+        let share = exp(ln_term - self.ln_bound).min(1.0);
+        self.terms += 1.0;
+        self.sum += share;
+        for (odds, ln_product) in &mut self.rivals {
+            *ln_product += ln_1p((*odds - 1.0) * share);
+        }
+    }
+
+    pub fn is_under(&self, ln_mean: f64) -> bool {
+        ln_mean >= self.ln_bound
+            || refutes(
+                exp(ln_mean - self.ln_bound),
+                self.terms,
+                self.miss,
+                self.rivals,
+            )
+    }
+
+    /// Whether the sum is over that of such a mean by more than its largest standard deviation.
+    pub fn seems_over(&self, ln_mean: f64) -> bool {
+        let expected = self.terms * exp(ln_mean - self.ln_bound);
+        self.sum > expected + expected.sqrt() + 1.0
+    }
+
+    pub fn ln_limit(&self) -> f64 {
+        self.ln_bound + bisect(-50.0, 0.0, |it| !self.is_under(self.ln_bound + it))
+    }
+}
 
 /// The failures among the trials so far.
 #[derive(Clone, Copy, Debug)]
@@ -36,13 +96,8 @@ impl Count {
     }
 
     fn refutes(self, rate: f64, rivals: [f64; 10]) -> bool {
-        let ln_ratio =
-            |odds: f64| self.failures * ln(odds) - self.trials * ln_1p((odds - 1.0) * rate);
-        let ln_sum = rivals
-            .map(ln_ratio)
-            .into_iter()
-            .fold(f64::NEG_INFINITY, ln_add);
-        ln_sum >= ln(rivals.len() as f64 / self.miss)
+        let rivals = rivals.map(|odds| (odds, self.failures * ln(odds)));
+        refutes(rate, self.trials, self.miss, rivals)
     }
 
     fn is_under(self, rate: f64) -> bool {

@@ -1,13 +1,14 @@
 //! The one constant of `scan` and `bisect`, from their exact errors.
 
 use super::Tuned;
+use super::goal::{self, Goal};
+use super::search::to_three_digits;
 use crate::estimate::{Effort, ln_bound, of_fixed_length};
-use crate::exact::Probability;
-use crate::math::{ln, log10, pow};
-use crate::{Error, Family, Problem, Seed, Solver, Walk};
+use crate::math::ln;
+use crate::{Error, Family, Problem, Solver};
 
-/// The paper's own, which its proof shows to be enough, and one that is of no use.
-const RANGE: (f64, f64) = (0.001, 2.0);
+/// A batch of one query at any size, and the paper's own, which its proof shows to be enough.
+const RANGE: (f64, f64) = (1e-30, 2.0);
 /// With more elements than this, secrets take long to draw and differ little.
 const MANY_ELEMENTS: u64 = 4096;
 
@@ -18,57 +19,64 @@ pub(super) fn least(
     solver: Solver,
     family: Option<&Family>,
 ) -> Result<Tuned, Error> {
-    let ln_delta = ln(problem.delta());
-    // The margin, in halves of the sample's interval, leaves room for a row's own sample of 32.
-    let (secrets, margin) = if problem.k() > MANY_ELEMENTS {
-        (32, 2.5)
-    } else {
-        (128, 5.0)
+    let is_proven =
+        |solver| Ok(Some(ln_bound(problem, solver)).filter(|&it| it <= ln(problem.delta())));
+    let proven = cheapest(problem, solver, is_proven)?.ok_or(Error::Untunable)?;
+    let Some(family) = family else {
+        return Ok(proven);
     };
-    let assess = |batch: f64| {
-        let solver = solver.with_constant("batch", batch)?;
-        let (mut ln_error, mut sampled) = (ln_bound(problem, solver), 0);
-        let mut ln_limit = ln_error;
-        if let Some(family) = family.filter(|_| ln_error > ln_delta)
-            && let Some(mean) = of_fixed_length(
-                problem,
-                solver,
-                family,
-                Seed::new(1),
-                Effort::Beside(4 * secrets),
-            )?
-            && mean.is_settled
-        {
-            (ln_error, sampled) = (mean.ln.value, secrets);
-            ln_limit = mean
-                .ln
-                .high
-                .max(ln_error + margin * (mean.ln.high - ln_error));
-        }
-        let tuned = Tuned {
-            solver,
-            walk: Walk::default(),
-            queries: solver.expected_cost(problem)?.queries,
-            error: Probability::from_ln(ln_error),
-            secrets: sampled,
-        };
-        Ok::<_, Error>((ln_limit <= ln_delta).then_some(tuned))
-    };
-    let ((mut low, mut high), mut best) = (RANGE, None);
-    while let Some(middle) = between(low, high) {
-        match assess(middle) {
-            Ok(None) => low = middle,
-            Ok(found) => (high, best) = (middle, found),
-            Err(Error::Batch(_)) => high = middle,
-            Err(error) => return Err(error),
-        }
-    }
-    best.map_or_else(|| assess(RANGE.1)?.ok_or(Error::Untunable), Ok)
+    let secrets = if problem.k() > MANY_ELEMENTS { 32 } else { 128 };
+    goal::certified(problem, family, proven, |goal: &Goal| {
+        cheapest(problem, solver, |solver| {
+            let mean = of_fixed_length(problem, solver, family, goal.seed, Effort::Only(secrets))?;
+            let ln_mean = mean.map_or(0.0, |it| it.ln.value);
+            Ok(goal
+                .is_met(solver, ln_mean, ln_bound(problem, solver))
+                .then_some(ln_mean))
+        })
+    })
 }
 
-/// The geometric mean to three digits, if that lies between the two.
-fn between(low: f64, high: f64) -> Option<f64> {
-    let middle = (low * high).sqrt();
-    let scale = pow(10.0, 2.0 - log10(middle).floor());
-    Some((middle * scale).round() / scale).filter(|&it| low < it && it < high)
+/// `ln_error` gives the error of a solver that is good enough, and `None` for any other.
+fn cheapest(
+    problem: &Problem,
+    solver: Solver,
+    ln_error: impl Fn(Solver) -> Result<Option<f64>, Error>,
+) -> Result<Option<Tuned>, Error> {
+    let mut best: Option<Tuned> = None;
+    let mut is_enough = |batch: f64| {
+        let solver = solver.with_constant("batch", batch)?;
+        let queries = match solver.expected_cost(problem) {
+            Err(Error::Batch(_)) => return Ok(true),
+            cost => cost?.queries,
+        };
+        if best.is_none_or(|best| queries < best.queries) {
+            let Some(ln_error) = ln_error(solver)? else {
+                return Ok(false);
+            };
+            best = Some(Tuned::new(solver, queries, ln_error));
+        }
+        Ok::<_, Error>(true)
+    };
+    let (mut low, mut high) = RANGE;
+    is_enough(high)?;
+    // Most answers lie near the paper's constant, so the search begins there.
+    let mut middle = 0.5;
+    while low < middle && middle < high {
+        match is_enough(middle)? {
+            true => high = middle,
+            false => low = middle,
+        }
+        middle = to_three_digits((low * high).sqrt().max(high / 8.0));
+    }
+    let cost = solver.with_constant("batch", high)?.expected_cost(problem);
+    let size = cost.map_or(f64::INFINITY, |it| it.queries / it.rounds);
+    // The error of a small batch is jagged in its size, so a few smaller ones are tried too.
+    for fewer in (1..=12)
+        .map(f64::from)
+        .filter(|it| (0.01 * size..size).contains(it))
+    {
+        is_enough(to_three_digits(high * (1.0 - (fewer - 0.5) / size)))?;
+    }
+    Ok(best)
 }

@@ -1,25 +1,24 @@
-use super::search::{Candidate, cheapest};
+use super::goal::{self, Goal};
+use super::proven::SEARCH_ELEMENTS;
+use super::search::{cheapest, of_length};
 use super::{Tuned, proven};
 use crate::exact::chain::Chain;
-use crate::exact::{Probability, spaced_elements};
-use crate::math::{exp_m1, ln, ln_1p, square};
-use crate::solver::WalkPlan;
-use crate::stats::{ln_add, ln_either};
-use crate::{Error, Family, Problem, Secret, Seed};
+use crate::exact::{bound, spaced_elements};
+use crate::math::{ln, square};
+use crate::stats::{ln_add, ln_any_of, ln_either};
+use crate::{Error, Family, Problem, Secret, Solver, Walk};
 
-/// The search aims a little under δ, since it sees few secrets.
-const SEARCH_MARGIN: f64 = 0.95;
-/// The mean error on the fresh secrets must lie this many standard errors under δ.
-const CONFIRMING_ERRORS: f64 = 3.0;
-/// Paths less likely than e^-17 of δ/k are not followed, and count as failures.
-const LN_CUTOFF: f64 = -17.0;
+/// The search follows this many elements of each secret.
+const ELEMENTS: u64 = 16;
+/// Batches that need a walk this many times as long as the proven one are too small to be of use.
+const LONGEST: u64 = 8;
 
 /// The cheapest constants found whose mean error over `family` is at most δ.
 ///
-/// The search uses the exact error on a few secrets. The winner is then confirmed on fresh ones,
-/// and its walk is lengthened until their mean error plus three standard errors is at most δ.
-/// If that is no cheaper than the answer of [`proven()`], that answer is returned.
-/// `progress` receives the share of the work that is done.
+/// The search uses the exact error on a few secrets. Its answer must then pass a test on fresh
+/// ones, which is wrong at most 2.5% of the time on any family. If nothing cheaper than the answer
+/// of [`proven()`] passes, that answer is returned. `progress` receives the share of the work that
+/// is done.
 ///
 /// # Errors
 /// If the family has no secrets of this size, or as [`proven()`].
@@ -30,148 +29,69 @@ pub fn for_family(
 ) -> Result<Tuned, Error> {
     family.validate(problem)?;
     let fallback = proven(problem, |_| {})?;
+    let longest = LONGEST * fallback.walk.length(problem)?;
     // A small δ or a large n means long walks with many live states, so fewer are followed.
     let shortness = (10.0 / -ln(problem.delta())).min(16.0 / problem.height() as f64);
-    let effort = square(shortness.min(1.0));
-    let panel = |seed, elements: u64, walks: f64, least| {
-        let elements = elements.min(problem.k());
-        let secrets = ((walks * effort) as u64 / elements).clamp(least, 256);
-        Panel::draw(problem, family, Seed::new(seed), secrets, elements)
-    };
-    let searched = panel(1, 16, 96.0, 1)?;
-    let ln_target = ln(SEARCH_MARGIN * problem.delta());
-    let shortest = |plan: &WalkPlan, most: f64| {
-        searched
-            .shortest(plan, most, 1, |errors| errors.ln_mean <= ln_target)
-            .map(|(m, q, _)| (m, q))
-    };
-    let Some(best) = cheapest(problem, fallback.queries, &mut progress, shortest) else {
-        return Ok(fallback);
-    };
-
-    let fresh = panel(
-        2,
-        if problem.k() > 256 && !is_fixed(family) {
-            256
-        } else {
-            u64::MAX
-        },
-        1024.0,
-        8,
-    )?;
-    let confirms = |errors: &Errors| {
-        errors.ln_mean + ln_1p(CONFIRMING_ERRORS * errors.relative_error) <= ln(problem.delta())
-    };
-    let plan = best.walk(problem)?.plan(problem)?;
-    let Some((length, queries, errors)) =
-        fresh.shortest(&plan, fallback.queries, best.length, confirms)
-    else {
-        return Ok(fallback);
-    };
-    let walk = Candidate { length, ..best }.walk(problem)?;
-    Ok(Tuned {
-        solver: crate::Solver::Walk(walk),
-        walk,
-        queries,
-        error: Probability::from_ln(errors.ln_mean),
-        secrets: fresh.secrets.len() as u64,
+    let walks = (96.0 * square(shortness.min(2.0))) as u64;
+    let count = (walks.max(ELEMENTS) / ELEMENTS.min(problem.k())).max(1);
+    goal::certified(problem, family, fallback, |goal| {
+        let secrets = (0..count).map(|index| family.draw(problem, goal.seed.child(index)));
+        let secrets = secrets.collect::<Result<Vec<_>, _>>()?;
+        let shortest = |walk, most| shortest(goal, &secrets, walk, most, longest);
+        Ok(cheapest(problem, Some(fallback), &mut progress, shortest))
     })
 }
 
-fn is_fixed(family: &Family) -> bool {
-    matches!(family, Family::Fixed(_))
-}
-
-/// Secrets of a family, and how many elements of each are followed.
-struct Panel {
-    secrets: Vec<Secret>,
-    elements: u64,
-}
-
-struct Errors {
-    ln_mean: f64,
-    /// The standard error of the mean, as a share of the mean.
-    relative_error: f64,
-}
-
-impl Panel {
-    fn draw(
-        problem: &Problem,
-        family: &Family,
-        seed: Seed,
-        count: u64,
-        elements: u64,
-    ) -> Result<Self, Error> {
-        let count = if is_fixed(family) && elements == problem.k() {
-            1
-        } else {
-            count
-        };
-        let secrets = (0..count).map(|index| family.draw(problem, seed.child(index)));
-        Ok(Self {
-            secrets: secrets.collect::<Result<_, _>>()?,
-            elements,
-        })
+/// The first length that meets the goal on these `secrets`, if it takes under `most_queries`.
+fn shortest(
+    goal: &Goal,
+    secrets: &[Secret],
+    walk: Walk,
+    most_queries: f64,
+    longest: u64,
+) -> Option<Tuned> {
+    let problem = goal.problem;
+    let plan = &walk.plan(problem).ok()?;
+    let (k, height, count) = (problem.k(), problem.height(), secrets.len() as f64);
+    let mut chains = Vec::new();
+    for (index, secret) in secrets.iter().enumerate() {
+        let elements = spaced_elements(k, ELEMENTS, (index as f64 + 0.5) / count);
+        chains.extend(elements.map(|t| Chain::near_delta(*plan, secret, t)));
     }
-
-    /// The first length from `least` on that `accept` takes, with its mean queries and errors.
-    fn shortest(
-        &self,
-        plan: &WalkPlan,
-        most_queries: f64,
-        least: u64,
-        accept: impl Fn(&Errors) -> bool,
-    ) -> Option<(u64, f64, Errors)> {
-        let (k, count) = (plan.problem.k(), self.secrets.len() as f64);
-        let ln_cutoff = ln(plan.problem.delta()) - ln(k as f64) + LN_CUTOFF;
-        let mut chains = Vec::new();
-        for (index, secret) in self.secrets.iter().enumerate() {
-            let elements = spaced_elements(k, self.elements, (index as f64 + 0.5) / count);
-            chains.extend(elements.map(|t| Chain::new(*plan, secret, t, ln_cutoff)));
+    let steps = spaced_elements(k, SEARCH_ELEMENTS, 0.5).map(|t| bound::wrong_step(plan, t));
+    let wrong_steps: Vec<_> = steps.collect();
+    for length in height.max(2) - 1..=longest {
+        let ln_mean = ln_mean_within_delta(problem, &mut chains, length);
+        let paces = Vec::from_iter(chains.iter().map_while(Chain::queries_per_step));
+        let queries = (k * length) as f64 * paces.iter().sum::<f64>() / paces.len() as f64;
+        if queries >= most_queries {
+            break;
         }
-        let scale = k as f64 / self.elements as f64;
-        let least = least.max(plan.problem.height().saturating_sub(1));
-        for length in 1.. {
-            chains.iter_mut().for_each(Chain::step);
-            let queries = chains.iter().map(Chain::mean_queries).sum::<f64>() * scale / count;
-            if queries >= most_queries {
-                break;
-            }
-            if length >= least {
-                let errors = self.errors(&chains, scale);
-                if accept(&errors) {
-                    return Some((length, queries, errors));
-                }
+        if let Some(ln_mean) = ln_mean {
+            let ln_bound = bound::ln_bound(wrong_steps.iter().copied(), length, height);
+            let ln_bound = ln_any_of(k as f64 / wrong_steps.len() as f64, ln_bound);
+            let solver = Solver::Walk(of_length(problem, walk, length).ok()?);
+            if goal.is_met(solver, ln_mean, ln_bound) {
+                return Some(Tuned::new(solver, queries, ln_mean));
             }
         }
-        None
     }
+    None
+}
 
-    fn errors(&self, chains: &[Chain], scale: f64) -> Errors {
-        let of_secret = |chains: &[Chain]| {
-            let each = chains
-                .iter()
-                .map(|chain| ln_add(chain.ln_failure(), chain.ln_set_aside()));
-            each.fold(f64::NEG_INFINITY, ln_either) + ln(scale)
-        };
-        let ln_errors: Vec<f64> = chains
-            .chunks(self.elements as usize)
-            .map(of_secret)
-            .collect();
-        let count = ln_errors.len() as f64;
-        let ln_mean = ln_errors.iter().copied().fold(f64::NEG_INFINITY, ln_add) - ln(count);
-        let squares: f64 = ln_errors
-            .iter()
-            .map(|ln| square(exp_m1(ln - ln_mean)))
-            .sum();
-        let varies = count > 1.0 && ln_mean.is_finite();
-        Errors {
-            ln_mean,
-            relative_error: if varies {
-                (squares / (count * (count - 1.0))).sqrt()
-            } else {
-                0.0
-            },
+/// The mean error of the secrets that have these `chains`. Once that passes δ, no further chain is followed.
+fn ln_mean_within_delta(problem: &Problem, chains: &mut [Chain], length: u64) -> Option<f64> {
+    let elements = ELEMENTS.min(problem.k());
+    let copies = problem.k() as f64 / elements as f64;
+    let secrets = chains.len() as u64 / elements;
+    let (ln_most, mut ln_sum) = (ln(problem.delta() * secrets as f64), f64::NEG_INFINITY);
+    for of_secret in chains.chunks_mut(elements as usize) {
+        let (ln_earlier, mut ln_error) = (ln_sum, f64::NEG_INFINITY);
+        for chain in of_secret {
+            chain.walk_to(length);
+            ln_error = ln_either(ln_error, ln_any_of(copies, chain.ln_failure_at_most()));
+            ln_sum = Some(ln_add(ln_earlier, ln_error)).filter(|&it| it <= ln_most)?;
         }
     }
+    Some(ln_sum - ln(secrets as f64))
 }

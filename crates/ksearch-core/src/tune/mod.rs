@@ -4,17 +4,19 @@
 
 mod batch;
 mod family;
+mod goal;
 mod proven;
 mod search;
 
 pub use family::for_family;
 pub use proven::proven;
 
+use crate::estimate::LnEstimate;
 use crate::exact::Probability;
 use crate::{Error, Family, Problem, Solver, Walk};
 
 /// Rises whenever the searches' answers change, which outdates stored constants.
-pub const REVISION: u32 = 2;
+pub const REVISION: u32 = 3;
 
 /// Constants that reach δ.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -30,6 +32,25 @@ pub struct Tuned {
     pub error: Probability,
     /// How many fresh secrets confirmed it, or 0 if the error is the bound for every secret.
     pub secrets: u64,
+    /// What those secrets showed. Its upper end is a limit, and at most δ. Not promised.
+    #[doc(hidden)]
+    pub certified: Option<LnEstimate>,
+}
+
+impl Tuned {
+    fn new(solver: Solver, queries: f64, ln_error: f64) -> Self {
+        Self {
+            solver,
+            walk: match solver {
+                Solver::Walk(walk) => walk,
+                _ => Walk::default(),
+            },
+            queries,
+            error: Probability::from_ln(ln_error),
+            secrets: 0,
+            certified: None,
+        }
+    }
 }
 
 /// The cheapest constants found for any of the paper's solvers: for `family`, or without one for

@@ -5,7 +5,7 @@ use std::fmt;
 
 use ksearch_core::estimate::{Effort, LnEstimate, of_fixed_length};
 use ksearch_core::exact::{self, Probability};
-use ksearch_core::{Family, Problem, Seed, Solver, Walk};
+use ksearch_core::{Family, Problem, Seed, Solver, Walk, math};
 use serde::Serialize;
 
 use super::{Case, Checked};
@@ -93,26 +93,22 @@ impl Failure {
             },
             family => {
                 let seed = Seed::new(hash("exact"));
-                match of_fixed_length(problem, Solver::Walk(walk), &family, seed, Effort::Alone)?
-                    .map(|it| it.ln)
-                {
-                    Some(LnEstimate { value, low, high })
-                        if low.is_finite() || !high.is_finite() =>
-                    {
-                        Self::OfFamily {
-                            instance: name,
-                            log10_failure: value / LN_10,
-                            log10_failure_low: low / LN_10,
-                            log10_failure_high: high / LN_10,
-                        }
-                    }
+                let found =
+                    of_fixed_length(problem, Solver::Walk(walk), &family, seed, Effort::Alone)?;
+                match found.filter(|it| it.secrets > 0).map(|it| it.limited()) {
+                    Some(LnEstimate { value, low, high }) => Self::OfFamily {
+                        instance: name,
+                        log10_failure: value / LN_10,
+                        log10_failure_low: low / LN_10,
+                        log10_failure_high: high / LN_10,
+                    },
                     _ => omitted("the walk is too long for the exact analysis"),
                 }
             }
         })
     }
 
-    fn line(&self) -> String {
+    fn line(&self, delta: f64) -> String {
         match self {
             Self::OfSecret { probability, .. } => format!("failure on this secret:  {probability}"),
             Self::OfFamily {
@@ -123,7 +119,14 @@ impl Failure {
             } => {
                 let [mean, low, high] =
                     interval_of_powers(*log10_failure, *log10_failure_low, *log10_failure_high);
-                format!("mean failure:            {mean} [{low}, {high}] at 95%, on `{instance}`")
+                let side = match math::log10(delta) {
+                    limit if *log10_failure_high <= limit => "within δ",
+                    limit if *log10_failure_low > limit => "above δ",
+                    _ => "not shown to be within δ",
+                };
+                format!(
+                    "mean failure:            {mean} [{low}, {high}] at 95%, on `{instance}` ({side})"
+                )
             }
             Self::Omitted { exact_omitted } => {
                 format!("exact failure:           not computed: {exact_omitted}")
@@ -193,7 +196,7 @@ impl fmt::Display for ExactError {
         write!(
             out,
             "{}\nbound for every secret:  {bound} ({side} δ)",
-            self.failure.line()
+            self.failure.line(problem.delta())
         )
     }
 }

@@ -219,13 +219,13 @@ impl fmt::Display for Tuning {
         if secrets == 0 {
             writeln!(
                 out,
-                "Nothing cheaper than the proven constants was confirmed."
+                "Nothing cheaper than the proven constants was certified."
             )?;
         } else {
             let secrets = counted(secrets, "secret");
             writeln!(
                 out,
-                "Exact error {error:.2}, as a mean over {secrets} drawn afresh."
+                "Mean error {error:.2}, shown to be within δ on {secrets}."
             )?;
         }
         if let Some(seen) = family.confirmation {

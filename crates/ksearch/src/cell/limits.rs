@@ -1,8 +1,6 @@
 //! When a cell ends. Each rule depends on the trials so far alone, so the cell ends at the same
 //! trial however the work was divided.
 
-use ksearch_core::estimate::LnEstimate;
-use ksearch_core::math::ln;
 use ksearch_core::stats::{Count, student_quantile};
 use serde::{Deserialize, Serialize};
 
@@ -12,8 +10,6 @@ use super::tally::Tally;
 const FIRST_CHECKPOINT: u64 = 64;
 /// Checkpoints are the numbers with this many binary digits and then zeros, eight to a doubling.
 const CHECKPOINT_DIGITS: u32 = 4;
-/// An estimate's interval, made this many times as wide, is wrong less than once in 10,000.
-const BEYOND_DOUBT: f64 = 3.0;
 
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub struct Limits {
@@ -34,10 +30,8 @@ pub struct Confirm {
 
 impl Confirm {
     fn goes_on(&self, done: &Tally) -> bool {
-        let LnEstimate { value, low, .. } = done.evidence.failures.estimate().ln;
-        let is_far_above = value - BEYOND_DOUBT * (value - low) > ln(self.rate);
         done.trials < self.most
-            && !is_far_above
+            && !done.evidence.failures.estimate().ln.is_far_above(self.rate)
             && !Count::new(done.failures, done.trials).decides(self.rate)
     }
 }

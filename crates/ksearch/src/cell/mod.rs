@@ -31,7 +31,9 @@ pub use self::series::{
     CustomSolver, FAMILY_PRIOR, Method, Origin, Program, Series, bare_label, without_constants,
 };
 pub use self::tally::{Ending, Evidence, Tally, Trial};
-pub use self::tuning::{CONFIRMING, Guarantee, Name, TunedRange, Tuning, Untunable};
+pub use self::tuning::{
+    CONFIRMING, Guarantee, Name, Tuned, TunedRange, Tuning, TuningStatus, Untunable,
+};
 pub use self::value::{Given, Value};
 use crate::text::{is_word, normal_name, number};
 
@@ -108,15 +110,10 @@ impl Instance {
         Ok(name)
     }
 
-    /// Whether a user has defined it.
-    pub fn is_own(&self) -> bool {
-        !self.definition.is_empty() && !matches!(self.family, Family::Fixed(_))
-    }
-
     /// For a user's family. The letter keeps a spreadsheet from taking it for a number.
     pub fn fingerprint(&self) -> Option<String> {
-        self.is_own()
-            .then(|| format!("h{:08x}", hash(&self.definition) as u32))
+        let is_own = !self.definition.is_empty() && !matches!(self.family, Family::Fixed(_));
+        is_own.then(|| format!("h{:08x}", hash(&self.definition) as u32))
     }
 
     /// The values of a fixed secret.

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use ksearch_core::Problem;
+use ksearch_core::estimate::LnEstimate;
 
 use super::{Axis, Given, Method, Settings};
 use crate::expr::{Expr, Number};
@@ -114,6 +115,25 @@ impl TunedRange {
         }
         Ok(())
     }
+}
+
+/// What tuning has found for a cell.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Tuned {
+    /// For the series' [`tuned_names`](super::Series::tuned_names).
+    pub values: Vec<f64>,
+    pub status: Option<TuningStatus>,
+    /// The error of exactly tuned constants, whose upper end a test has put within δ.
+    pub certified: Option<LnEstimate>,
+}
+
+/// How a tuned row came by its value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::EnumString, strum::Display)]
+#[strum(serialize_all = "snake_case")]
+pub enum TuningStatus {
+    Found,
+    /// Nothing cheaper than the proven constants was certified.
+    Proven,
 }
 
 /// Why a range has no value for a cell.

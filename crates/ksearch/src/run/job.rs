@@ -8,7 +8,7 @@ use ksearch_core::estimate::{self, Effort};
 use ksearch_core::math::ln;
 use serde::{Deserialize, Serialize};
 
-use crate::cell::{Cell, Point, Sample, Scoring, Series, Settings, Untunable, hash};
+use crate::cell::{Cell, Point, Sample, Scoring, Series, Settings, Tuned, Untunable, hash};
 use crate::error::{Error, Result};
 use crate::store::coverage::Span;
 
@@ -24,6 +24,7 @@ pub struct Job {
     /// How its runs are tilted, once its pilots have shown that.
     pub proposal: OnceLock<Option<Box<Proposal>>>,
     pub variant: Variant,
+    pub found: Option<Tuned>,
     pub untunable: Option<Untunable>,
     /// The stored trials of its tuning, each with the number of its probe.
     pub probes: Vec<(u8, Span)>,
@@ -81,6 +82,7 @@ impl Job {
                 role: Role::Row,
                 tuned: Vec::new(),
             },
+            found: None,
             untunable: None,
             probes: Vec::new(),
             sample: None,
@@ -183,12 +185,13 @@ impl Job {
                     effort,
                 )?)
             };
-            matches!(Error::catching_panics(analyse), Ok(Some(it)) if it.ln.low > ln_delta
-                || (it.ln.high <= ln_delta && !(it.is_sampled && point.instance.is_own())))
+            matches!(Error::catching_panics(analyse), Ok(Some(it)) if it.ln.is_far_above(point.problem.delta()) || it.limited().high <= ln_delta)
         };
         self.solver.is_some_and(|solver| match self.scoring() {
             Scoring::Exact => {
-                estimate::ln_bound(&point.problem, solver) <= ln_delta || analysis_decides(solver)
+                self.found.as_ref().is_some_and(|it| it.certified.is_some())
+                    || estimate::ln_bound(&point.problem, solver) <= ln_delta
+                    || analysis_decides(solver)
             }
             _ => self.is_proven(),
         })

@@ -189,7 +189,7 @@ fn keep_outdated_table(folder: &mut Folder, notes: Notes) -> Result<()> {
     let rows = read::summary(&path, folder.manifest.format, &|_| {}).unwrap_or_default();
     let changed = rows
         .iter()
-        .flat_map(|row| row.outdated_parts(&folder.manifest.revisions));
+        .flat_map(|row| row.outdated_parts(&folder.manifest.revisions, true));
     let changed = Vec::from_iter(changed.collect::<BTreeSet<_>>()).join(", ");
     if let (Ok(table), false) = (std::fs::read(&path), changed.is_empty()) {
         folder.claim(&[OUTDATED.to_owned()])?;

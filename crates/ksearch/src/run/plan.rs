@@ -207,6 +207,7 @@ impl Plan {
             cell: &job.cell,
             settings: &job.settings,
             solver: job.solver,
+            tuned: job.found.as_ref(),
             tally: &coverage.done,
             first_trial: coverage.range.start,
             ended_by: coverage.ended_by(),
@@ -246,8 +247,11 @@ impl Plan {
             (record.key() ^ job.key) as u8,
         ) {
             (Record::Tuned { found, .. }, ..) if job.awaits_tuning() => {
-                match found.as_ref().map(|values| job.varied(Role::Row, values)) {
-                    Ok(Ok(tuned)) => *job = tuned,
+                match found.as_ref().map(|it| job.varied(Role::Row, &it.values)) {
+                    Ok(Ok(tuned)) => {
+                        *job = tuned;
+                        job.found = found.clone().ok();
+                    }
                     Ok(Err(_)) => return,
                     Err(&cause) => job.untunable = Some(cause),
                 }

@@ -11,7 +11,7 @@ use crate::cell::Revisions;
 use crate::error::{Error, IoContext, Result};
 
 pub const NAME: &str = "manifest.json";
-pub const FORMAT: u64 = 4;
+pub const FORMAT: u64 = 5;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]

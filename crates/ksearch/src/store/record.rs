@@ -3,9 +3,9 @@
 use std::fmt::{Display, Write};
 
 use ksearch_core::estimate::tilted::Failures;
-use ksearch_core::estimate::{LogSum, Scores};
+use ksearch_core::estimate::{LnEstimate, LogSum, Scores};
 
-use crate::cell::{Ending, Evidence, Histogram, Sample, Tally, Trial, Untunable};
+use crate::cell::{Ending, Evidence, Histogram, Sample, Tally, Trial, Tuned, Untunable};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Record {
@@ -27,7 +27,7 @@ pub enum Record {
     /// The values that tuning has found, or why it found none.
     Tuned {
         key: u128,
-        found: Result<Vec<f64>, Untunable>,
+        found: Result<Tuned, Untunable>,
     },
 }
 
@@ -57,17 +57,22 @@ impl Record {
             Self::Reset { key } => format!("R {key:x}"),
             Self::Sample { key, sample } => {
                 let mut body = format!("S {key:x}");
-                let stray: &dyn Display = sample.stray.as_ref().map_or(&"-", |it| it);
-                push(&mut body, &[stray, &sample.secrets, &sample.searches.len()]);
-                sample.searches.iter().for_each(|it| push(&mut body, &[it]));
+                push(&mut body, &[or_dash(&sample.stray), &sample.secrets]);
+                push_list(&mut body, &sample.searches);
                 body
             }
             Self::Tuned {
                 key,
-                found: Ok(values),
+                found: Ok(tuned),
             } => {
-                let mut body = format!("C {key:x}");
-                values.iter().for_each(|value| push(&mut body, &[value]));
+                let mut body = format!("D {key:x}");
+                push(&mut body, &[or_dash(&tuned.status)]);
+                push_list(&mut body, &tuned.values);
+                let error = tuned
+                    .certified
+                    .iter()
+                    .flat_map(|it| [it.value, it.low, it.high]);
+                push_list(&mut body, &Vec::from_iter(error));
                 body
             }
             Self::Tuned {
@@ -85,17 +90,9 @@ impl Record {
                 for trial in log {
                     push(
                         &mut body,
-                        &[
-                            &(trial.ending as u8),
-                            &trial.queries,
-                            &trial.rounds,
-                            &trial.returned.len(),
-                        ],
+                        &[&(trial.ending as u8), &trial.queries, &trial.rounds],
                     );
-                    trial
-                        .returned
-                        .iter()
-                        .for_each(|value| push(&mut body, &[value]));
+                    push_list(&mut body, &trial.returned);
                 }
                 body
             }
@@ -121,7 +118,23 @@ impl Record {
                         .ok()
                         .filter(|it: &f64| it.is_finite() && *it > 0.0)
                 };
-                let found = Ok(words.0.map(positive).collect::<Option<_>>()?);
+                let values = words.0.map(positive).collect::<Option<_>>()?;
+                let found = Ok(Tuned {
+                    values,
+                    ..Tuned::default()
+                });
+                Some(Self::Tuned { key, found })
+            }
+            "D" => {
+                let found = Ok(Tuned {
+                    status: words.next(),
+                    values: words.list(|it| it.next().filter(|it: &f64| it.is_finite()))?,
+                    certified: words.interval()?.map(|[value, low, high]| LnEstimate {
+                        value,
+                        low,
+                        high,
+                    }),
+                });
                 Some(Self::Tuned { key, found })
             }
             "X" => Some(Self::Tuned {
@@ -149,6 +162,15 @@ fn push(body: &mut String, words: &[&dyn Display]) {
     for word in words {
         let _ = write!(body, " {word}");
     }
+}
+
+fn push_list(body: &mut String, items: &[impl Display]) {
+    push(body, &[&items.len()]);
+    items.iter().for_each(|item| push(body, &[item]));
+}
+
+fn or_dash(value: &Option<impl Display>) -> &dyn Display {
+    value.as_ref().map_or(&"-", |it| it)
 }
 
 fn write_tally(body: &mut String, tally: &Tally) {
@@ -197,10 +219,7 @@ fn write_tally(body: &mut String, tally: &Tally) {
         .bins()
         .iter()
         .for_each(|(bin, count)| push(body, &[bin, count]));
-    push(
-        body,
-        &[before_failure.as_ref().map_or(&"-", |it| it), breakdowns],
-    );
+    push(body, &[or_dash(before_failure), breakdowns]);
     push(
         body,
         &[&weighed.plain, &weighed.tilted, &weighed.bins.len()],
@@ -229,6 +248,12 @@ impl Words<'_> {
     /// A count, and then so many items.
     fn list<T>(&mut self, item: impl Fn(&mut Self) -> Option<T>) -> Option<Vec<T>> {
         (0..self.next::<usize>()?).map(|_| item(self)).collect()
+    }
+
+    /// A value and its two ends, or an empty list.
+    fn interval(&mut self) -> Option<Option<[f64; 3]>> {
+        let numbers = self.list(|it| it.next().filter(|it: &f64| !it.is_nan()))?;
+        Some(numbers.try_into().ok())
     }
 
     fn log_sum(&mut self) -> Option<LogSum> {

@@ -1,7 +1,7 @@
 //! What a row shows about its solver's error, and on what grounds.
 
 use ksearch_core::math::{ln, log10, pow};
-use ksearch_core::stats::{Coin, Count, student_quantile};
+use ksearch_core::stats::{Coin, Count, bisect, student_quantile};
 use serde::Serialize;
 use strum::IntoStaticStr;
 
@@ -46,7 +46,7 @@ pub struct ErrorJson {
 }
 
 impl Row {
-    /// The best measurement of the probability of failure. Where it is estimated from tilted
+    /// The best measurement of the probability of failure. Where it is estimated from the
     /// trials, its upper end is no limit; [`Row::error_limit`] is.
     pub fn error(&self) -> Estimate {
         match (self.error_method, self.caveat) {
@@ -55,7 +55,7 @@ impl Row {
         }
     }
 
-    /// The upper limit of the error at 95%, which never rests on tilted trials.
+    /// The upper limit of the error at 95%, which never rests on an estimate.
     pub fn error_limit(&self) -> f64 {
         self.limited_error().high
     }
@@ -63,30 +63,33 @@ impl Row {
     /// The error with the upper end that tables and figures show.
     pub(crate) fn limited_error(&self) -> Estimate {
         if self.is_estimate() {
-            return self.log10_limited_error().map(|log10| pow(10.0, log10));
+            // A limit of δ must not come back from its logarithm as a little more.
+            let delta = self.problem.delta();
+            return self.log10_limited_error().map(|it| {
+                if it == log10(delta) {
+                    delta
+                } else {
+                    pow(10.0, it)
+                }
+            });
         }
         self.error()
     }
 
     /// Whether the upper end of its error's interval is no limit.
     pub(super) fn is_estimate(&self) -> bool {
-        self.error_method == ErrorMethod::Tilted || self.caveat == Some(Caveat::Sampled)
+        matches!(
+            self.error_method,
+            ErrorMethod::Tilted | ErrorMethod::Posterior
+        )
     }
 
     fn log10_limited_error(&self) -> Estimate {
         if !self.is_estimate() {
             return self.log10_error;
         }
-        let proven = if self.is_proven() {
-            self.problem.delta()
-        } else {
-            1.0
-        };
-        let bound = self
-            .of(Col::Log10ErrorBound)
-            .filter(|_| self.budget.is_none());
-        let high = log10(self.counted.high.min(proven))
-            .min(bound.unwrap_or(0.0))
+        let high = log10(self.counted.high)
+            .min(self.log10_proven_limit())
             .max(self.log10_error.value);
         Estimate {
             high,
@@ -99,7 +102,7 @@ impl Row {
         let delta = self.problem.delta();
         let is_exact = self.is_within_delta(Col::Log10ErrorExact)
             || (self.error_method == ErrorMethod::Exact
-                && !self.is_estimate()
+                && self.caveat != Some(Caveat::Sampled)
                 && self.log10_error.high <= log10(delta));
         [
             (Basis::Proof, self.keeps_to_delta_everywhere()),
@@ -127,12 +130,23 @@ impl Row {
         let each = false_alarm / 2.0;
         let (least, most) = self.counted_range(each);
         let (low, high) = self.estimated_range(each);
+        (
+            least.max(low),
+            most.min(high).min(self.log10_proven_limit()),
+        )
+    }
+
+    /// The least that a proof or the bound for every secret puts the error under.
+    pub(super) fn log10_proven_limit(&self) -> f64 {
+        let bound = self
+            .of(Col::Log10ErrorBound)
+            .filter(|_| self.budget.is_none());
         let proven = if self.is_proven() {
-            log10(self.problem.delta())
+            self.problem.delta()
         } else {
-            0.0
+            1.0
         };
-        (least.max(low), most.min(high).min(proven))
+        log10(proven).min(bound.unwrap_or(0.0))
     }
 
     fn counted_range(&self, false_alarm: f64) -> (f64, f64) {
@@ -146,11 +160,15 @@ impl Row {
         };
         let least = match failures {
             0 => f64::NEG_INFINITY,
-            _ => crossing(|it| !is_possible(it, &|coin| coin.ln_at_least(trials, failures))),
+            _ => bisect(-40.0, 0.0, |it| {
+                !is_possible(it, &|coin| coin.ln_at_least(trials, failures))
+            }),
         };
         (
             least,
-            crossing(|it| is_possible(it, &|coin| coin.ln_below(trials, failures + 1))),
+            bisect(-40.0, 0.0, |it| {
+                is_possible(it, &|coin| coin.ln_below(trials, failures + 1))
+            }),
         )
     }
 
@@ -174,6 +192,14 @@ impl Row {
                 end
             }
         };
+        if self.error_method == ErrorMethod::Exact && high > value {
+            // The margin of a sample's test grows as the logarithm of its threshold, at most.
+            let growth = ln(10.0 / false_alarm) / ln(10.0 / 0.025);
+            return (
+                widened(low),
+                high + log10(growth - (growth - 1.0) * pow(10.0, value - high)),
+            );
+        }
         (widened(low), widened(high))
     }
 
@@ -241,24 +267,11 @@ impl Row {
         match (self.error_method, self.caveat) {
             (_, Some(Caveat::Unreliable)) => "old estimate",
             _ if self.is_rough() => "rough estimate",
-            (ErrorMethod::Tilted, None) | (_, Some(Caveat::Sampled)) => "estimate",
+            (ErrorMethod::Tilted, None) => "estimate",
+            (_, Some(Caveat::Sampled)) => "sample",
             (ErrorMethod::Tilted | ErrorMethod::Posterior, Some(_)) if self.is_proven() => "proof",
             (ErrorMethod::Tilted | ErrorMethod::Counted, _) => "count",
             (method, _) => method.into(),
         }
     }
-}
-
-/// The logarithm of the probability at which `is_below` turns false.
-fn crossing(is_below: impl Fn(f64) -> bool) -> f64 {
-    let (mut low, mut high) = (-40.0_f64, 0.0);
-    for _ in 0..20 {
-        let middle = low.midpoint(high);
-        (low, high) = if is_below(middle) {
-            (middle, high)
-        } else {
-            (low, middle)
-        };
-    }
-    low.midpoint(high)
 }

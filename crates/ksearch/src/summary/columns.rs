@@ -302,7 +302,7 @@ const FURTHER: &[Column] = &[
     Column::new(
         Col::Log10ErrorEstimateHigh,
         Kind::Log10,
-        "The upper end, which for `tilted` is no limit on the error",
+        "The upper end, which for `tilted` and `posterior` is no limit on the error",
         |it| logarithm(it.error_rate().log10.high),
     ),
     Column::new(
@@ -356,7 +356,7 @@ const FURTHER: &[Column] = &[
     Column::new(
         Col::ErrorCaveat,
         Kind::Name,
-        "`unsettled`, `sampled` or `unreliable`, where an estimate gives only a lower limit",
+        "`unsettled` or `unreliable`, where an estimate gives only a lower limit; `sampled`, where a sample of secrets leaves the verdict open",
         |it| plain(<&str>::from(it.error_rate().caveat?)),
     ),
     Column::new(
@@ -370,6 +370,12 @@ const FURTHER: &[Column] = &[
         Kind::Whole,
         "As in the sweep file, where the verdict was left to the count",
         |it| plain(it.confirm?),
+    ),
+    Column::new(
+        Col::Tuning,
+        Kind::Name,
+        "How a [tuned](tuning.md) row came by its values: `found` or `proven`",
+        |it| plain(it.tuned?.status?),
     ),
 ];
 

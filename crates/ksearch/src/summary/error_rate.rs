@@ -3,7 +3,7 @@
 use std::f64::consts::LN_10;
 
 use ksearch_core::estimate::{Effort, EstimatedError, LnEstimate, Scorer, of_fixed_length};
-use ksearch_core::math::{exp, ln};
+use ksearch_core::math::{self, exp, ln};
 use ksearch_core::stats::{Coin, Count, Interval};
 use strum::{EnumString, IntoStaticStr, VariantNames};
 
@@ -36,7 +36,7 @@ pub enum Caveat {
     Unsettled,
     /// The posterior method made it, for a solver whose error that is known to miss.
     Unreliable,
-    /// It is exact on a sample of a user's family, whose rare secrets may be far harder.
+    /// It is exact on a sample of secrets, which does not show the mean of all to be within δ.
     Sampled,
 }
 
@@ -63,6 +63,25 @@ pub fn lower_limit_beside(estimate: Estimate, count: Estimate) -> Estimate {
         low,
         high: count.high,
     }
+}
+
+/// The mean exact error of a sample, with an upper end that holds whatever the sample lacks: the
+/// `limit` of its test, or else the count's. All are logarithms.
+pub fn limited_sample(
+    mean: Estimate,
+    limit: f64,
+    count: Estimate,
+    delta: f64,
+) -> (Option<Caveat>, Estimate) {
+    let high = limit.min(count.high.max(mean.high));
+    let is_open = (mean.low..limit).contains(&math::log10(delta));
+    (
+        is_open.then_some(Caveat::Sampled),
+        Estimate {
+            high,
+            ..mean.map(|end| end.min(high))
+        },
+    )
 }
 
 /// Whether searches that are slow everywhere may pass a limit more often than an estimate allows.
@@ -95,11 +114,13 @@ impl ErrorRate {
             log10: count,
             warnings: remarks(it),
         };
-        let Some((method, caveat, estimate)) = measurement(it) else {
+        let Some((method, caveat, found)) = measurement(it) else {
             return rate;
         };
-        let is_refuted = refutes(failures, trials, estimate);
-        let estimate = log10(estimate);
+        let is_refuted = refutes(failures, trials, found.ln);
+        let (estimate, delta) = (log10(found.ln), it.problem().delta());
+        let limit = found.ln_limit.map(|it| it / LN_10);
+        let is_certified = found.ln_limit.is_some_and(|it| it <= ln(delta));
         let is_wider = estimate.high - estimate.low >= count.high - count.low;
         if is_refuted {
             rate.warnings.push(warning!(
@@ -110,10 +131,17 @@ impl ErrorRate {
                 counted(trials, "trial"),
                 it.cell.describe()
             ));
-        } else if estimate.high >= count.high && caveat.is_some_and(|it| it != Caveat::Sampled) {
+        } else if !is_certified && estimate.high >= count.high && caveat.is_some() {
             (rate.caveat, rate.log10) = (caveat, lower_limit_beside(estimate, count));
-        } else if estimate.high < count.high || !is_wider {
-            (rate.method, rate.caveat, rate.log10) = (method, caveat, meeting(estimate, count));
+        } else if is_certified || estimate.high < count.high || !is_wider {
+            let (open, log10) = match limit {
+                Some(limit) => limited_sample(estimate, limit, count, delta),
+                None => (None, meeting(estimate, count)),
+            };
+            // A count that is above the sample has met secrets which that lacks.
+            if open.is_none() || count.low <= estimate.high {
+                (rate.method, rate.caveat, rate.log10) = (method, caveat.or(open), log10);
+            }
         }
         rate
     }
@@ -135,10 +163,18 @@ fn meeting(estimate: Estimate, count: Estimate) -> Estimate {
     }
 }
 
-fn measurement(it: &Outcome) -> Option<(ErrorMethod, Option<Caveat>, LnEstimate)> {
+fn measurement(it: &Outcome) -> Option<(ErrorMethod, Option<Caveat>, EstimatedError)> {
     let (evidence, point) = (&it.tally.evidence, &it.cell.point);
+    let certified = it.tuned.and_then(|it| it.certified);
     let by_posterior = || Scorer::new(it.problem(), point.family()).estimate(&evidence.scores);
     let (method, mut found): (_, EstimatedError) = match it.scoring() {
+        Scoring::Exact if certified.is_some() => (
+            ErrorMethod::Exact,
+            EstimatedError {
+                ln_limit: Some(certified?.high),
+                ..EstimatedError::settled(certified?)
+            },
+        ),
         Scoring::Exact if it.is_hurried => return None,
         Scoring::Exact => {
             let (secrets, effort) = (
@@ -155,7 +191,11 @@ fn measurement(it: &Outcome) -> Option<(ErrorMethod, Option<Caveat>, LnEstimate)
                 high: 0.0,
                 ..by_posterior().ln
             };
-            return Some((ErrorMethod::Posterior, Some(Caveat::Unreliable), estimate));
+            return Some((
+                ErrorMethod::Posterior,
+                Some(Caveat::Unreliable),
+                EstimatedError::settled(estimate),
+            ));
         }
         Scoring::Tilted if evidence.failures.tilted > 0 => {
             let found = evidence.failures.estimate();
@@ -164,7 +204,11 @@ fn measurement(it: &Outcome) -> Option<(ErrorMethod, Option<Caveat>, LnEstimate)
                     high: 0.0,
                     ..found.ln
                 };
-                return Some((ErrorMethod::Tilted, Some(Caveat::Unsettled), ln));
+                return Some((
+                    ErrorMethod::Tilted,
+                    Some(Caveat::Unsettled),
+                    EstimatedError::settled(ln),
+                ));
             }
             (ErrorMethod::Tilted, found)
         }
@@ -174,12 +218,10 @@ fn measurement(it: &Outcome) -> Option<(ErrorMethod, Option<Caveat>, LnEstimate)
     if is_proven && !found.is_settled {
         found = found.at_most(ln(it.problem().delta()));
     }
-    let is_sampled = found.is_sampled && point.instance.is_own();
-    let caveat = (!found.is_settled).then_some(Caveat::Unsettled);
     Some((
         method,
-        caveat.or(is_sampled.then_some(Caveat::Sampled)),
-        found.ln,
+        (!found.is_settled).then_some(Caveat::Unsettled),
+        found,
     ))
 }
 

@@ -6,14 +6,14 @@ use ksearch_core::floor;
 use ksearch_core::math::log10;
 use ksearch_core::stats::Count;
 
-use super::error_rate::{lower_limit_beside, may_hide_slowness};
+use super::error_rate::{limited_sample, lower_limit_beside, may_hide_slowness};
 use super::names::Col;
 use super::{Caveat, ErrorMethod, Row};
 use crate::cell::{EndedBy, Scoring};
 use crate::note::Note;
 
-/// Judges a row's error by today's rules. `is_current` says whether format 4 or a later one wrote it.
-pub fn update(row: &mut Row, is_current: bool) {
+/// Judges a row's error by today's rules. The columns that its table `has` show which format wrote it.
+pub fn update(row: &mut Row, has: impl Fn(Col) -> bool) {
     // Failures may go with the spread of the cost, and so with where `precision` stops.
     if row.ended_by == Some(EndedBy::Precision) {
         let interval = Count::new(row.failures, row.trials).interval();
@@ -32,6 +32,10 @@ pub fn update(row: &mut Row, is_current: bool) {
         .solver()
         .is_some_and(|it| Scoring::suits_posterior(it.kind(), row.number("batch")));
     let headroom = || Some((row.of(Col::Budget)? - row.queries.value) / row.of(Col::QueriesSd)?);
+    // Before format 5, a sample's upper end came from its standard error. Only format 4 marks the
+    // samples of users' families, and none marks those of a secret's elements.
+    let is_listed = !row.secret.is_empty() || (has(Col::Confirm) && !row.definition.is_empty());
+    let is_computed_whole = is_listed && row.caveat.is_none() && stored.low == stored.high;
     (row.error_method, row.caveat, row.log10_error) = match (row.error_method, row.caveat) {
         (ErrorMethod::Counted, None) => (ErrorMethod::Counted, None, count),
         (ErrorMethod::Counted, Some(caveat)) => counted_with(caveat),
@@ -45,9 +49,12 @@ pub fn update(row: &mut Row, is_current: bool) {
         {
             counted_with(Caveat::Unsettled)
         }
-        // Earlier formats do not say which lists they averaged whole.
-        (ErrorMethod::Exact, None) if !is_current && !row.definition.is_empty() => {
-            (ErrorMethod::Exact, Some(Caveat::Sampled), stored)
+        (ErrorMethod::Exact, None | Some(Caveat::Sampled))
+            if !has(Col::Tuning) && !is_computed_whole =>
+        {
+            let (caveat, limited) =
+                limited_sample(stored, row.log10_proven_limit(), count, row.problem.delta());
+            (ErrorMethod::Exact, caveat, limited)
         }
         (method, caveat) => (method, caveat, stored),
     };

@@ -54,6 +54,7 @@ pub enum Col {
     ErrorCaveat,
     FirstFailedTrial,
     Confirm,
+    Tuning,
 }
 
 /// No parameter's name has a dot.
@@ -65,7 +66,8 @@ impl Col {
         match self {
             _ if self < Self::ErrorCaveat => 2,
             _ if self < Self::Confirm => 3,
-            _ => 4,
+            _ if self < Self::Tuning => 4,
+            _ => 5,
         }
     }
 }

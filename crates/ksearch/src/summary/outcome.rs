@@ -2,7 +2,7 @@
 
 use ksearch_core::{Problem, Solver};
 
-use crate::cell::{Cell, EndedBy, Scoring, Settings, Tally, Value};
+use crate::cell::{Cell, EndedBy, Scoring, Settings, Tally, Tuned, Value};
 
 #[derive(Clone, Copy, PartialEq, Eq, strum::EnumString)]
 #[strum(serialize_all = "lowercase")]
@@ -27,6 +27,7 @@ pub struct Outcome<'a> {
     pub settings: &'a Settings,
     /// With its tuned constants. `None` for a solver that is not built in.
     pub solver: Option<Solver>,
+    pub tuned: Option<&'a Tuned>,
     /// At least one trial.
     pub tally: &'a Tally,
     /// The number of the first of them, which in a shard need not be 0.

@@ -209,6 +209,7 @@ impl Layout {
             definition: sheet.text(Col::Definition),
             rules: sheet.text(Col::Rules),
             origin: sheet.name(Col::Constants).parse().ok(),
+            tuning: sheet.name(Col::Tuning).parse().ok(),
             ended_by: sheet.name(Col::EndedBy).parse().ok(),
             problem: problem.map_err(|error| error.to_string())?,
             budget: (!number(Col::Budget).is_nan())
@@ -236,7 +237,7 @@ impl Layout {
             words: Box::default(),
             numbers,
         };
-        migrate::update(&mut row, sheet.place(Col::Confirm).is_some());
+        migrate::update(&mut row, |column| sheet.place(column).is_some());
         row.words = self.words(sheet, &row);
         Ok(row)
     }

@@ -10,7 +10,7 @@ use super::columns::{self, Kind};
 use super::error_rate::{Caveat, ErrorMethod};
 use super::names::{self, Col};
 use crate::cell::Value;
-use crate::cell::{Axis, Dimension, EndedBy, Origin, Revisions};
+use crate::cell::{Axis, Dimension, EndedBy, Origin, Revisions, TuningStatus};
 use crate::expr::Number;
 use crate::summary::estimate::Estimate;
 use crate::text::number::round_to;
@@ -95,6 +95,7 @@ pub struct Row {
     pub(crate) definition: String,
     pub(crate) rules: String,
     pub(crate) origin: Option<Origin>,
+    pub(crate) tuning: Option<TuningStatus>,
     pub(crate) ended_by: Option<EndedBy>,
     pub(crate) problem: Problem,
     pub(crate) budget: Option<u64>,
@@ -333,9 +334,10 @@ impl Row {
         self.times(self.best_floor())
     }
 
-    /// The parts of ksearch behind its trials that have changed since `made`.
-    pub(crate) fn outdated_parts(&self, made: &Revisions) -> Vec<&str> {
-        let is_tuned = matches!(self.origin, Some(Origin::Tuned | Origin::Proven));
+    /// The parts of ksearch behind its trials that have changed since `made`, and if it is to be
+    /// `retuned`, those behind its constants.
+    pub(crate) fn outdated_parts(&self, made: &Revisions, retuned: bool) -> Vec<&str> {
+        let is_tuned = retuned && matches!(self.origin, Some(Origin::Tuned | Origin::Proven));
         let kind = self.kind.solver().map_or("", |it| it.kind());
         made.changed_for(kind, is_tuned, &Revisions::current())
     }

@@ -5,8 +5,8 @@ use ksearch_core::stats::Count;
 use serde::Serialize;
 
 use super::names::Col;
-use super::{Basis, Caveat, Row};
-use crate::cell::EndedBy;
+use super::{Basis, Caveat, ErrorMethod, Row};
+use crate::cell::{EndedBy, TuningStatus};
 use crate::text::counted;
 use crate::text::number::{duration, round_to, short};
 
@@ -16,6 +16,8 @@ pub const FALSE_ALARM: f64 = 0.025;
 const REACH: (f64, f64) = (1e9, 1e12);
 
 const ESTIMATED: &str = "An estimate sees only some of the ways to fail, so it gives no upper limit. The upper end beside it comes from the count of failures, or from a proof.";
+const SAMPLED: &str =
+    "A sample gives the exact error of some secrets only. The others may be far harder.";
 const ROUGH: &str = "A rough estimate saw too little of the error, which may be far higher.";
 const UNRELIABLE: &str =
     "An old estimate is an earlier release's, and may be far too low; compute its sweep afresh.";
@@ -54,7 +56,7 @@ impl ErrorStatus {
             Self::AboveDelta
         } else if row.basis().is_some() {
             Self::WithinDelta
-        } else if row.log10_error.high <= log10(delta) {
+        } else if row.log10_error.high <= log10(delta) || row.caveat == Some(Caveat::Sampled) {
             Self::LikelyWithinDelta
         } else {
             Self::Unresolved
@@ -139,9 +141,24 @@ pub fn remarks(rows: &[&Row]) -> Vec<String> {
             first.place()
         ));
     }
+    let proven = Vec::from_iter(
+        rows.iter()
+            .filter(|row| row.tuning == Some(TuningStatus::Proven)),
+    );
+    if let Some(first) = proven.first() {
+        let (cells, place) = (counted(proven.len(), "cell"), first.place());
+        lines.push(format!("Tuning certified nothing cheaper than the proven constants in {cells}, such as {place}."));
+    }
     let has = |is_so: fn(&Row) -> bool| rows.iter().any(|row| is_so(row));
     let general = [
-        (has(|row| row.is_estimate() || row.is_rough()), ESTIMATED),
+        (
+            has(|row| row.error_method == ErrorMethod::Tilted || row.is_rough()),
+            ESTIMATED,
+        ),
+        (
+            has(|row| row.caveat == Some(Caveat::Sampled) && row.is_open()),
+            SAMPLED,
+        ),
         (
             has(|row| row.caveat == Some(Caveat::Unsettled) && row.is_rough() && row.is_open()),
             ROUGH,

@@ -22,6 +22,7 @@ mod points;
 mod print;
 mod replay;
 mod resume;
+mod samples;
 mod signals;
 mod slurm;
 mod snapshots;

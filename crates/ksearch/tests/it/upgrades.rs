@@ -264,7 +264,13 @@ fn a_fourth_format_result_opens_whole_with_its_tuned_values() {
     }
     let ran = scratch
         .ksearch("run root/old/sweep.toml --out root/old --allow-external")
-        .ends(0, &["ran 0 new trials"]);
+        .ends(0, &["(of tune)", "ran 30 new trials"]);
+    // Only the constants of the scan are found again.
     assert!(!ran.err.contains("to tune"), "{}", ran.err);
-    assert_extends(&scratch.read("root/old/summary.csv"), &stored);
+    assert_eq!(scratch.read("root/old/summary-outdated.csv"), stored);
+    let of_mine = |table: &str| table.lines().take(5).collect::<Vec<_>>().join("\n");
+    assert_extends(
+        &of_mine(&scratch.read("root/old/summary.csv")),
+        &of_mine(&stored),
+    );
 }

@@ -173,7 +173,7 @@ pub fn no_excess_error(rows: &[&Row]) -> Finding {
 pub fn error_within_delta(rows: &[&Row], is_settled: impl Fn(&Row) -> bool) -> Finding {
     let unresolved: Vec<_> = rows
         .iter()
-        .filter(|row| row.error_limit() > row.problem.delta())
+        .filter(|row| row.error_limit().max(row.error().high) > row.problem.delta())
         .collect();
     let resolution = match unresolved.iter().find(|row| !is_settled(row)) {
         Some(row) => Finding::new(

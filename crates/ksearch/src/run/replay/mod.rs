@@ -234,7 +234,7 @@ impl<'r> Replay<'r> {
                 row.trials - 1
             ));
         }
-        if !row.outdated_parts(&manifest.revisions).is_empty() {
+        if !row.outdated_parts(&manifest.revisions, false).is_empty() {
             return refuse("another revision of ksearch made these trials, so this one would draw other answers; run the sweep again first".to_owned());
         }
         if row.kind == SolverKind::Function && self.sweep.is_none() {

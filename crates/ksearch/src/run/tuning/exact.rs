@@ -6,7 +6,7 @@ use std::time::Duration;
 use ksearch_core::tune;
 
 use crate::cancel::Cancel;
-use crate::cell::{Cell, Guarantee, Tuning};
+use crate::cell::{Cell, Guarantee, Tuned, Tuning, TuningStatus};
 use crate::error::{Error, Result};
 use crate::run::event::{Event, Events};
 use crate::run::job::Job;
@@ -120,10 +120,18 @@ fn search(cell: &Cell, guarantee: Guarantee, keys: &[u128]) -> Result<Vec<Record
             .find(|it| it.0 == own.0)
             .map_or(own.1, |it| it.1)
     };
-    let values: Vec<f64> = solver.constants().iter().map(value).collect();
+    let found = Tuned {
+        values: solver.constants().iter().map(value).collect(),
+        status: family.map(|_| {
+            tuned
+                .certified
+                .map_or(TuningStatus::Proven, |_| TuningStatus::Found)
+        }),
+        certified: tuned.certified,
+    };
     let record = |&key| Record::Tuned {
         key,
-        found: Ok(values.clone()),
+        found: Ok(found.clone()),
     };
     Ok(keys.iter().map(record).collect())
 }

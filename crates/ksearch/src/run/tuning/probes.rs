@@ -6,7 +6,7 @@ use std::sync::Arc;
 use ksearch_core::math::{ln, pow, square};
 
 use super::method::{self, Reading, Step};
-use crate::cell::{Limits, TunedRange, Tuning};
+use crate::cell::{Limits, Tuned, TunedRange, Tuning, TuningStatus};
 use crate::error::{Error, Result};
 use crate::run::event::{Event, Events};
 use crate::run::job::{Job, Role};
@@ -110,7 +110,11 @@ fn next_probe(job: &Job, readings: &[Reading]) -> Result<Next> {
         Step::Count(value, confirm) => (value, confirm.most, Some(confirm)),
         Step::Estimate(value, trials) => (value, trials, None),
         Step::Done(found) => {
-            let found = found.map(|value| vec![value]);
+            let found = found.map(|value| Tuned {
+                values: vec![value],
+                status: Some(TuningStatus::Found),
+                certified: None,
+            });
             return Ok(Next::Record(Record::Tuned {
                 key: job.key,
                 found,
