@@ -86,7 +86,7 @@ impl Case {
                 Family::Fixed(secret) => floor::instance(&problem, secret),
                 _ => None,
             },
-            instance: name,
+            instance: name.to_string(),
             floor_boxes: floor::boxes(&problem, &family),
             best_floor: best.map(|it| it.queries),
             best_floor_kind: best.map(|it| it.kind.name()),

@@ -97,7 +97,7 @@ impl Failure {
                     of_fixed_length(problem, Solver::Walk(walk), &family, seed, Effort::Alone)?;
                 match found.filter(|it| it.secrets > 0).map(|it| it.limited()) {
                     Some(LnEstimate { value, low, high }) => Self::OfFamily {
-                        instance: name,
+                        instance: name.to_string(),
                         log10_failure: value / LN_10,
                         log10_failure_low: low / LN_10,
                         log10_failure_high: high / LN_10,

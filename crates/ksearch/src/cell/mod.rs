@@ -3,6 +3,8 @@
 mod axis;
 mod function;
 mod histogram;
+mod identity;
+mod label;
 mod limits;
 mod revisions;
 mod sample;
@@ -14,7 +16,7 @@ mod value;
 
 use std::sync::Arc;
 
-use ksearch_core::{Family, Problem, Sampling, Seed};
+use ksearch_core::{Family, Problem, Sampling, Solver};
 use sha2::{Digest, Sha256};
 
 pub use self::axis::{Axis, BUDGET_FLOORS, Dimension};
@@ -23,13 +25,13 @@ pub use self::function::{
     SearchFunction,
 };
 pub use self::histogram::Histogram;
+pub use self::identity::{Code, Key, Purpose};
+pub use self::label::Label;
 pub use self::limits::{Confirm, EndedBy, Limits};
 pub use self::revisions::Revisions;
 pub use self::sample::{Edited, Sample, Stray};
 pub use self::scoring::Scoring;
-pub use self::series::{
-    CustomSolver, FAMILY_PRIOR, Method, Origin, Program, Series, bare_label, without_constants,
-};
+pub use self::series::{CustomSolver, FAMILY_PRIOR, Method, Origin, Program, Series};
 pub use self::tally::{Ending, Evidence, Tally, Trial};
 pub use self::tuning::{
     CONFIRMING, Guarantee, Name, Tuned, TunedRange, Tuning, TuningStatus, Untunable,
@@ -64,7 +66,7 @@ impl Settings {
 #[derive(Clone, Debug)]
 pub struct Instance {
     /// Any parameters follow the family's own name, as in "pairs w=4".
-    pub name: String,
+    pub name: Label,
     /// Their values at this point.
     pub parameters: Vec<(String, Value)>,
     pub family: Family,
@@ -80,7 +82,7 @@ impl Instance {
             _ => String::new(),
         };
         Self {
-            name: family.name().to_owned(),
+            name: Label::new(family.name()),
             parameters: Vec::new(),
             family,
             definition,
@@ -168,15 +170,6 @@ impl Point {
     }
 }
 
-/// A family's name in the form in which it is stored, and any parameters after it as they stand.
-pub fn instance_label(text: &str) -> String {
-    let name = bare_label(text);
-    match text.strip_prefix(&name) {
-        Some(parameters) => normal_name(&name) + parameters,
-        None => normal_name(text),
-    }
-}
-
 pub fn values_text(values: &[u64]) -> String {
     values
         .iter()
@@ -189,6 +182,11 @@ pub fn describe_problem(problem: &Problem) -> String {
     let (n, k) = (number::size(problem.n()), problem.k());
     let [delta, gamma] = [problem.delta(), problem.gamma()].map(number::short);
     format!("n = {n}, k = {k}, δ = {delta}, γ = {gamma}")
+}
+
+/// Whether a written proof keeps a solver to δ, whatever its constants. A budget voids the proof.
+pub fn has_proof(solver: Option<Solver>, budget: Option<u64>) -> bool {
+    solver.is_some_and(|it| it.is_proven()) && budget.is_none()
 }
 
 /// The first 128 bits of SHA-256.
@@ -221,6 +219,10 @@ impl Cell {
             || matches!(self.point.family(), Family::Custom(_))
     }
 
+    pub fn has_proof(&self) -> bool {
+        has_proof(self.series.method.solver(), self.point.budget)
+    }
+
     pub fn lacks_revision(&self) -> bool {
         matches!(&self.series.method, Method::Custom(it) if it.revision == NO_REVISION)
             || self
@@ -234,94 +236,5 @@ impl Cell {
     /// Whether it runs code that may have been edited without a word.
     pub fn has_users_code(&self) -> bool {
         self.has_function() || self.series.method.solver().is_none()
-    }
-
-    /// "the family `pairs`" or "the solver `mine`", for all the cells that run the same code.
-    pub fn code_of(&self, part: Edited) -> String {
-        match (part, &self.series.method) {
-            (Edited::Family, _) => {
-                format!("the family `{}`", bare_label(&self.point.instance.name))
-            }
-            (_, Method::Custom(solver)) => format!("the solver `{}`", solver.name),
-            _ => format!("the solver `{}`", bare_label(&self.series.label)),
-        }
-    }
-
-    /// The parent of each trial's secret. It leaves out the solver, so all meet the same secrets.
-    pub fn secret_seed(&self, settings: &Settings) -> Seed {
-        let (name, problem) = (&self.point.instance.name, &self.point.problem);
-        let (seed, n, k) = (settings.seed, problem.n(), problem.k());
-        Seed::new(hash(format!("secret {seed} {name} {n} {k}")))
-    }
-
-    /// The parent of each trial's answers.
-    pub fn answer_seed(&self, settings: &Settings) -> Seed {
-        Seed::new(hash(format!("answers {}", self.content(settings))))
-    }
-
-    /// The parent of each scored trial's further runs.
-    pub fn companion_seed(&self, settings: &Settings) -> Seed {
-        Seed::new(hash(format!("companions {}", self.content(settings))))
-    }
-
-    /// The seed that someone else's solver is given. It leaves out the family and a fixed secret,
-    /// which could otherwise be found by hashing guesses.
-    pub fn solver_seed(&self, settings: &Settings, trial: impl std::fmt::Display) -> u32 {
-        let (n, k) = (self.point.problem.n(), self.point.problem.k());
-        hash(format!("solver {} {n} {k} {trial}", settings.seed)) as u32
-    }
-
-    fn content(&self, settings: &Settings) -> String {
-        let (seed, sampling) = (settings.seed, settings.sampling_name());
-        let point = self.point.content();
-        format!(
-            "{seed} {sampling} {point} {} {}",
-            self.series.method.kind(),
-            self.series.content()
-        )
-    }
-
-    /// The key of its trials in format 3, whose Python package put a function's label in its revision.
-    pub fn former_key(&self, settings: &Settings, revisions: &Revisions) -> Option<u128> {
-        let mut series = Series::clone(&self.series);
-        let Method::Custom(solver) = &mut series.method else {
-            return None;
-        };
-        solver.revision += &format!(" of {}", solver.label.as_ref()?);
-        let (point, series) = (Arc::clone(&self.point), Arc::new(series));
-        Some(Self { point, series }.key(settings, revisions, ""))
-    }
-
-    /// What stored trials are filed under. `fingerprint` is that of an external solver's files.
-    pub fn key(&self, settings: &Settings, revisions: &Revisions, fingerprint: &str) -> u128 {
-        // Every field is named, so that a new one does not compile until it is placed.
-        let Settings {
-            log_trials,
-            // These are in the content.
-            seed: _,
-            sampling: _,
-            // These leave each trial as it is, once any tuned value is known.
-            trials: _,
-            limits: _,
-            confirm: _,
-            exact: _,
-        } = settings;
-        let simulation = revisions.of(revisions::SIMULATION);
-        let mut revision = self.series.revision(revisions, fingerprint);
-        if let Some(Tuning::Range(_)) = self.series.tuning {
-            revision += &format!("\0{}", TunedRange::may_count(&self.point.problem, settings));
-        }
-        revision.extend(
-            self.point
-                .instance
-                .code
-                .iter()
-                .map(|code| format!("\0{}", code.revision)),
-        );
-        let budget = Axis::Budget.shown(&self.point.problem, self.point.budget);
-        let content = self.content(settings);
-        hash(format!(
-            "trials {simulation} {revision} [{budget}] {log_trials} {content}"
-        ))
     }
 }

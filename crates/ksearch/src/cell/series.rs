@@ -6,16 +6,15 @@ use std::time::Duration;
 use ksearch_core::{Problem, Solver, Walk};
 
 use super::revisions::{Revisions, TUNING};
-use super::tuning::{Guarantee, Name, Tuning};
-use crate::cell::{Given, Value};
-use crate::text::is_word;
+use super::tuning::{Guarantee, Name, TunedRange, Tuning};
+use crate::cell::{Given, Label, Value};
 
 /// How labels and keys mark a solver that is told the family.
 pub const FAMILY_PRIOR: &str = "prior=family";
 
 #[derive(Clone, Debug)]
 pub struct Series {
-    pub label: String,
+    pub label: Label,
     pub method: Method,
     pub tuning: Option<Tuning>,
 }
@@ -41,6 +40,13 @@ const TYPICAL_TUNED: [(&str, f64); 4] = [
 ];
 
 impl Series {
+    pub fn range(&self) -> Option<&TunedRange> {
+        match &self.tuning {
+            Some(Tuning::Range(range)) => Some(range),
+            _ => None,
+        }
+    }
+
     /// The constants or the parameter that tuning finds.
     pub fn tuned_names(&self) -> Vec<&str> {
         match &self.tuning {
@@ -299,22 +305,4 @@ impl Method {
             }
         }
     }
-}
-
-/// "walk steps=2" without `steps` is "walk".
-pub fn without_constants(label: &str, is_dropped: impl Fn(&str) -> bool) -> String {
-    let is_constant = |word: &str| {
-        word.split_once('=')
-            .is_some_and(|(name, _)| is_dropped(name))
-    };
-    let kept = label
-        .split(' ')
-        .enumerate()
-        .filter(|&(place, word)| place == 0 || !is_constant(word));
-    kept.map(|(_, word)| word).collect::<Vec<_>>().join(" ")
-}
-
-/// The label without any of the constants that were appended to it.
-pub fn bare_label(label: &str) -> String {
-    without_constants(label, is_word)
 }

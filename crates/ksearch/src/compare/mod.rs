@@ -10,6 +10,7 @@ mod text;
 use std::collections::HashSet;
 
 use self::pairing::{Contest, Entrant, Pairing};
+use crate::cell::Label;
 use crate::error::{Error, Result};
 use crate::results::Results;
 use crate::results::columns::Line;
@@ -187,7 +188,7 @@ impl Comparison {
         let false_alarm = FALSE_ALARM / rows().count() as f64;
         // Failing on a small budget says nothing of the solver's other cells.
         let is_broken = |row: &&Row| row.budget.is_none() && row.exceeds_delta(false_alarm);
-        let broken: HashSet<String> = rows()
+        let broken: HashSet<Label> = rows()
             .filter(is_broken)
             .map(|row| row.solver.clone())
             .collect();
@@ -261,7 +262,7 @@ fn entries_of(
 
 /// The cheapest series that may keep to δ wins, if it is shown to and is clearly cheaper than the
 /// next. So a chance failure leaves the cell undecided, and does not hand it to a dearer series.
-fn mark_winner(entries: &mut [Entry], broken: &HashSet<String>) {
+fn mark_winner(entries: &mut [Entry], broken: &HashSet<Label>) {
     let may_keep_to_delta = |entry: &Entry| {
         entry.status != ErrorStatus::ExceedsDelta
             && entry.row.error().low <= entry.row.problem.delta()

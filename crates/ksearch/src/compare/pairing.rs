@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use crate::cell::bare_label;
+use crate::cell::Label;
 use crate::error::{Error, Result};
 use crate::summary::Row;
 use crate::text::{self, grouped_by};
@@ -25,19 +25,19 @@ pub struct Entrant {
     pub row: Row,
     pub is_baseline: bool,
     /// The label of the baseline that it is set against, or its own if it is against none.
-    against: String,
+    against: Label,
 }
 
-fn labels(rows: &[Row]) -> Vec<String> {
+fn labels(rows: &[Row]) -> Vec<Label> {
     let series = grouped_by(rows, |row| row.solver.as_str());
     series.iter().map(|rows| rows[0].solver.clone()).collect()
 }
 
-fn known_label(label: &str, known: &[String]) -> Result<String> {
-    if known.iter().any(|candidate| candidate == label) {
-        return Ok(label.to_owned());
+fn known_label(label: &str, known: &[Label]) -> Result<Label> {
+    if let Some(found) = known.iter().find(|candidate| *candidate == label) {
+        return Ok(found.clone());
     }
-    let some: Vec<&str> = known.iter().take(20).map(String::as_str).collect();
+    let some: Vec<&str> = known.iter().take(20).map(Label::as_str).collect();
     Err(Error::Input(format!(
         "no solver has the label \"{label}\"; {}",
         text::remedy(label, &some)
@@ -46,12 +46,12 @@ fn known_label(label: &str, known: &[String]) -> Result<String> {
 
 /// The old label of each new series that has one: the same label, or else the only one left over
 /// that differs from it just in the constants that it lists.
-fn namesakes(old: &[String], new: &[String]) -> HashMap<String, String> {
+fn namesakes(old: &[Label], new: &[Label]) -> HashMap<Label, Label> {
     let mut namesakes = HashMap::new();
     let (old_alone, new_alone) = (left_over(old, new), left_over(new, old));
-    let known: HashSet<&String> = old.iter().collect();
+    let known: HashSet<&Label> = old.iter().collect();
     for label in new {
-        let bare = bare_label(label);
+        let bare = label.name();
         let namesake = match (
             old_alone.get(&bare).map(Vec::as_slice),
             new_alone.get(&bare).map(Vec::as_slice),
@@ -66,11 +66,11 @@ fn namesakes(old: &[String], new: &[String]) -> HashMap<String, String> {
 }
 
 /// The labels that `others` lacks, by their form without constants.
-fn left_over<'l>(labels: &'l [String], others: &[String]) -> HashMap<String, Vec<&'l String>> {
-    let mut alone: HashMap<String, Vec<&String>> = HashMap::new();
-    let others: HashSet<&String> = others.iter().collect();
+fn left_over<'l>(labels: &'l [Label], others: &[Label]) -> HashMap<String, Vec<&'l Label>> {
+    let mut alone: HashMap<String, Vec<&Label>> = HashMap::new();
+    let others: HashSet<&Label> = others.iter().collect();
     for label in labels.iter().filter(|label| !others.contains(label)) {
-        alone.entry(bare_label(label)).or_default().push(label);
+        alone.entry(label.name()).or_default().push(label);
     }
     alone
 }
@@ -79,7 +79,7 @@ impl Pairing {
     /// The solvers of one result, against `baseline` or the first of them.
     pub fn within(rows: Vec<Row>, baseline: Option<&str>) -> Result<Self> {
         let known = labels(&rows);
-        let first = known.first().map_or("", String::as_str);
+        let first = known.first().map_or("", Label::as_str);
         let baseline = known_label(baseline.unwrap_or(first), &known)?;
         let entrant = |row: Row| Entrant {
             is_baseline: row.solver == baseline,
@@ -105,7 +105,7 @@ impl Pairing {
                 .as_ref()
                 .is_none_or(|label| *label == row.solver);
             let against = row.solver.clone();
-            row.solver += " (old)";
+            row.solver = row.solver.with_word("(old)");
             entrants.push(Entrant {
                 row,
                 is_baseline,
@@ -115,7 +115,7 @@ impl Pairing {
         for mut row in new {
             let baseline = only_baseline.as_ref().or(namesakes.get(&row.solver));
             let against = baseline.unwrap_or(&row.solver).clone();
-            row.solver += " (new)";
+            row.solver = row.solver.with_word("(new)");
             entrants.push(Entrant {
                 row,
                 is_baseline: false,

@@ -1,236 +1,317 @@
-//! Runs a few stored trials of users' code again, and sets aside the cells whose code has changed.
+//! Runs a few stored trials of users' code again, and voids the cells whose code has changed.
 
-use std::collections::{BTreeSet, HashMap};
-use std::ops::Range;
-use std::sync::Arc;
+use std::collections::BTreeSet;
 
-use super::event::{Event, Events};
-use super::job::{Job, Role};
-use super::plan::Plan;
-use super::pool::{Crew, Pool};
+use super::cells::Cells;
+use super::event::Event;
+use super::job::Role;
+use super::runner::Runner;
 use super::sampling::SEARCHES;
-use super::schedule::Ledger;
-use crate::cell::{Edited, Limits, Sample, Tally, Tuning};
+use super::state::{CellState, Phase};
+use crate::cell::{Code, Edited, Sample, Tally};
 use crate::error::Result;
 use crate::store::coverage::Coverage;
 use crate::store::record::Record;
 
-/// What stored trials came to, besides the cell's sample.
-enum Stored {
-    /// A mended solver may differ in no other trial.
-    Failure(u64),
-    /// The first trials, if none of them failed.
-    Successes(Range<u64>),
-    /// For trials that have no sample, as those of earlier formats.
-    Run(Range<u64>, u128),
-    Nothing,
+/// What some stored trials of the cell at `place` came to.
+struct Check {
+    place: usize,
+    expected: Expected,
 }
 
-impl Stored {
-    fn of(job: &Job, coverage: &Coverage) -> Self {
-        let start = coverage.range.start;
-        match (
-            &job.sample,
-            coverage.first_run,
-            coverage.done.before_failure,
-        ) {
-            _ if has_range(job) => Self::Nothing,
-            (None, Some((trials, queries)), _) => Self::Run(start..start + trials, queries),
-            (Some(_), _, Some(before)) => Self::Failure(start + before),
-            _ => Self::Nothing,
-        }
-    }
+enum Expected {
+    /// A mended solver may differ in no other trial than its first failure.
+    Failures(u64),
+    Queries(u128),
+    /// The trial is only there to carry the sample.
+    Anything,
+}
 
-    /// All kinds, for trials at a tuned value, of which the sample knows nothing.
-    fn at_tuned_value(coverage: &Coverage) -> impl Iterator<Item = Self> {
-        let start = coverage.range.start;
-        let run = coverage
-            .first_run
-            .map(|(trials, queries)| Self::Run(start..start + trials, queries));
-        let before = coverage.done.before_failure;
-        let solved = before.unwrap_or(coverage.done.trials).min(SEARCHES);
-        let successes = (solved > 0).then_some(Self::Successes(start..start + solved));
-        [run, successes, before.map(|it| Self::Failure(start + it))]
-            .into_iter()
-            .flatten()
-    }
-
-    fn trials(&self) -> Range<u64> {
+impl Expected {
+    fn agrees_with(&self, repeated: &Tally) -> bool {
         match *self {
-            Self::Failure(number) => number..number + 1,
-            Self::Run(ref trials, _) | Self::Successes(ref trials) => trials.clone(),
-            Self::Nothing => 0..1,
-        }
-    }
-
-    fn agrees_with(&self, again: &Tally) -> bool {
-        match *self {
-            Self::Failure(_) => again.failures == 1,
-            Self::Successes(_) => again.failures == 0,
-            Self::Run(_, queries) => again.queries.as_u128() == queries,
-            Self::Nothing => true,
+            Self::Failures(failures) => repeated.failures == failures,
+            Self::Queries(queries) => repeated.queries.as_u128() == queries,
+            Self::Anything => true,
         }
     }
 }
 
-/// Whose fault it is if a trial differs, though the sample does not.
-fn suspect(job: &Job) -> Edited {
-    if job.solver.is_some() {
-        Edited::Family
-    } else {
-        Edited::Solver
-    }
-}
-
-fn has_range(job: &Job) -> bool {
-    matches!(job.cell.series.tuning, Some(Tuning::Range(_)))
-}
-
-/// A sample must not depend on what tuning finds, so it is taken at the cheapest end of a range.
-fn check_of(job: &Job) -> Result<Job> {
-    let values = match &job.cell.series.tuning {
-        Some(Tuning::Range(range)) => vec![range.ends[0]],
-        _ if job.awaits_tuning() => job.cell.series.typical_values(),
-        _ => job.variant.tuned(),
-    };
-    job.varied(
-        Role::Check(job.sample.as_ref().map_or(0, Sample::digest)),
-        &values,
-    )
-}
-
-/// Runs each job's stored trials again, into a ledger of their own.
-fn repeat(
-    checks: &Arc<Plan>,
-    stored: &[Stored],
-    crew: &Crew,
-    events: Events,
-) -> Result<(Vec<Coverage>, Ledger)> {
-    let empty = |it: &Stored| Coverage::new(it.trials(), Limits::default());
-    let (mut again, mut apart) = (Vec::from_iter(stored.iter().map(empty)), Ledger::default());
-    Pool::run(checks, &mut again, &mut apart, crew, &|event| match event {
-        Event::Progress { share, .. } => events(Event::Progress {
-            stage: "checking",
-            share,
-            detail: "stored trials".to_owned(),
-        }),
-        note => events(note),
-    })?;
-    Ok((again, apart))
-}
-
-/// The places of the first cell of each solver and family. Every shard samples those, so that a
-/// merge can compare shards that have no cell in common.
-fn first_of_each_code(plan: &Plan) -> BTreeSet<usize> {
-    let mut seen = BTreeSet::new();
-    let parts = plan
-        .jobs
-        .iter()
-        .flat_map(|job| [Edited::Family, Edited::Solver].map(|part| (job, part)));
-    let firsts = parts
-        .filter(|(job, part)| job.cell.has_users_code() && seen.insert(job.cell.code_of(*part)));
-    firsts.map(|(job, _)| job.variant.place).collect()
+#[derive(Debug, Default, PartialEq)]
+struct Findings {
+    edited: BTreeSet<Code>,
+    records: Vec<(usize, Record)>,
+    /// The places whose check was cut short, so that this run must leave their stored trials unused.
+    unfinished: Vec<usize>,
 }
 
 /// A cell with nothing stored is passed over, and takes its sample with its first trials.
-pub fn run(
-    plan: &mut Plan,
-    coverages: &mut [Coverage],
-    ledger: &mut Ledger,
-    crew: &Crew,
-    events: Events,
-) -> Result<()> {
-    let shared = plan
-        .shard
-        .map(|_| first_of_each_code(plan))
-        .unwrap_or_default();
-    let is_due = |(job, coverage): &(&Job, &Coverage)| {
-        let is_ours = !coverage.range.is_empty() || job.untunable.is_some();
-        let has_use = job.sample.is_some() || !coverage.is_empty() || has_range(job);
-        job.cell.has_users_code()
-            && if is_ours {
-                has_use
-            } else {
-                shared.contains(&job.variant.place)
-            }
-    };
-    let due = || plan.jobs.iter().zip(&*coverages).filter(is_due);
-    let stored: Vec<Stored> = due().map(|(job, it)| Stored::of(job, it)).collect();
-    if stored.is_empty() {
+pub fn run(cells: &mut Cells, is_shard: bool, runner: &mut Runner) -> Result<()> {
+    let (checks, states) = checks_of(&cells.states, is_shard)?;
+    if checks.is_empty() {
         return Ok(());
     }
-    let checks = Arc::new(plan.of(due().map(|it| check_of(it.0)).collect::<Result<_>>()?));
-    let (again, apart) = repeat(&checks, &stored, crew, events)?;
-    (ledger.breakdown, ledger.abandoned) = (apart.breakdown, apart.abandoned);
-    let mut samples: HashMap<usize, Sample> = apart.samples.into_iter().collect();
-    let (mut edited, mut unchecked) = (BTreeSet::new(), BTreeSet::new());
-
-    let repeats = |job: &Job| {
-        samples
-            .get(&job.variant.place)
-            .is_some_and(|it| it.stray.is_none())
+    let mut repeated = Cells {
+        states,
+        ..Cells::default()
     };
-    let (mut jobs, mut rows) = (Vec::new(), Vec::new());
-    for (job, coverage) in due().filter(|(job, _)| has_range(job) && repeats(job)) {
-        for stored in Stored::at_tuned_value(coverage) {
-            jobs.push(job.varied(Role::Check(0), &job.variant.tuned())?);
-            rows.push(stored);
-        }
-    }
-    let tuned = Arc::new(plan.of(jobs));
-    let (rows_again, apart) = repeat(&tuned, &rows, crew, events)?;
-    ledger.breakdown = ledger.breakdown.take().or(apart.breakdown);
-    for ((job, stored), again) in tuned.jobs.iter().zip(&rows).zip(&rows_again) {
-        if !again.is_complete() {
-            samples.remove(&job.variant.place);
-        } else if !stored.agrees_with(&again.done) {
-            edited.insert(job.cell.code_of(suspect(job)));
-        }
-    }
-    for ((job, stored), again) in checks.jobs.iter().zip(&stored).zip(&again) {
-        let place = job.variant.place;
-        let Some(sample) = samples.get(&place).filter(|_| again.is_complete()) else {
-            // The check was cut short, so this run leaves the stored trials unused.
-            samples.remove(&place);
-            coverages[place] =
-                Coverage::new(coverages[place].range.clone(), coverages[place].limits);
-            continue;
-        };
-        let part = job
-            .sample
-            .as_ref()
-            .and_then(|earlier| sample.edited_since(earlier));
-        let differs = sample.stray.is_none() && !stored.agrees_with(&again.done);
-        edited.extend(
-            part.or(differs.then(|| suspect(job)))
-                .map(|it| job.cell.code_of(it)),
-        );
-        // Later trials whose first ones were never stored cannot be checked.
-        unchecked.extend(
-            (job.sample.is_none()
-                && coverages[place].first_run.is_none()
-                && !coverages[place].is_empty())
-            .then_some(place),
-        );
-    }
-    for code in &edited {
-        events(Event::Noted(remark!(
+    runner.run(
+        &mut repeated,
+        &Vec::from_iter(0..checks.len()),
+        |share, _, _| Event::Progress {
+            stage: "checking",
+            share,
+            detail: "stored trials".to_owned(),
+        },
+    )?;
+    let findings = find_edits(&cells.states, &checks, &repeated.states);
+    for code in &findings.edited {
+        (runner.events)(Event::Noted(remark!(
             "{code} no longer gives its stored trials, so it has been edited, and its cells are computed anew"
         )));
     }
-    for place in 0..plan.jobs.len() {
-        let Job { key, ref cell, .. } = plan.jobs[place];
-        let is_edited = [Edited::Family, Edited::Solver]
-            .iter()
-            .any(|&it| edited.contains(&cell.code_of(it)));
-        let is_reset = (is_edited && cell.has_users_code()) || unchecked.contains(&place);
-        let sample = samples
-            .remove(&place)
-            .filter(|it| is_reset || plan.jobs[place].sample.as_ref() != Some(it));
-        let records = is_reset.then_some(Record::Reset { key }).into_iter();
-        for record in records.chain(sample.map(|sample| Record::Sample { key, sample })) {
-            plan.absorb(coverages, &record, ledger.journal.append(&record)?);
+    for place in findings.unfinished {
+        if let Phase::Trials(row) = &mut cells.states[place].phase {
+            row.coverage = Coverage::new(row.coverage.range.clone(), row.coverage.limits);
         }
     }
-    Ok(())
+    findings
+        .records
+        .iter()
+        .try_for_each(|(place, record)| cells.record(*place, record))
+}
+
+/// The checks that are due, and beside each a cell that runs it. A cell's first check takes its sample.
+fn checks_of(states: &[CellState], is_shard: bool) -> Result<(Vec<Check>, Vec<CellState>)> {
+    let (mut checks, mut seen) = (Vec::new(), BTreeSet::new());
+    for (place, state) in states.iter().enumerate() {
+        let (cell, series) = (&state.declared.cell, &state.declared.cell.series);
+        if !cell.has_users_code() {
+            continue;
+        }
+        // Every shard samples the first cell of each piece of code, so that a merge can compare
+        // shards that have no cell in common.
+        let is_first =
+            seen.insert(cell.code(Edited::Family)) | seen.insert(cell.code(Edited::Solver));
+        let is_due = match state.share.is_empty() && !matches!(state.phase, Phase::Untunable(_)) {
+            true => is_shard && is_first,
+            false => state.has_records() || series.range().is_some(),
+        };
+        if !is_due {
+            continue;
+        }
+        let mut add = |role, values: &[f64], (trials, expected)| {
+            let repeated = CellState::apart(state.declared.varied(role, values)?, trials);
+            checks.push((Check { place, expected }, repeated));
+            Ok::<_, crate::error::Error>(())
+        };
+        let values = state
+            .row()
+            .map_or_else(|| series.typical_values(), |it| it.job.variant.tuned());
+        let [first_run, successes, failure] = stored_trials(state);
+        let sampled = Role::Sample {
+            stored: state.sample.as_ref().map(Sample::digest),
+        };
+        let anything = (0..1, Expected::Anything);
+        if let Some(range) = series.range() {
+            // A sample must not depend on what tuning finds, so the tuned value needs checks of its own.
+            add(sampled, &range.ends[..1], anything)?;
+            for trials in [first_run, successes, failure].into_iter().flatten() {
+                add(Role::Repeat, &values, trials)?;
+            }
+        } else {
+            // Trials of formats 1 to 3 have no sample.
+            let trials = if state.sample.is_some() {
+                failure
+            } else {
+                first_run
+            };
+            add(sampled, &values, trials.unwrap_or(anything))?;
+        }
+    }
+    Ok(checks.into_iter().unzip())
+}
+
+/// A row's first run of trials, its first successes and its first failure, where it has them.
+fn stored_trials(state: &CellState) -> [Option<(std::ops::Range<u64>, Expected)>; 3] {
+    let Some(coverage) = state.row().map(|it| &it.coverage) else {
+        return [None, None, None];
+    };
+    let (start, before_failure) = (coverage.range.start, coverage.done.before_failure);
+    let solved = before_failure.unwrap_or(coverage.done.trials).min(SEARCHES);
+    [
+        coverage
+            .first_run
+            .map(|(trials, queries)| (start..start + trials, Expected::Queries(queries))),
+        (solved > 0).then_some((start..start + solved, Expected::Failures(0))),
+        before_failure.map(|it| (start + it..start + it + 1, Expected::Failures(1))),
+    ]
+}
+
+/// Sets the `stored` cells against their `checks`, each of which has been `repeated`.
+fn find_edits(stored: &[CellState], checks: &[Check], repeated: &[CellState]) -> Findings {
+    let (mut findings, mut samples) = (Findings::default(), vec![None; stored.len()]);
+    let pairs = Vec::from_iter(checks.iter().zip(repeated));
+    for of_cell in pairs.chunk_by(|a, b| a.0.place == b.0.place) {
+        let (place, new_sample) = (of_cell[0].0.place, of_cell[0].1.sample.as_ref());
+        let Some(sample) = new_sample.filter(|_| of_cell.iter().all(|it| it.1.is_complete()))
+        else {
+            findings.unfinished.push(place);
+            continue;
+        };
+        let agrees = |(check, again): &(&Check, &CellState)| {
+            again
+                .row()
+                .is_some_and(|it| check.expected.agrees_with(&it.coverage.done))
+        };
+        let has_other_trials = sample.stray.is_none() && !of_cell.iter().all(agrees);
+        let job = &stored[place].declared;
+        let suspect = job.solver.map_or(Edited::Solver, |_| Edited::Family);
+        let part = stored[place]
+            .sample
+            .as_ref()
+            .and_then(|earlier| sample.edited_since(earlier));
+        let part = part.or(has_other_trials.then_some(suspect));
+        findings.edited.extend(part.map(|it| job.cell.code(it)));
+        samples[place] = Some(sample);
+    }
+    for (place, (state, sample)) in stored.iter().zip(samples).enumerate() {
+        let (key, cell) = (state.declared.key, &state.declared.cell);
+        let is_edited = |part| cell.has_users_code() && findings.edited.contains(&cell.code(part));
+        // Later trials whose first ones were never stored cannot be checked.
+        let is_uncheckable = sample.is_some()
+            && state.sample.is_none()
+            && state
+                .row()
+                .is_some_and(|it| it.coverage.first_run.is_none() && !it.coverage.is_empty());
+        let is_reset = is_edited(Edited::Family) || is_edited(Edited::Solver) || is_uncheckable;
+        findings
+            .records
+            .extend(is_reset.then_some((place, Record::Reset { key })));
+        if let Some(sample) = sample
+            .filter(|&it| is_reset || state.sample.as_ref() != Some(it))
+            .cloned()
+        {
+            findings
+                .records
+                .push((place, Record::Sample { key, sample }));
+        }
+    }
+    findings
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::cell::{Stray, Tuned};
+    use crate::run::tests::{MINE, TUNED, cells, trials};
+
+    fn sample(search: u64) -> Sample {
+        Sample {
+            searches: vec![search],
+            ..Sample::default()
+        }
+    }
+
+    /// Two cells of each solver, which have the sample 1 and have failed in trial 5.
+    fn stored(solvers: &str) -> Cells {
+        let mut cells = cells("trials = 10", "[1, 2]", solvers);
+        for place in 0..cells.states.len() {
+            let (key, sample) = (cells.states[place].declared.key, sample(1));
+            let found = Ok(Tuned {
+                values: vec![7.0],
+                ..Tuned::default()
+            });
+            for record in [
+                Record::Sample { key, sample },
+                Record::Tuned { key, found },
+                trials(key, 0..10, &[5]),
+            ] {
+                cells.record(place, &record).unwrap();
+            }
+        }
+        cells
+    }
+
+    /// `again` gives each place its new sample and its failed trials, unless its check is cut short.
+    fn findings(cells: &Cells, again: impl Fn(usize) -> Option<(Sample, Vec<u64>)>) -> Findings {
+        let (checks, mut repeated) = checks_of(&cells.states, false).unwrap();
+        for (check, state) in checks.iter().zip(&mut repeated) {
+            if let Some((sample, failed)) = again(check.place) {
+                state.sample = state.needs_sample().then_some(sample);
+                state.absorb(&trials(state.declared.key, state.share.clone(), &failed), 0);
+            }
+        }
+        find_edits(&cells.states, &checks, &repeated)
+    }
+
+    fn reset(findings: &Findings) -> Vec<usize> {
+        let resets = findings
+            .records
+            .iter()
+            .filter(|it| matches!(it.1, Record::Reset { .. }));
+        resets.map(|it| it.0).collect()
+    }
+
+    #[test]
+    fn unchanged_code_leaves_no_record() {
+        for solver in [MINE, TUNED] {
+            assert_eq!(
+                findings(&stored(solver), |_| Some((sample(1), vec![5]))),
+                Findings::default()
+            );
+        }
+    }
+
+    #[test]
+    fn an_edit_that_shows_in_one_cell_resets_all_the_cells_of_that_code_and_no_other() {
+        let cells = stored(&format!("{MINE}, {{ function = 'other', revision = 1 }}"));
+        let found = findings(&cells, |place| {
+            Some((sample(if place == 2 { 9 } else { 1 }), vec![5]))
+        });
+        assert_eq!(reset(&found), [0, 2]);
+        assert_eq!(
+            Vec::from_iter(found.edited),
+            [Code::Solver("mine".to_owned())]
+        );
+    }
+
+    #[test]
+    fn a_mended_failure_or_a_new_one_at_the_tuned_value_is_an_edit() {
+        assert_eq!(
+            reset(&findings(&stored(MINE), |_| Some((sample(1), vec![])))),
+            [0, 1]
+        );
+        assert_eq!(
+            reset(&findings(&stored(TUNED), |_| Some((sample(1), vec![1, 5])))),
+            [0, 1]
+        );
+    }
+
+    #[test]
+    fn a_check_that_is_cut_short_voids_nothing() {
+        let found = findings(&stored(MINE), |place| {
+            (place == 0).then(|| (sample(1), vec![5]))
+        });
+        assert_eq!((found.unfinished, found.records), (vec![1], vec![]));
+    }
+
+    #[test]
+    fn code_that_never_repeated_itself_keeps_its_trials() {
+        let (mut cells, erratic) = (
+            stored(MINE),
+            Sample {
+                stray: Some(Stray::Solver),
+                ..Sample::default()
+            },
+        );
+        cells
+            .states
+            .iter_mut()
+            .for_each(|it| it.sample = Some(erratic.clone()));
+        assert_eq!(
+            findings(&cells, |_| Some((erratic.clone(), vec![]))),
+            Findings::default()
+        );
+    }
 }

@@ -2,8 +2,9 @@
 //! The run itself stays here, so it shares out and stores those trials as it does any others.
 
 use super::job::Job;
+use super::lease::{self, Message};
 use super::plan::{self, Plan};
-use super::worker::{Task, Worker};
+use super::search::Solvers;
 use crate::cancel::Cancel;
 use crate::error::{Error, Result};
 use crate::store::record::Record;
@@ -12,7 +13,7 @@ use crate::sweep::Sweep;
 /// The other end of [`Run::delegating`](crate::Run::delegating), in a process with the same sweep.
 pub struct Server {
     plan: Plan,
-    worker: Worker,
+    solvers: Solvers,
     /// The last one, whose pilot runs the next task may need too.
     job: Option<Job>,
 }
@@ -28,17 +29,14 @@ impl Server {
         cancel: &Cancel,
         on_trial: impl Fn(u64) + Send + 'static,
     ) -> Result<Self> {
-        let mut worker = Worker::new(cancel);
-        worker.solvers.on_trial = Some(Box::new(on_trial));
-        let mut plan = Plan::new(
-            sweep,
-            None,
-            plan::fingerprints(sweep, allows_external, Default::default())?,
-        );
-        plan.is_divided = true;
+        let programs = plan::fingerprints(sweep, allows_external, Default::default())?;
+        let mut plan = Plan::new(sweep, None, programs);
+        plan.environment.is_divided = true;
+        let mut solvers = Solvers::new(plan.environment.clone().into(), cancel.clone());
+        solvers.on_trial = Some(Box::new(on_trial));
         Ok(Self {
             plan,
-            worker,
+            solvers,
             job: None,
         })
     }
@@ -52,13 +50,12 @@ impl Server {
 
     fn run(&mut self, task: &str, records: &mut Vec<Record>) -> Result<()> {
         let unknown = || Error::Program("a job was sent a task of another sweep".to_owned());
-        let Task { lease, variant } = serde_json::from_str(task).map_err(|_| unknown())?;
+        let Message { lease, variant } = serde_json::from_str(task).map_err(|_| unknown())?;
         let row = self.plan.jobs.get(variant.place).ok_or_else(unknown)?;
         let job = match self.job.take().filter(|it| it.variant == variant) {
             Some(same) => same,
             None => row.varied(variant.role, &variant.tuned())?,
         };
-        self.worker
-            .run(&self.plan, self.job.insert(job), &lease, records)
+        lease::run(self.job.insert(job), &lease, &mut self.solvers, records)
     }
 }

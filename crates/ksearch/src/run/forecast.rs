@@ -6,7 +6,6 @@ use std::fmt;
 use ksearch_core::estimate::scored_before;
 use serde::Serialize;
 
-use super::job::Job;
 use super::pace::Forecaster;
 use super::plan::Plan;
 use super::tuning;
@@ -61,7 +60,7 @@ impl Forecast {
         spelling: Spelling,
     ) -> Self {
         let plan = Plan::new(sweep, shard, BTreeMap::new());
-        let mut forecaster = Forecaster::new(plan.settings.sampling);
+        let mut forecaster = Forecaster::default();
         let mut header = vec!["solver", "instance"];
         header.extend(Axis::ALL.iter().map(|axis| axis.symbol()));
         header.extend(["trials", "queries a trial"]);
@@ -127,7 +126,7 @@ impl Forecast {
             confirm: plan
                 .settings
                 .confirm
-                .filter(|_| !plan.jobs.iter().all(Job::is_proven)),
+                .filter(|_| !plan.jobs.iter().all(|job| job.cell.has_proof())),
             starts_programs: plan
                 .jobs
                 .iter()

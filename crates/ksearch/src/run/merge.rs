@@ -7,7 +7,7 @@ use std::path::Path;
 use super::event::{Event, Events};
 use super::output::is_same_file;
 use super::plan::Plan;
-use super::session::{Clash, Session};
+use super::session::Session;
 use crate::cell::Revisions;
 use crate::error::{Error, Result};
 use crate::note::Spelling;
@@ -16,6 +16,7 @@ use crate::store::folder::SWEEP;
 use crate::store::manifest::{Manifest, Shard, Status};
 use crate::sweep::Sweep;
 use crate::text::grouped_by;
+use crate::threads::every_core;
 
 /// Missing shards past this many are counted and not named.
 const NAMED_SHARDS: usize = 20;
@@ -130,16 +131,27 @@ fn join(
     }
     let mut session = Session::open(Some(out), sweep, plan, false, events)?;
     // No code runs here to check the folder's own trials, and the shards have them all.
-    session.forget(|job| job.cell.has_users_code())?;
-    parts
-        .iter()
-        .try_for_each(|part| session.adopt(part.folder, Clash::Refuse))?;
-    if let Some((place, trial)) = session.first_missing() {
+    session
+        .cells
+        .forget(|it| it.declared.cell.has_users_code())?;
+    for Part { folder, .. } in &parts {
+        if let Some(code) = session.adopt(folder)? {
+            let name = folder.display();
+            return Err(Error::Input(format!(
+                "{code} was edited between {name} and the other shards; run them all again, and then merge"
+            )));
+        }
+    }
+    if let Some(&place) = session.cells.places(|it| !it.is_complete()).first() {
+        let done = session.cells.states[place]
+            .row()
+            .map_or(0, |it| it.coverage.done.trials);
+        let missing = done.min(sweep.settings.trials - 1);
         let has_trial = |part: &&Part| {
             session
-                .plan()
+                .plan
                 .trials_of(place, Some(part.shard))
-                .contains(&trial)
+                .contains(&missing)
         };
         let Part { shard, folder, .. } = parts.iter().find(has_trial).unwrap_or(&parts[0]);
         return Err(Error::Input(format!(
@@ -152,11 +164,7 @@ fn join(
         .cells
         .iter()
         .any(|it| it.point.instance.code.is_some());
-    session.finish(if has_draws {
-        1
-    } else {
-        crate::threads::every_core()
-    })
+    session.finish(if has_draws { 1 } else { every_core() }, false)
 }
 
 /// Checks that the parts are the finished shards of one sweep, each once, and names all that are not.

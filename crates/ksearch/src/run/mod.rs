@@ -1,28 +1,35 @@
 //! Turns a sweep into a result folder, from wherever an earlier run left off.
+//!
+//! A `Plan` gives each cell a `Job`. The `Session` loads the journal into a `CellState` for each, and
+//! then checks, tunes and runs them. Each of those stages hands `Task`s to `Runner::run`, which
+//! leases their trials to the workers and passes each record to `Cells::record`.
 
+mod cells;
 mod check;
 mod delegate;
 mod event;
 mod forecast;
 mod job;
+mod lease;
 mod merge;
 mod output;
 mod pace;
 mod plan;
-mod pool;
 mod replay;
+mod runner;
 mod sampling;
 mod schedule;
 mod search;
 mod session;
+mod state;
+mod task;
 mod trial;
 mod trial_log;
 mod tuning;
 mod witness;
-mod worker;
+mod workers;
 
 use std::cell::RefCell;
-use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 pub use self::delegate::Server;
@@ -32,17 +39,18 @@ pub use self::forecast::Forecast;
 pub use self::merge::{merge, merge_noting};
 use self::output::is_same_file;
 use self::plan::Plan;
-use self::pool::Crew;
 pub use self::replay::{Replay, Replayed};
-use self::session::{Clash, Session};
+use self::runner::{Runner, Seen};
+use self::session::Session;
 pub use self::witness::Batch;
 use crate::cancel::Cancel;
-use crate::cell::{Delegate, Function, Method, Reply};
-use crate::error::{Error, Result};
+use crate::cell::{Delegate, Function, Reply};
+use crate::error::{Error, IoContext, Result};
 use crate::note::Spelling;
 use crate::process::room_for;
 use crate::results::Results;
 use crate::store::folder::JOURNAL;
+use crate::store::journal::Journal;
 use crate::store::manifest::Shard;
 use crate::sweep::Sweep;
 use crate::threads;
@@ -217,7 +225,8 @@ impl<'s> Run<'s> {
         let on_event = RefCell::new(on_event);
         let events = |event| on_event.borrow_mut()(event);
         let session = self.open(self.folder.as_deref(), &events)?;
-        session.complete(&self.crew())
+        let runner = self.runner(&session.plan, &events);
+        session.complete(self.threads, runner)
     }
 
     /// Runs one `part` of the trials that the adopted folders lack, and only stores them in this
@@ -232,30 +241,33 @@ impl<'s> Run<'s> {
         let on_event = RefCell::new(on_event);
         let events = |event: Event| on_event.borrow_mut()(event.plain());
         let mut session = self.open(None, &events)?;
-        session.narrow(part, self.folder.as_deref())?;
-        session.contribute(&self.crew())
+        session
+            .cells
+            .states
+            .iter_mut()
+            .for_each(|it| it.narrow(part));
+        if let Some(path) = self.folder.as_ref().map(|it| it.join(JOURNAL)) {
+            std::fs::create_dir_all(path.parent().unwrap_or(&path)).or_cannot("write", &path)?;
+            session.cells.journal = Journal::open(&path, false, &|_| {}, |_, _| Ok(()))?;
+        }
+        let mut runner = self.runner(&session.plan, &events);
+        session.run_trials(self.threads, &mut runner)?;
+        runner.seen.take_breakdown()
     }
 
-    fn crew(&self) -> Crew {
+    fn runner<'a>(&self, plan: &Plan, events: Events<'a>) -> Runner<'a> {
         let jobs = self.delegate.as_ref().map(|it| it.0);
         // Each thread keeps a process of every external solver.
-        let programs = self
-            .sweep
-            .cells
-            .iter()
-            .filter(|it| matches!(it.series.method, Method::External(_)));
-        let threads = match programs
-            .map(|it| &it.series.label)
-            .collect::<HashSet<_>>()
-            .len()
-        {
+        let threads = match plan.environment.programs.len() {
             0 => self.threads,
             each => (room_for((each * self.threads) as u64) as usize / each).max(1),
         };
-        Crew {
-            threads: self.threads,
-            workers: jobs.or((!self.on_this_thread).then_some(threads)),
+        Runner {
+            environment: plan.environment.clone().into(),
+            threads: jobs.or((!self.on_this_thread).then_some(threads)),
             cancel: self.cancel.child(),
+            events,
+            seen: Seen::default(),
         }
     }
 
@@ -264,14 +276,16 @@ impl<'s> Run<'s> {
         self.sweep.ensure_functions(self.sweep.cells.iter(), true)?;
         let programs = plan::fingerprints(self.sweep, self.allows_external, self.spelling)?;
         let mut plan = Plan::new(self.sweep, self.shard, programs);
-        plan.delegate = self.delegate.as_ref().map(|it| it.1.clone());
-        plan.is_divided = self.shard.is_some_and(|it| it.count() > 1);
+        plan.environment.delegate = self.delegate.as_ref().map(|it| it.1.clone());
         let mut session = Session::open(own, self.sweep, plan, self.is_fresh, events)?;
         for other in &self.adopted {
             if other.join(JOURNAL).exists() && own.is_none_or(|own| !is_same_file(own, other)) {
-                session.adopt(other, Clash::KeepOurs)?;
+                session.adopt(other)?;
             }
         }
         Ok(session)
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -6,15 +6,15 @@ use std::path::Path;
 
 use rayon::ThreadPool;
 
+use super::cells::Cells;
 use super::plan::Plan;
+use super::state::Phase;
 use super::trial_log;
 use crate::error::{Error, Result};
 use crate::figure;
 use crate::note::Notes;
 use crate::results::Results;
-use crate::store::coverage::Coverage;
 use crate::store::folder::{Folder, HOME, OUTDATED, RUNNING, SUMMARY, SWEEP, TRIALS};
-use crate::store::journal::Journal;
 use crate::store::manifest::{FORMAT, Status};
 use crate::store::{pace, previous};
 use crate::summary::{Row, read};
@@ -24,14 +24,6 @@ use crate::sweep::{STORED_FOLDER, Sweep};
 pub struct Output {
     folder: Folder,
     is_fresh: bool,
-}
-
-/// The trials that a run has come to.
-#[derive(Clone, Copy)]
-pub struct Finished<'a> {
-    pub plan: &'a Plan,
-    pub coverages: &'a [Coverage],
-    pub journal: &'a Journal,
 }
 
 /// The files that describe a run, besides its figures.
@@ -79,7 +71,10 @@ impl Output {
         folder.manifest.revisions.clone_from(&plan.revisions);
         folder.manifest.sweep = plan.fingerprint();
         folder.manifest.shard = plan.shard;
-        folder.manifest.programs.clone_from(&plan.programs);
+        folder
+            .manifest
+            .programs
+            .clone_from(&plan.environment.programs);
 
         let names = names(folder.path(), sweep);
         folder.claim(&names)?;
@@ -91,9 +86,9 @@ impl Output {
         if names.iter().any(|it| it == SWEEP) {
             folder.write(SWEEP, |file| file.write_all(sweep.stored_text().as_bytes()))?;
         }
-        if !plan.programs.is_empty() {
+        if !plan.environment.programs.is_empty() {
             folder.write(HOME, |file| {
-                file.write_all(plan.home.as_os_str().as_bytes())
+                file.write_all(plan.environment.home.as_os_str().as_bytes())
             })?;
         }
         folder.remove(|name| {
@@ -108,18 +103,14 @@ impl Output {
     pub fn finish(
         mut self,
         sweep: &Sweep,
-        table: &str,
-        Finished {
-            plan,
-            coverages,
-            journal,
-        }: Finished,
+        plan: &Plan,
+        cells: &Cells,
         results: &mut Results,
         pool: &ThreadPool,
         notes: Notes,
     ) -> Result<()> {
         let is_whole = results.is_finished && plan.shard.is_none();
-        if !has_lost_row(self.path(), plan, results) {
+        if !has_lost_row(self.path(), cells, results) {
             match previous::keep(&mut self.folder) {
                 // With a user's own files in the way, a complete result needs no other beside it.
                 Err(Error::Folder(_)) if is_whole => {}
@@ -133,14 +124,12 @@ impl Output {
         let mut folder = self.folder;
         // A comparison of the earlier table would pass for one of this.
         figure::remove_comparison(folder.path())?;
-        folder.write(SUMMARY, |file| file.write_all(table.as_bytes()))?;
+        folder.write(SUMMARY, |file| file.write_all(results.source.0.as_bytes()))?;
         pace::store(&folder, &results.rows)?;
         // trials.csv may be huge, and someone who interrupts does not want to wait for it.
         let has_trials = plan.settings.log_trials && results.is_finished;
         if has_trials {
-            folder.write(TRIALS, |file| {
-                trial_log::write(plan, coverages, journal, file)
-            })?;
+            folder.write(TRIALS, |file| trial_log::write(cells, file))?;
         }
         folder.remove(|name| name == TRIALS && !has_trials)?;
         let figures = if is_whole {
@@ -156,7 +145,7 @@ impl Output {
         };
         folder.save_manifest()?;
         let _ = std::fs::remove_file(folder.path().join(RUNNING));
-        if is_whole && !has_lost_row(folder.path(), plan, results) {
+        if is_whole && !has_lost_row(folder.path(), cells, results) {
             previous::discard(&mut folder)?;
         } else if let Some(path) = previous::find(folder.path()) {
             notes(remark!(
@@ -169,10 +158,13 @@ impl Output {
 }
 
 /// Whether the result that is set aside has a row of a series that now cannot be tuned there.
-fn has_lost_row(folder: &Path, plan: &Plan, results: &Results) -> bool {
-    let untunable = plan.jobs.iter().filter(|job| job.untunable.is_some());
+fn has_lost_row(folder: &Path, cells: &Cells, results: &Results) -> bool {
+    let untunable = cells
+        .states
+        .iter()
+        .filter(|it| matches!(it.phase, Phase::Untunable(_)));
     let labels: BTreeSet<&str> = untunable
-        .map(|job| job.cell.series.label.as_str())
+        .map(|it| it.declared.cell.series.label.as_str())
         .collect();
     let Some(previous) = previous::find(folder).filter(|_| !labels.is_empty()) else {
         return false;

@@ -15,7 +15,7 @@ const ROUNDS_PER_ELEMENT: f64 = 2.0;
 /// The solver, or a stand-in for one that is not tuned yet. Nothing is known of an external one.
 fn solver_of(job: &Job) -> Option<Solver> {
     let (series, problem) = (&job.cell.series, &job.cell.point.problem);
-    let solver = match job.awaits_tuning() {
+    let solver = match series.tuning.is_some() && job.variant.tuned().is_empty() {
         true => series
             .tuned_to(&series.typical_values(), problem)
             .ok()?
@@ -33,21 +33,14 @@ pub struct TrialCost {
 }
 
 /// Times a small search for each kind of solver, and scales that by rounds or by queries.
+#[derive(Default)]
 pub struct Forecaster {
-    sampling: Sampling,
     seconds_per_unit: HashMap<&'static str, f64>,
 }
 
 impl Forecaster {
-    pub fn new(sampling: Sampling) -> Self {
-        Self {
-            sampling,
-            seconds_per_unit: HashMap::new(),
-        }
-    }
-
     pub fn trial(&mut self, job: &Job) -> Option<TrialCost> {
-        let (solver, point, sampling) = (solver_of(job)?, &job.cell.point, self.sampling);
+        let (solver, point, sampling) = (solver_of(job)?, &job.cell.point, job.settings.sampling);
         let Cost {
             queries, rounds, ..
         } = solver.expected_cost(&point.problem).ok()?;

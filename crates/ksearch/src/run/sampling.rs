@@ -3,7 +3,6 @@
 use ksearch_core::Family;
 
 use super::job::{Job, Role};
-use super::plan::Plan;
 use super::search::Solvers;
 use super::trial::{Trials, digest};
 use crate::cell::{Cell, Edited, Method, Sample, Stray};
@@ -14,17 +13,21 @@ pub const SEARCHES: u64 = 3;
 
 /// # Errors
 /// If the code breaks down, or if several processes would repeat each other's draws.
-pub fn take(plan: &Plan, job: &Job, solvers: &mut Solvers) -> Result<Sample> {
-    let first = once(plan, job, solvers)?;
+pub fn take(job: &Job, solvers: &mut Solvers) -> Result<Sample> {
+    let first = once(job, solvers)?;
     // Code that does what it did in an earlier run repeats itself.
-    if job.variant.role == Role::Check(first.digest()) {
+    if job.variant.role
+        == (Role::Sample {
+            stored: Some(first.digest()),
+        })
+    {
         return Ok(first);
     }
     let mut afresh = |is_fresh: bool| {
         if is_fresh {
             solvers.restart(&job.cell.series.label);
         }
-        once(plan, job, solvers)
+        once(job, solvers)
     };
     let is_external = matches!(job.cell.series.method, Method::External(_));
     let (stray, secrets) = match afresh(false)?.edited_since(&first) {
@@ -33,7 +36,7 @@ pub fn take(plan: &Plan, job: &Job, solvers: &mut Solvers) -> Result<Sample> {
         _ if is_external && afresh(true)? != afresh(true)? => (Stray::Unseeded, first.secrets),
         _ => (Stray::Solver, first.secrets),
     };
-    if plan.is_divided && stray != Stray::Unseeded {
+    if solvers.environment.is_divided && stray != Stray::Unseeded {
         return Err(Error::Input(format!(
             "{}, so several jobs or shards may repeat each other's draws; take all its randomness from the seed, or run it in one job",
             complaint(&job.cell, stray)
@@ -54,12 +57,12 @@ pub fn complaint(cell: &Cell, stray: Stray) -> String {
     };
     format!(
         "{} does not repeat itself when it is given the same seed",
-        cell.code_of(part)
+        cell.code(part)
     )
 }
 
-fn once(plan: &Plan, job: &Job, solvers: &mut Solvers) -> Result<Sample> {
-    let (mut trials, mut sample) = (Trials::new(plan, job, solvers), Sample::default());
+fn once(job: &Job, solvers: &mut Solvers) -> Result<Sample> {
+    let (mut trials, mut sample) = (Trials::new(job, solvers), Sample::default());
     let during = |number| move |error: Error| error.during(job.describe_trial(number));
     if let Family::Custom(_) = job.cell.point.family() {
         let of_secret = |number| {

@@ -1,22 +1,19 @@
-//! Hands out runs of trials to the threads, and files what comes back.
+//! Which trials go out next. A lease is a run of trials of one task, for one worker.
 //!
-//! The sizes of the runs follow the clock, but the results do not: see `Coverage`.
+//! The sizes of the leases follow the clock, but the results do not: see `Coverage`.
 
 use std::collections::HashSet;
 use std::ops::Range;
-use std::sync::Arc;
 
-use super::plan::{Plan, span_of};
-use crate::cell::{Limits, Sample};
-use crate::error::{Error, Result};
+use super::state::CellState;
+use super::task::Task;
+use crate::cell::{Label, Limits};
 use crate::store::coverage::Coverage;
-use crate::store::journal::Journal;
-use crate::store::record::Record;
 
-/// A lease aims to last this long, which is about what a kill can cost a thread.
+/// A lease aims to last this long, which is about what a kill can cost a worker.
 pub const LEASE_SECONDS: f64 = 0.5;
 /// Shorter leases are not worth their line in the journal.
-const LEAST_SECONDS: f64 = 0.002;
+pub const LEAST_SECONDS: f64 = 0.002;
 const FIRST_LEASE: u64 = 64;
 
 #[derive(Clone, serde::Serialize, serde::Deserialize)]
@@ -27,149 +24,95 @@ pub struct Lease {
     pub takes_sample: bool,
 }
 
+/// A cell whose task is begun and not complete.
+#[derive(Default)]
 struct Active {
     place: usize,
     leased: Vec<Range<u64>>,
     trials_per_second: Option<f64>,
-    needs_sample: bool,
 }
 
-/// What a run carries from one schedule to the next.
-#[derive(Default)]
-pub struct Ledger {
-    pub journal: Journal,
-    /// The first breakdown of a solver, which ends only its own cells.
-    pub breakdown: Option<Error>,
-    /// The labels of the solvers that have broken down.
-    pub abandoned: HashSet<String>,
-    /// An external solver that has written to standard error.
-    pub wrote_errors: Option<String>,
-    /// Those just taken, each with its cell's place in the sweep.
-    pub samples: Vec<(usize, Sample)>,
-    pub new_trials: u128,
-    pub new_tilted_runs: u128,
-}
-
-pub struct Schedule {
-    plan: Arc<Plan>,
-    pub coverages: Vec<Coverage>,
-    pub ledger: Ledger,
-    /// The first fault, which ends the run.
-    pub fault: Option<Error>,
-    /// Set once the run has stopped waiting for its threads, whose trials then come too late.
-    pub is_closed: bool,
-    threads: u64,
-    /// Cells that are begun and not complete.
+pub struct Schedule<'p> {
+    waiting: std::slice::Iter<'p, usize>,
     active: Vec<Active>,
-    next_place: usize,
+    workers: u64,
 }
 
-impl Schedule {
-    pub fn new(plan: Arc<Plan>, coverages: Vec<Coverage>, ledger: Ledger, threads: usize) -> Self {
+/// The task of a cell, unless that is complete or its solver is among the `broken`.
+pub fn open_task<'s>(state: &'s CellState, broken: &HashSet<Label>) -> Option<&'s Task> {
+    let is_open =
+        |it: &&Task| !it.coverage.is_complete() && !broken.contains(&it.job.cell.series.label);
+    state.task().filter(is_open)
+}
+
+impl<'p> Schedule<'p> {
+    /// It begins the cells at these `places` in order.
+    pub fn new(places: &'p [usize], workers: usize) -> Self {
         Self {
-            plan,
-            coverages,
-            ledger,
-            fault: None,
-            is_closed: false,
-            threads: threads as u64,
+            waiting: places.iter(),
             active: Vec::new(),
-            next_place: 0,
+            workers: workers as u64,
         }
     }
 
-    pub fn is_finished(&self) -> bool {
-        self.active.is_empty() && self.next_place == self.coverages.len()
-    }
-
-    /// Hands out no more trials of this solver.
-    pub fn abandon(&mut self, label: &str, cause: Error) {
-        self.ledger.abandoned.insert(label.to_owned());
-        self.active
-            .retain(|cell| self.plan.jobs[cell.place].cell.series.label != label);
-        self.ledger.breakdown.get_or_insert(cause);
-    }
-
-    /// `None` when all that is left is with other threads.
-    pub fn lease(&mut self) -> Option<Lease> {
+    /// `None` while all the trials that are known to be needed are done or leased.
+    pub fn lease<'s>(
+        &mut self,
+        states: &'s [CellState],
+        broken: &HashSet<Label>,
+    ) -> Option<(&'s Task, Lease)> {
+        let task_at = |place: usize| open_task(&states[place], broken);
+        self.active.retain(|cell| task_at(cell.place).is_some());
         for index in 0.. {
-            while index == self.active.len() {
-                let job = self.plan.jobs.get(self.next_place)?;
-                if !self.coverages[self.next_place].is_complete()
-                    && !job.awaits_tuning()
-                    && !self.ledger.abandoned.contains(&job.cell.series.label)
-                {
-                    self.active.push(Active {
-                        place: self.next_place,
-                        leased: Vec::new(),
-                        trials_per_second: None,
-                        needs_sample: job.needs_sample(),
-                    });
-                }
-                self.next_place += 1;
+            if index == self.active.len() {
+                let place = *self.waiting.find(|&&place| task_at(place).is_some())?;
+                self.active.push(Active {
+                    place,
+                    ..Active::default()
+                });
             }
             let cell = &self.active[index];
-            if let Some(gap) = self.coverages[cell.place].first_gap(&cell.leased) {
-                let trials = gap.start..gap.end.min(gap.start + self.lease_size(cell, gap.start));
-                let place = cell.place;
-                self.active[index].leased.push(trials.clone());
-                let limits = self.coverages[place].limits;
-                return Some(Lease {
+            let (place, task) = (cell.place, task_at(cell.place)?);
+            if let Some(gap) = task.coverage.first_gap(&cell.leased) {
+                let is_first = cell.leased.is_empty() && cell.trials_per_second.is_none();
+                let size = self.lease_size(cell, &task.coverage, gap.start);
+                let lease = Lease {
                     place,
-                    trials,
-                    limits,
-                    takes_sample: std::mem::take(&mut self.active[index].needs_sample),
-                });
+                    trials: gap.start..gap.end.min(gap.start + size),
+                    limits: task.coverage.limits,
+                    takes_sample: is_first && states[place].needs_sample(),
+                };
+                self.active[index].leased.push(lease.trials.clone());
+                return Some((task, lease));
             }
         }
         None
     }
 
-    fn lease_size(&self, cell: &Active, start: u64) -> u64 {
-        let coverage = &self.coverages[cell.place];
+    fn lease_size(&self, cell: &Active, coverage: &Coverage, start: u64) -> u64 {
         let Some(rate) = cell.trials_per_second else {
-            return (coverage.horizon() - coverage.range.start)
-                .div_ceil(self.threads)
-                .min(FIRST_LEASE);
+            // While many other cells wait, a short one is not worth sharing out.
+            let trials = coverage.horizon() - coverage.range.start;
+            if trials <= 2 * FIRST_LEASE
+                && self.waiting.len() as u64 > 8 * self.workers
+                && !coverage.limits.may_end_early()
+            {
+                return trials;
+            }
+            return trials.div_ceil(self.workers).min(FIRST_LEASE);
         };
-        // Leases shrink towards the end, so that the threads finish together.
+        // Leases shrink towards the end, so that the workers finish together.
         let mut size =
-            ((coverage.horizon() - start) / (2 * self.threads)).min((rate * LEASE_SECONDS) as u64);
+            ((coverage.horizon() - start) / (2 * self.workers)).min((rate * LEASE_SECONDS) as u64);
         if coverage.limits.may_end_early() {
             // Trials past the end are wasted, so stay near those that are known to count.
-            size = size.min(coverage.done.trials / (4 * self.threads));
+            size = size.min(coverage.done.trials / (4 * self.workers));
         }
         size.max((rate * LEAST_SECONDS) as u64).max(1)
     }
 
-    /// Files the finished part of a lease. The rest goes out again.
-    pub fn hand_in(&mut self, lease: &Lease, records: &[Record], seconds: f64) -> Result<()> {
-        if self.is_closed {
-            return Ok(());
-        }
-        let (mut trials, mut tilted) = (0, 0);
-        for record in records {
-            if let Record::Sample { sample, .. } = record {
-                self.ledger
-                    .samples
-                    .push((self.plan.jobs[lease.place].variant.place, sample.clone()));
-            }
-            if let Some(span) = span_of(record, self.ledger.journal.append(record)?) {
-                trials += span.tally.trials;
-                tilted += span.tally.evidence.failures.tilted;
-                self.coverages[lease.place].offer(span);
-            }
-        }
-        self.ledger.new_trials += u128::from(trials);
-        self.ledger.new_tilted_runs += u128::from(tilted);
-        // A short lease may be mostly the start of a program, so the quickest one counts.
-        let pace = &mut self.coverages[lease.place].pace;
-        if trials > 0 {
-            *pace = Some(
-                pace.unwrap_or(f64::INFINITY)
-                    .min(seconds / (trials + tilted) as f64),
-            );
-        }
+    /// Ends a lease of which so many `trials` were run. The rest of it goes out again.
+    pub fn hand_in(&mut self, lease: &Lease, trials: u64, seconds: f64) {
         if let Some(cell) = self
             .active
             .iter_mut()
@@ -178,8 +121,5 @@ impl Schedule {
             cell.leased.retain(|range| *range != lease.trials);
             cell.trials_per_second = Some(trials as f64 / seconds.max(1e-6));
         }
-        self.active
-            .retain(|cell| !self.coverages[cell.place].is_complete());
-        Ok(())
     }
 }

@@ -1,31 +1,53 @@
 //! Runs one search, whoever's solver it is.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use ksearch_core::{Heard, Listener, Metered, Oracle, OracleError, Secret, SolveError, Watched};
 
 use super::job::Job;
-use super::plan::Plan;
 use super::witness::Witness;
 use crate::cancel::Cancel;
-use crate::cell::{Attempt, CustomSolver, Ending, Fault, Method, Program, Trial};
+use crate::cell::{
+    Attempt, CustomSolver, Delegate, Ending, Fault, Label, Method, Program, SearchFunction, Trial,
+};
 use crate::error::{Error, Result};
 use crate::process::ExternalSolver;
 
 /// The values that a search returned, or why it returned none.
 type Found = Result<Vec<u64>, SolveError>;
 
+/// What it takes to run users' code.
+#[derive(Clone)]
+pub struct Environment {
+    /// The fingerprint of each external solver, by label.
+    pub programs: BTreeMap<String, String>,
+    pub functions: BTreeMap<String, SearchFunction>,
+    /// Where external solvers run.
+    pub home: PathBuf,
+    pub delegate: Option<Delegate>,
+    /// Whether other processes run the same functions.
+    pub is_divided: bool,
+}
+
+impl Environment {
+    pub fn fingerprint(&self, label: &str) -> &str {
+        self.programs.get(label).map_or("", String::as_str)
+    }
+}
+
 /// One thread's solvers. An external one serves many trials.
 pub struct Solvers {
+    pub environment: Arc<Environment>,
     /// By label, each with its command, which parameters may change from cell to cell.
-    running: HashMap<String, (Vec<String>, ExternalSolver)>,
+    running: HashMap<Label, (Vec<String>, ExternalSolver)>,
     /// Each search takes a copy. Threads that counted theirs in one place would slow each other threefold.
     pub cancel: Arc<Cancel>,
     /// Records the next search, whose solver then also keeps our standard error.
     pub witness: Option<Box<Witness>>,
     /// The label of an external solver that has written to standard error.
-    pub wrote_errors: Option<String>,
+    pub wrote_errors: Option<Label>,
     /// Receives the number of each trial before it begins.
     pub on_trial: Option<Box<dyn Fn(u64) + Send>>,
 }
@@ -75,8 +97,9 @@ impl Guard {
 const STOPPED: &str = "the run was stopped";
 
 impl Solvers {
-    pub fn new(cancel: Cancel) -> Self {
+    pub fn new(environment: Arc<Environment>, cancel: Cancel) -> Self {
         Self {
+            environment,
             running: HashMap::new(),
             cancel: Arc::new(cancel),
             witness: None,
@@ -86,14 +109,13 @@ impl Solvers {
     }
 
     /// Ends the process of an external solver, so that its next search has a new one.
-    pub fn restart(&mut self, label: &str) {
+    pub fn restart(&mut self, label: &Label) {
         self.running.remove(label);
     }
 
     /// Searches for `secret` within the cell's budget. `seed` gives a user's solver its seed.
     pub fn search<O: Oracle + Send + 'static>(
         &mut self,
-        plan: &Plan,
         job: &Job,
         seed: &dyn Fn() -> u32,
         secret: &Secret,
@@ -118,14 +140,14 @@ impl Solvers {
                 Ok(solver.solve_on(&point.problem, point.family(), oracle))
             }
             (Method::External(program), _, Some(oracle)) => {
-                self.search_outside(plan, job, program, seed(), is_replay, oracle)
+                self.search_outside(job, program, seed(), is_replay, oracle)
             }
             (Method::Custom(solver), ..) => Attempt::lend(
                 &mut slot,
                 point.problem,
                 seed(),
                 Arc::clone(&solver.arguments),
-                |attempt| call(plan, solver, attempt),
+                |attempt| call(&self.environment, solver, attempt),
             ),
             _ => Err(ksearch_core::Error::Untunable.into()),
         };
@@ -146,7 +168,6 @@ impl Solvers {
 
     fn search_outside(
         &mut self,
-        plan: &Plan,
         job: &Job,
         program: &Program,
         seed: u32,
@@ -158,8 +179,8 @@ impl Solvers {
             Some((command, running)) if command == program.command && !is_replay => running,
             _ => ExternalSolver::start(
                 program,
-                &plan.home,
-                plan.program(label),
+                &self.environment.home,
+                self.environment.fingerprint(label),
                 is_replay,
                 &self.cancel,
             )?,
@@ -177,8 +198,8 @@ impl Solvers {
     }
 }
 
-fn call(plan: &Plan, solver: &CustomSolver, attempt: Attempt) -> Result<Found> {
-    let function = plan
+fn call(environment: &Environment, solver: &CustomSolver, attempt: Attempt) -> Result<Found> {
+    let function = environment
         .functions
         .get(&solver.name)
         .ok_or(ksearch_core::Error::Untunable)?;

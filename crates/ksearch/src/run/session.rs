@@ -1,26 +1,24 @@
 //! A run with its stored trials loaded, from there to the results.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::BTreeSet;
 use std::path::Path;
-use std::sync::Arc;
 use std::time::Instant;
 
+use super::cells::Cells;
 use super::event::{Event, Events};
-use super::job::Job;
-use super::output::{Finished, Output};
+use super::output::Output;
 use super::plan::Plan;
-use super::pool::{Crew, Pool};
-use super::schedule::Ledger;
+use super::runner::Runner;
+use super::state::{CellState, Phase};
+use super::task::Task;
 use super::{check, sampling, tuning};
-use crate::cell::Untunable;
-use crate::error::{Error, IoContext, Result};
+use crate::cell::{Code, Untunable};
+use crate::error::{Error, Result};
 use crate::note::{Note, Spelling};
 use crate::results::Results;
-use crate::store::coverage::Coverage;
 use crate::store::folder::{JOURNAL, SUMMARY};
-use crate::store::journal::{self, Journal};
-use crate::store::manifest::{FORMAT, Shard};
-use crate::store::record::Record;
+use crate::store::manifest::FORMAT;
+use crate::summary::outcome::{Outcome, RowStatus};
 use crate::summary::{read, write};
 use crate::sweep::Sweep;
 use crate::text::{counted, number};
@@ -29,31 +27,10 @@ use crate::threads;
 const MOST_WARNINGS: usize = 20;
 
 pub struct Session<'a> {
-    destination: Destination<'a>,
-    plan: Plan,
-    coverages: Vec<Coverage>,
-    journal: Journal,
-}
-
-/// What to do where another folder's trials are of other code than this one's.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Clash {
-    KeepOurs,
-    Refuse,
-}
-
-/// A session whose trials have ended.
-struct Ran<'a> {
-    destination: Destination<'a>,
-    plan: Arc<Plan>,
-    coverages: Vec<Coverage>,
-    ledger: Ledger,
-}
-
-/// Where the results and the news go.
-struct Destination<'a> {
-    output: Option<Output>,
     sweep: &'a Sweep,
+    pub plan: Plan,
+    pub cells: Cells,
+    output: Option<Output>,
     events: Events<'a>,
 }
 
@@ -61,371 +38,175 @@ impl<'a> Session<'a> {
     pub fn open(
         folder: Option<&Path>,
         sweep: &'a Sweep,
-        mut plan: Plan,
+        plan: Plan,
         is_fresh: bool,
         events: Events<'a>,
     ) -> Result<Self> {
         let notes = |note| events(Event::Noted(note));
-        let (mut output, mut journal, mut coverages) =
-            (None, Journal::default(), plan.empty_coverages());
-        let former = |job: &Job| {
-            Some((
-                job.cell.former_key(&job.settings, &plan.revisions)?,
-                job.key,
-            ))
-        };
-        let former_keys: HashMap<u128, u128> = plan.jobs.iter().filter_map(former).collect();
-        let mut to_move = Vec::new();
+        let (mut cells, mut output) = (Cells::new(&plan), None);
         if let Some(folder) = folder {
             output = Some(Output::begin(folder, sweep, &plan, is_fresh, &notes)?);
-            journal = Journal::open(&folder.join(JOURNAL), is_fresh, &notes, |record, offset| {
-                plan.absorb(&mut coverages, &record, offset);
-                to_move.extend(former_keys.get(&record.key()).map(|&key| (key, offset)));
-                Ok(())
-            })?;
+            cells.load(&plan, &folder.join(JOURNAL), is_fresh, &notes)?;
         }
-        let destination = Destination {
-            output,
+        Ok(Self {
             sweep,
+            plan,
+            cells,
+            output,
             events,
-        };
-        let mut session = Self {
-            destination,
-            plan,
-            coverages,
-            journal,
-        };
-        session.forget(|job| job.cell.lacks_revision())?;
-        // A cell that has a sample has had them already.
-        to_move.retain(|it| {
-            session
-                .plan
-                .place_of(it.0)
-                .is_some_and(|place| session.plan.jobs[place].sample.is_none())
-        });
-        for (key, offset) in to_move {
-            let record = session
-                .journal
-                .record_at(offset)
-                .doing(|| "cannot read the journal".to_owned())?;
-            session.offer(&record.under(key))?;
-        }
-        Ok(session)
-    }
-
-    pub fn plan(&self) -> &Plan {
-        &self.plan
-    }
-
-    fn store(&mut self, record: &Record) -> Result<()> {
-        let offset = self.journal.append(record)?;
-        self.plan.absorb(&mut self.coverages, record, offset);
-        Ok(())
-    }
-
-    /// Voids what is stored of the cells that are `chosen`.
-    pub fn forget(&mut self, chosen: impl Fn(&Job) -> bool) -> Result<()> {
-        for place in 0..self.plan.jobs.len() {
-            let job = &self.plan.jobs[place];
-            if chosen(job) && (job.sample.is_some() || !self.coverages[place].is_empty()) {
-                self.store(&Record::Reset { key: job.key })?;
-            }
-        }
-        Ok(())
-    }
-
-    fn offer(&mut self, record: &Record) -> Result<()> {
-        if self.plan.wants(&self.coverages, record) {
-            self.store(record)?;
-        }
-        Ok(())
-    }
-
-    /// Adds the trials of another folder that bring anything.
-    pub fn adopt(&mut self, folder: &Path, clash: Clash) -> Result<()> {
-        let (path, events) = (folder.join(JOURNAL), self.destination.events);
-        // By place: where its records of the latest code begin, and their sample.
-        let (mut starts, mut samples) = (HashMap::new(), HashMap::new());
-        if self.plan.jobs.iter().any(|job| job.cell.has_users_code()) {
-            journal::scan(&path, &|_| {}, |record, offset| {
-                match (self.plan.place_of(record.key()), record) {
-                    (Some(place), Record::Reset { .. }) => {
-                        drop((starts.insert(place, offset), samples.remove(&place)))
-                    }
-                    (Some(place), Record::Sample { sample, .. }) => {
-                        drop(samples.insert(place, sample))
-                    }
-                    _ => {}
-                }
-                Ok(())
-            })?;
-        }
-        for (place, theirs) in samples {
-            let job = &self.plan.jobs[place];
-            match job
-                .sample
-                .as_ref()
-                .and_then(|ours| theirs.edited_since(ours))
-            {
-                None => {}
-                Some(_) if clash == Clash::KeepOurs => drop(starts.insert(place, u64::MAX)),
-                Some(part) => {
-                    let (code, name) = (job.cell.code_of(part), folder.display());
-                    return Err(Error::Input(format!(
-                        "{code} was edited between {name} and the other shards; run them all again, and then merge"
-                    )));
-                }
-            }
-        }
-        let adopted = journal::scan(
-            &path,
-            &|note| events(Event::Noted(note)),
-            |record, offset| {
-                let start = self
-                    .plan
-                    .place_of(record.key())
-                    .and_then(|place| starts.get(&place));
-                if start.is_some_and(|&start| offset < start) {
-                    return Ok(());
-                }
-                self.offer(&record)
-            },
-        );
-        adopted.map(drop)
-    }
-
-    /// The place of the first cell that lacks trials or constants, and the first trial it lacks.
-    pub fn first_missing(&self) -> Option<(usize, u64)> {
-        let mut cells = self.coverages.iter().zip(&self.plan.jobs);
-        let place =
-            cells.position(|(coverage, job)| !coverage.is_complete() || job.awaits_tuning())?;
-        let last_trial = self.plan.settings.trials - 1;
-        Some((place, self.coverages[place].done.trials.min(last_trial)))
-    }
-
-    /// Keeps only `part` of the missing trials, and stores what follows in `folder`.
-    pub fn narrow(&mut self, part: Shard, folder: Option<&Path>) -> Result<()> {
-        let (index, count) = (u128::from(part.index()), u128::from(part.count()));
-        for (place, (coverage, job)) in self.coverages.iter_mut().zip(&self.plan.jobs).enumerate() {
-            // Each cell has its turn, which evens out the remainders and the whole cells.
-            let (turn, limits) = (place as u128 % count, coverage.limits);
-            if !limits.may_end_early() && !limits.are_sequential() && !job.awaits_tuning() {
-                let first = coverage.range.start + coverage.done.trials;
-                let missing = u128::from(coverage.range.end - first);
-                let edge = |index| first + ((missing * index + turn) / count) as u64;
-                *coverage = Coverage::new(edge(index)..edge(index + 1), limits);
-            } else if turn != index {
-                *coverage = Coverage::new(0..0, limits);
-            }
-        }
-        if let Some(path) = folder.map(|it| it.join(JOURNAL)) {
-            std::fs::create_dir_all(path.parent().unwrap_or(&path)).or_cannot("write", &path)?;
-            self.journal = Journal::open(&path, false, &|_| {}, |_, _| Ok(()))?;
-        }
-        Ok(())
-    }
-
-    /// Runs the missing trials, and writes no results. The run that adopts them waits for the disk.
-    pub fn contribute(self, crew: &Crew) -> Result<()> {
-        take_breakdown(&mut self.run_trials(crew)?.ledger)
-    }
-
-    /// Runs the missing trials, and writes the results.
-    pub fn complete(self, crew: &Crew) -> Result<Results> {
-        let Ran {
-            destination,
-            plan,
-            coverages,
-            mut ledger,
-        } = self.run_trials(crew)?;
-        ledger.journal.syncer()?()?;
-        if let Some(note) = plan
-            .jobs
-            .iter()
-            .zip(&coverages)
-            .find_map(|(job, it)| endless_note(job, it))
-        {
-            destination.note(note);
-        }
-        if let Some(output) = destination
-            .output
-            .as_ref()
-            .filter(|it| ledger.breakdown.is_some() && it.has_table())
-        {
-            destination.note(remark!(
-                "the run failed, so the table and figures in {} are as they were",
-                output.path().display()
-            ));
-            take_breakdown(&mut ledger)?;
-        }
-        let trials = Finished {
-            plan: &plan,
-            coverages: &coverages,
-            journal: &ledger.journal,
-        };
-        let results = destination.finish(trials, crew.threads, crew.cancel.is_cancelled())?;
-        take_breakdown(&mut ledger).map(|()| results)
-    }
-
-    fn run_trials(mut self, crew: &Crew) -> Result<Ran<'a>> {
-        // It took only two probes, and their cause may have been mended.
-        self.forget(|job| {
-            job.cell.has_users_code()
-                && matches!(
-                    job.untunable,
-                    Some(Untunable::Exceeds | Untunable::Reversed)
-                )
-        })?;
-        let Self {
-            destination,
-            mut plan,
-            mut coverages,
-            journal,
-            ..
-        } = self;
-        let began = Instant::now();
-        let mut ledger = Ledger {
-            journal,
-            ..Ledger::default()
-        };
-        check::run(
-            &mut plan,
-            &mut coverages,
-            &mut ledger,
-            crew,
-            destination.events,
-        )?;
-        let stored: u128 = coverages.iter().map(|it| u128::from(it.done.trials)).sum();
-        if stored > 0 {
-            destination.note(news!("resuming from {}", counted(stored, "stored trial")));
-        }
-        tuning::run(
-            &mut plan,
-            &mut coverages,
-            &mut ledger,
-            crew,
-            destination.events,
-        )?;
-        let plan = Arc::new(plan);
-        Pool::run(&plan, &mut coverages, &mut ledger, crew, destination.events)?;
-
-        let time = number::duration(began.elapsed().as_secs_f64());
-        destination.note(routine!(
-            "ran {} in {time}",
-            counted(ledger.new_trials, "new trial")
-        ));
-        let stored = plan
-            .jobs
-            .iter()
-            .filter_map(|job| Some((job, job.sample.as_ref()?)));
-        let samples = stored.chain(
-            ledger
-                .samples
-                .iter()
-                .map(|(place, it)| (&plan.jobs[*place], it)),
-        );
-        let strays =
-            samples.filter_map(|(job, it)| Some(sampling::complaint(&job.cell, it.stray?)));
-        for complaint in strays.collect::<BTreeSet<_>>() {
-            destination.note(warning!("{complaint}, so logs and replays will not match its trials, and an edit goes unnoticed; take all its randomness from the seed"));
-        }
-        if let Some(label) = &ledger.wrote_errors {
-            destination.note(remark!(
-                "`{label}` wrote to standard error, which a run does not show; to see it for one trial, run `ksearch replay DIR --row R --allow-external`"
-            ));
-        }
-        Ok(Ran {
-            destination,
-            plan,
-            coverages,
-            ledger,
         })
     }
 
-    /// Writes the results of a run that has all its trials.
-    pub fn finish(self, threads: usize) -> Result<Results> {
-        self.journal.syncer()?()?;
-        let trials = Finished {
-            plan: &self.plan,
-            coverages: &self.coverages,
-            journal: &self.journal,
-        };
-        self.destination.finish(trials, threads, false)
-    }
-}
-
-impl Destination<'_> {
     fn note(&self, note: Note) {
         (self.events)(Event::Noted(note));
     }
 
-    fn finish(
-        self,
-        trials @ Finished {
-            plan, coverages, ..
-        }: Finished,
-        threads: usize,
-        is_interrupted: bool,
-    ) -> Result<Results> {
+    /// As [`Cells::adopt`], for the journal of another folder.
+    pub fn adopt(&mut self, folder: &Path) -> Result<Option<Code>> {
         let notes = |note| (self.events)(Event::Noted(note));
-        let (pool, measured) = (
-            threads::pool(threads)?,
-            plan.measured(coverages, is_interrupted),
+        self.cells.adopt(&self.plan, &folder.join(JOURNAL), &notes)
+    }
+
+    /// Checks the stored trials, tunes what needs it, and runs the trials that the rows lack.
+    pub fn run_trials(&mut self, threads: usize, runner: &mut Runner) -> Result<()> {
+        let began = Instant::now();
+        // Such a verdict took only two probes, and its cause may have been mended.
+        self.cells.forget(|state| {
+            state.declared.cell.has_users_code()
+                && matches!(
+                    state.phase,
+                    Phase::Untunable(Untunable::Exceeds | Untunable::Reversed)
+                )
+        })?;
+        check::run(&mut self.cells, self.plan.shard.is_some(), runner)?;
+        let stored: u128 = self
+            .cells
+            .rows()
+            .map(|it| u128::from(it.coverage.done.trials))
+            .sum();
+        if stored > 0 {
+            self.note(news!("resuming from {}", counted(stored, "stored trial")));
+        }
+        tuning::run(&mut self.cells, threads, runner)?;
+        let (rows, all) = (
+            self.cells.places(|it| it.row().is_some()),
+            counted(self.plan.jobs.len(), "cell"),
         );
-        let mut advice = plan
-            .jobs
-            .iter()
-            .filter_map(tuning::advice)
-            .take(MOST_WARNINGS)
-            .peekable();
-        if measured.is_empty()
-            && plan.shard.is_none()
-            && plan.is_complete(coverages)
-            && advice.peek().is_some()
+        let ran = runner.run(&mut self.cells, &rows, |share, cells, ran| {
+            let (done, trials) = (
+                cells.places(CellState::is_complete).len(),
+                counted(ran.trials, "new trial"),
+            );
+            let (stage, detail) = ("running", format!("{done} of {all} done, {trials}"));
+            Event::Progress {
+                stage,
+                share,
+                detail,
+            }
+        })?;
+        let time = number::duration(began.elapsed().as_secs_f64());
+        self.note(routine!(
+            "ran {} in {time}",
+            counted(ran.trials, "new trial")
+        ));
+        self.warn_of_solvers(runner);
+        Ok(())
+    }
+
+    fn warn_of_solvers(&self, runner: &Runner) {
+        let complaint = |it: &CellState| {
+            Some(sampling::complaint(
+                &it.declared.cell,
+                it.sample.as_ref()?.stray?,
+            ))
+        };
+        for complaint in BTreeSet::from_iter(self.cells.states.iter().filter_map(complaint)) {
+            self.note(warning!("{complaint}, so logs and replays will not match its trials, and an edit goes unnoticed; take all its randomness from the seed"));
+        }
+        if let Some(label) = &runner.seen.wrote_errors {
+            self.note(remark!(
+                "`{label}` wrote to standard error, which a run does not show; to see it for one trial, run `ksearch replay DIR --row R --allow-external`"
+            ));
+        }
+        if let Some(Task { job, .. }) = self.cells.rows().find(|it| it.coverage.done.endless > 0) {
+            self.note(warning!(
+                "a trial of {} reached the limit of {} without an answer, so it was ended and counts as failed; raise `max_rounds` if the solver needs more",
+                job.cell.describe(),
+                counted(job.round_limit, "round")
+            ));
+        }
+    }
+
+    /// Runs the missing trials, and writes the results.
+    pub fn complete(mut self, threads: usize, mut runner: Runner) -> Result<Results> {
+        self.run_trials(threads, &mut runner)?;
+        let has_table = self.output.as_ref().filter(|it| it.has_table());
+        if let Some(output) = has_table
+            && runner.seen.breakdown.is_some()
         {
-            let lines: Vec<String> = advice.map(|it| it.text(Spelling::Arguments)).collect();
+            self.cells.journal.sync()?;
+            let folder = output.path().display();
+            self.note(remark!(
+                "the run failed, so the table and figures in {folder} are as they were"
+            ));
+            runner.seen.take_breakdown()?;
+        }
+        let results = self.finish(threads, runner.cancel.is_cancelled())?;
+        runner.seen.take_breakdown().map(|()| results)
+    }
+
+    /// Makes the rows of the trials so far, and writes the results.
+    pub fn finish(self, threads: usize, is_interrupted: bool) -> Result<Results> {
+        self.cells.journal.sync()?;
+        let notes = |note| (self.events)(Event::Noted(note));
+        let status = match self.plan.shard {
+            _ if !self.cells.are_complete() => RowStatus::Partial,
+            Some(_) => RowStatus::Shard,
+            None => RowStatus::Complete,
+        };
+        let mut measured: Vec<Outcome> = self.cells.rows().map(|it| it.measured(status)).collect();
+        if self.plan.shard.is_some() || (is_interrupted && status == RowStatus::Partial) {
+            measured.iter_mut().for_each(|it| it.analysis = None);
+        }
+        let advice = Vec::from_iter(
+            self.cells
+                .states
+                .iter()
+                .filter_map(tuning::advice)
+                .take(MOST_WARNINGS),
+        );
+        if measured.is_empty() && status == RowStatus::Complete && !advice.is_empty() {
+            let lines = Vec::from_iter(advice.iter().map(|it| it.text(Spelling::Arguments)));
             return Err(Error::Input(format!(
                 "no cell could be tuned:\n  {}",
                 lines.join("\n  ")
             )));
         }
-        advice.for_each(notes);
+        advice.into_iter().for_each(notes);
+        let pool = threads::pool(threads)?;
         // The analysis draws secrets, perhaps with a user's function.
         let (table, warnings) = Error::catching_panics(|| write::summary(&measured, &pool))?;
         warnings.into_iter().take(MOST_WARNINGS).for_each(notes);
         // Figures are drawn from the text, so that they are the same as those of `plot`.
         let mut rows = read::parse(&table, Path::new(SUMMARY), FORMAT, &notes)?;
-        let started = coverages.iter().filter(|it| it.done.trials > 0);
-        rows.iter_mut()
-            .zip(started)
-            .for_each(|(row, it)| row.pace = it.pace);
+        for (row, task) in rows.iter_mut().zip(self.cells.rows()) {
+            row.pace = task.coverage.pace;
+        }
         let folder = self.output.as_ref().map(Output::path);
         let mut results = Results::new(folder, rows, self.sweep.presentation.clone());
-        results.is_finished = plan.is_complete(coverages);
-        (results.source, results.sweep_text) =
-            ((table.clone(), FORMAT), Some(self.sweep.stored_text()));
+        results.is_finished = status != RowStatus::Partial;
+        results.source = (table, FORMAT);
+        results.sweep_text = Some(self.sweep.stored_text());
         if let Some(output) = self.output {
-            output.finish(self.sweep, &table, trials, &mut results, &pool, &notes)?;
+            output.finish(
+                self.sweep,
+                &self.plan,
+                &self.cells,
+                &mut results,
+                &pool,
+                &notes,
+            )?;
         }
         Ok(results)
     }
-}
-
-fn take_breakdown(ledger: &mut Ledger) -> Result<()> {
-    match ledger.breakdown.take() {
-        Some(fault @ Error::Function { .. }) => Err(fault),
-        Some(cause) => Err(Error::Breakdown(cause.to_string())),
-        None => Ok(()),
-    }
-}
-
-/// Says so if trials were ended at their limit of rounds.
-fn endless_note(job: &Job, coverage: &Coverage) -> Option<Note> {
-    (coverage.done.endless > 0).then(|| {
-        warning!(
-            "a trial of {} reached the limit of {} without an answer, so it was ended and counts as failed; raise `max_rounds` if the solver needs more",
-            job.cell.describe(),
-            counted(job.round_limit, "round")
-        )
-    })
 }

@@ -9,7 +9,6 @@ use ksearch_core::math::ln;
 use ksearch_core::{Family, Secret, Seed, Simulated};
 
 use super::job::Job;
-use super::plan::Plan;
 use super::search::{Searched, Solvers};
 use crate::cell::{Ending, Evidence, Method, Scoring, Trial, hash};
 use crate::error::{Error, Result};
@@ -58,7 +57,6 @@ enum Kept {
 
 /// The trials of one cell.
 pub struct Trials<'a> {
-    plan: &'a Plan,
     job: &'a Job,
     solvers: &'a mut Solvers,
     scoring: Scoring,
@@ -71,9 +69,8 @@ pub struct Trials<'a> {
 }
 
 impl<'a> Trials<'a> {
-    pub fn new(plan: &'a Plan, job: &'a Job, solvers: &'a mut Solvers) -> Self {
+    pub fn new(job: &'a Job, solvers: &'a mut Solvers) -> Self {
         Self {
-            plan,
             job,
             solvers,
             scoring: job.scoring(),
@@ -94,19 +91,17 @@ impl<'a> Trials<'a> {
         let (secret, job) = (self.secret(number)?, self.job);
         let oracle = self.oracle(&secret, self.answers.child(number))?;
         let seed = || job.cell.solver_seed(&job.settings, number);
-        let plan = self.plan;
         let (outcome, (oracle, kept)) = match self.scoring {
             Scoring::Posterior if estimate::is_scored(number) => {
                 let it = self
                     .solvers
-                    .search(plan, job, &seed, &secret, Recording::new(oracle))?;
+                    .search(job, &seed, &secret, Recording::new(oracle))?;
                 let (oracle, transcript) = it.oracle.into_parts();
                 (it.outcome, (oracle, Kept::Transcript(transcript)))
             }
             // The paper's solvers would lose their quick comparisons, and draw other answers.
             Scoring::Tilted if !job.solver.is_some_and(|it| it.is_from_paper()) => {
                 let it = self.solvers.search(
-                    plan,
                     job,
                     &seed,
                     &secret,
@@ -116,7 +111,7 @@ impl<'a> Trials<'a> {
                 (it.outcome, (oracle, Kept::Batches(batches)))
             }
             _ => {
-                let it = self.solvers.search(plan, job, &seed, &secret, oracle)?;
+                let it = self.solvers.search(job, &seed, &secret, oracle)?;
                 (it.outcome, (it.oracle, Kept::Nothing))
             }
         };
@@ -172,7 +167,7 @@ impl<'a> Trials<'a> {
     }
 
     fn score(&mut self, number: u64, secret: &Secret, search: &Finished) -> Result<f64> {
-        let (plan, job, point) = (self.plan, self.job, &self.job.cell.point);
+        let (job, point) = (self.job, &self.job.cell.point);
         let make_scorer = || Rc::new(Scorer::new(&point.problem, point.family()));
         let scorer = Rc::clone(self.scorer.get_or_insert_with(make_scorer));
         scorer.score(
@@ -181,7 +176,7 @@ impl<'a> Trials<'a> {
             self.further.child(number),
             |moved, answers| {
                 let oracle = Recording::new(self.oracle(&moved, answers)?);
-                let it = self.solvers.search(plan, job, &|| 0, &moved, oracle)?;
+                let it = self.solvers.search(job, &|| 0, &moved, oracle)?;
                 let (oracle, transcript) = it.oracle.into_parts();
                 self.oracle = Some(oracle);
                 Ok(Finished {
@@ -229,8 +224,7 @@ impl<'a> Trials<'a> {
         };
         let began = Instant::now();
         let Searched { oracle, outcome } =
-            self.solvers
-                .search(self.plan, job, &solver_seed, &secret, oracle)?;
+            self.solvers.search(job, &solver_seed, &secret, oracle)?;
         let (oracle, batches) = oracle.into_parts();
         self.oracle = Some(oracle);
         // A crash on unlucky answers is a failure like any other. A hang would cost a whole

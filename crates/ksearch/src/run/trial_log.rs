@@ -2,10 +2,9 @@
 
 use std::io::{self, Write};
 
-use super::plan::Plan;
+use super::cells::Cells;
+use super::task::Task;
 use crate::cell::{Axis, Ending, values_text};
-use crate::store::coverage::Coverage;
-use crate::store::journal::Journal;
 use crate::store::record::Record;
 use crate::summary::analysed::Analysed;
 use crate::summary::outcome::RowStatus;
@@ -15,12 +14,7 @@ const COLUMNS: [&str; 8] = [
     "budget", "trial", "failed", "outcome", "queries", "rounds", "secret", "returned",
 ];
 
-pub fn write(
-    plan: &Plan,
-    coverages: &[Coverage],
-    journal: &Journal,
-    out: &mut dyn Write,
-) -> io::Result<()> {
+pub fn write(cells: &Cells, out: &mut dyn Write) -> io::Result<()> {
     let mut csv = csv::Writer::from_writer(out);
     csv.write_record(
         columns::CELL
@@ -28,12 +22,12 @@ pub fn write(
             .map(|column| column.name)
             .chain(COLUMNS),
     )?;
-    for (job, coverage) in plan.jobs.iter().zip(coverages) {
-        let measured = plan.measure(job, coverage, RowStatus::Complete);
+    for row @ Task { job, coverage, .. } in cells.rows() {
+        let measured = row.measured(RowStatus::Complete);
         let cell = write::fields(columns::CELL, &Analysed::new(&measured));
-        let (point, secrets) = (&job.cell.point, job.cell.secret_seed(&plan.settings));
+        let (point, secrets) = (&job.cell.point, job.cell.secret_seed(&job.settings));
         for &offset in &coverage.log_offsets {
-            let Record::Trials { start, log, .. } = journal.record_at(offset)? else {
+            let Record::Trials { start, log, .. } = cells.journal.record_at(offset)? else {
                 continue;
             };
             for (number, trial) in (start..).zip(log) {

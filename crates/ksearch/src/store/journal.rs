@@ -98,14 +98,10 @@ impl Journal {
         Ok(offset)
     }
 
-    /// A function that forces the journal to the disk, without holding up those who append.
-    pub fn syncer(&self) -> Result<impl Fn() -> Result<()> + use<>> {
-        let file = self.file.as_ref().map(File::try_clone).transpose();
-        let (file, path) = (file.or_cannot("write", &self.path)?, self.path.clone());
-        Ok(move || {
-            let synced = file.as_ref().map(crate::store::disk::sync).transpose();
-            synced.map(drop).doing(|| write_failure(&path))
-        })
+    /// Forces it to the disk.
+    pub fn sync(&self) -> Result<()> {
+        let synced = self.file.as_ref().map(super::disk::sync).transpose();
+        synced.map(drop).doing(|| write_failure(&self.path))
     }
 
     pub fn record_at(&self, offset: u64) -> io::Result<Record> {

@@ -5,34 +5,35 @@ use std::fmt::{Display, Write};
 use ksearch_core::estimate::tilted::Failures;
 use ksearch_core::estimate::{LnEstimate, LogSum, Scores};
 
-use crate::cell::{Ending, Evidence, Histogram, Sample, Tally, Trial, Tuned, Untunable};
+use super::coverage::Span;
+use crate::cell::{Ending, Evidence, Histogram, Key, Sample, Tally, Trial, Tuned, Untunable};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Record {
     /// Trials from number `start` on. `log` holds each of them, or nothing.
     Trials {
-        key: u128,
+        key: Key,
         start: u64,
         tally: Box<Tally>,
         log: Vec<Trial>,
     },
     Sample {
-        key: u128,
+        key: Key,
         sample: Sample,
     },
     /// All earlier records of the cell are of other code.
     Reset {
-        key: u128,
+        key: Key,
     },
     /// The values that tuning has found, or why it found none.
     Tuned {
-        key: u128,
+        key: Key,
         found: Result<Tuned, Untunable>,
     },
 }
 
 impl Record {
-    pub fn key(&self) -> u128 {
+    pub fn key(&self) -> Key {
         match self {
             Self::Trials { key, .. }
             | Self::Tuned { key, .. }
@@ -41,8 +42,23 @@ impl Record {
         }
     }
 
+    /// Its trials, if it has any. The journal has it at `offset`.
+    pub fn span(&self, offset: u64) -> Option<Span> {
+        let Self::Trials {
+            start, tally, log, ..
+        } = self
+        else {
+            return None;
+        };
+        Some(Span {
+            start: *start,
+            tally: tally.as_ref().clone(),
+            log_offset: (!log.is_empty()).then_some(offset),
+        })
+    }
+
     #[must_use]
-    pub fn under(mut self, other: u128) -> Self {
+    pub fn under(mut self, other: Key) -> Self {
         let (Self::Trials { key, .. }
         | Self::Tuned { key, .. }
         | Self::Sample { key, .. }
@@ -53,17 +69,17 @@ impl Record {
 
     /// The line, with its end.
     pub fn encode(&self) -> String {
+        let Key(key) = self.key();
         let body = match self {
-            Self::Reset { key } => format!("R {key:x}"),
-            Self::Sample { key, sample } => {
+            Self::Reset { .. } => format!("R {key:x}"),
+            Self::Sample { sample, .. } => {
                 let mut body = format!("S {key:x}");
                 push(&mut body, &[or_dash(&sample.stray), &sample.secrets]);
                 push_list(&mut body, &sample.searches);
                 body
             }
             Self::Tuned {
-                key,
-                found: Ok(tuned),
+                found: Ok(tuned), ..
             } => {
                 let mut body = format!("D {key:x}");
                 push(&mut body, &[or_dash(&tuned.status)]);
@@ -76,14 +92,10 @@ impl Record {
                 body
             }
             Self::Tuned {
-                key,
-                found: Err(cause),
+                found: Err(cause), ..
             } => format!("X {key:x} {cause}"),
             Self::Trials {
-                key,
-                start,
-                tally,
-                log,
+                start, tally, log, ..
             } => {
                 let mut body = format!("V {key:x} {start}");
                 write_tally(&mut body, tally);
@@ -109,7 +121,7 @@ impl Record {
         let mut words = Words(body.split(' ').peekable());
         let (kind, key) = (
             words.0.next()?,
-            u128::from_str_radix(words.0.next()?, 16).ok()?,
+            Key(u128::from_str_radix(words.0.next()?, 16).ok()?),
         );
         match kind {
             "C" => {
@@ -309,7 +321,7 @@ impl Words<'_> {
         Some(tally)
     }
 
-    fn trials(&mut self, key: u128, format: Format) -> Option<Record> {
+    fn trials(&mut self, key: Key, format: Format) -> Option<Record> {
         let start: u64 = self.next()?;
         let tally = Box::new(self.tally(format)?);
         let mut log = Vec::new();
@@ -360,7 +372,7 @@ mod tests {
         (
             tally.clone(),
             Record::Trials {
-                key: 7,
+                key: Key(7),
                 start: 5,
                 tally: tally.into(),
                 log,

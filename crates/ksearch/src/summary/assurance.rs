@@ -8,7 +8,7 @@ use strum::IntoStaticStr;
 use super::error_rate::{Caveat, ErrorMethod};
 use super::names::Col;
 use super::row::Row;
-use crate::cell::Origin;
+use crate::cell::{Origin, has_proof};
 use crate::summary::estimate::Estimate;
 use crate::text::cell::{Cell, Content};
 use crate::text::number;
@@ -229,12 +229,14 @@ impl Row {
 
     /// Whether that holds on every secret, and not only on this row's.
     pub(crate) fn keeps_to_delta_everywhere(&self) -> bool {
-        let has_proof = self.kind.solver().is_some_and(|solver| {
-            let is_default =
-                self.origin == Some(Origin::Default) && self.of(Col::WalkSteps).is_none();
-            solver.is_proven() || (is_default && solver.is_proven_by_default())
-        });
-        (has_proof && self.budget.is_none()) || self.is_within_delta(Col::Log10ErrorBound)
+        let solver = self.kind.solver();
+        // Other constants than the paper's, and any walk, have their bound in a column.
+        let is_the_papers = solver.is_some_and(|it| it.is_proven_by_default())
+            && self.origin == Some(Origin::Default)
+            && self.of(Col::WalkSteps).is_none();
+        has_proof(solver, self.budget)
+            || (is_the_papers && self.budget.is_none())
+            || self.is_within_delta(Col::Log10ErrorBound)
     }
 
     fn is_within_delta(&self, column: Col) -> bool {

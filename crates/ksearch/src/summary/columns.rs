@@ -104,7 +104,7 @@ pub fn all() -> Vec<Column> {
 /// These also begin each row of trials.csv.
 pub const CELL: &[Column] = &[
     Column::new(Col::Solver, Kind::Text, "The series' label", |it| {
-        Some(it.cell.series.label.clone())
+        plain(&it.cell.series.label)
     })
     .required(),
     Column::new(Col::Kind, Kind::Name, "Its algorithm", |it| {

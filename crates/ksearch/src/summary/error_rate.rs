@@ -2,7 +2,7 @@
 
 use std::f64::consts::LN_10;
 
-use ksearch_core::estimate::{Effort, EstimatedError, LnEstimate, Scorer, of_fixed_length};
+use ksearch_core::estimate::{EstimatedError, LnEstimate, Scorer};
 use ksearch_core::math::{self, exp, ln};
 use ksearch_core::stats::{Coin, Count, Interval};
 use strum::{EnumString, IntoStaticStr, VariantNames};
@@ -165,25 +165,12 @@ fn meeting(estimate: Estimate, count: Estimate) -> Estimate {
 
 fn measurement(it: &Outcome) -> Option<(ErrorMethod, Option<Caveat>, EstimatedError)> {
     let (evidence, point) = (&it.tally.evidence, &it.cell.point);
-    let certified = it.tuned.and_then(|it| it.certified);
     let by_posterior = || Scorer::new(it.problem(), point.family()).estimate(&evidence.scores);
     let (method, mut found): (_, EstimatedError) = match it.scoring() {
-        Scoring::Exact if certified.is_some() => (
+        Scoring::Exact => (
             ErrorMethod::Exact,
-            EstimatedError {
-                ln_limit: Some(certified?.high),
-                ..EstimatedError::settled(certified?)
-            },
+            it.analysis?.error(it.cell, it.settings)?,
         ),
-        Scoring::Exact if it.is_hurried => return None,
-        Scoring::Exact => {
-            let (secrets, effort) = (
-                it.cell.secret_seed(it.settings),
-                Effort::Beside(it.settings.trials),
-            );
-            let found = of_fixed_length(it.problem(), it.solver?, point.family(), secrets, effort);
-            (ErrorMethod::Exact, found.ok()??)
-        }
         Scoring::Posterior if evidence.scores.count > 1 => (ErrorMethod::Posterior, by_posterior()),
         // Trials of format 2 have scores in place of tilted runs.
         Scoring::Tilted if evidence.scores.count > evidence.failures.tilted.max(1) => {
@@ -214,8 +201,7 @@ fn measurement(it: &Outcome) -> Option<(ErrorMethod, Option<Caveat>, EstimatedEr
         }
         _ => return None,
     };
-    let is_proven = it.solver.is_some_and(|solver| solver.is_proven()) && point.budget.is_none();
-    if is_proven && !found.is_settled {
+    if it.cell.has_proof() && !found.is_settled {
         found = found.at_most(ln(it.problem().delta()));
     }
     Some((

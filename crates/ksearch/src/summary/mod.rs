@@ -5,6 +5,7 @@ mod assurance;
 pub mod columns;
 pub mod error_rate;
 pub mod estimate;
+pub mod exact_analysis;
 mod migrate;
 mod names;
 pub mod outcome;

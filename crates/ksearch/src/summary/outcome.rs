@@ -2,6 +2,7 @@
 
 use ksearch_core::{Problem, Solver};
 
+use super::exact_analysis::ExactAnalysis;
 use crate::cell::{Cell, EndedBy, Scoring, Settings, Tally, Tuned, Value};
 
 #[derive(Clone, Copy, PartialEq, Eq, strum::EnumString)]
@@ -28,6 +29,8 @@ pub struct Outcome<'a> {
     /// With its tuned constants. `None` for a solver that is not built in.
     pub solver: Option<Solver>,
     pub tuned: Option<&'a Tuned>,
+    /// `None` for a shard or an interrupted run, since nobody waits for their analysis.
+    pub analysis: Option<&'a ExactAnalysis>,
     /// At least one trial.
     pub tally: &'a Tally,
     /// The number of the first of them, which in a shard need not be 0.
@@ -36,8 +39,6 @@ pub struct Outcome<'a> {
     /// The most trials that its count was allowed, if that ran until it decided.
     pub confirm: Option<u64>,
     pub status: RowStatus,
-    /// Nobody waits for the analysis of a shard or of an interrupted run.
-    pub is_hurried: bool,
 }
 
 impl<'a> Outcome<'a> {

@@ -1,5 +1,6 @@
 //! Reads summary.csv into rows.
 
+use std::collections::HashMap;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -12,7 +13,7 @@ use super::outcome::RowStatus;
 use super::row::{Header, tell_apart};
 use super::sheet::{Parsed, Sheet, find_header};
 use super::{ErrorMethod, Row, SolverKind, migrate};
-use crate::cell::{Axis, Value, bare_label, instance_label};
+use crate::cell::{Axis, Label, Value};
 use crate::error::{Error, Result};
 use crate::note::Notes;
 use crate::summary::estimate::Estimate;
@@ -56,7 +57,7 @@ pub fn parse(text: &str, path: &Path, format: u64, notes: Notes) -> Result<Vec<R
         .map(normal_name)
         .collect();
     let mut sheet = Sheet::new(header, delimiter, format).map_err(refuse)?;
-    let layout = Layout::of(&sheet);
+    let mut layout = Layout::of(&sheet);
 
     let mut rows = Vec::new();
     for record in reader.records() {
@@ -83,6 +84,8 @@ struct Layout {
     header: Arc<Header>,
     numeric: Vec<(Option<Column>, usize)>,
     worded: Vec<(Option<Column>, usize)>,
+    /// The rows share them.
+    labels: HashMap<String, Label>,
 }
 
 impl Layout {
@@ -121,6 +124,7 @@ impl Layout {
             header,
             numeric,
             worded,
+            labels: HashMap::new(),
         }
     }
 
@@ -142,7 +146,7 @@ impl Layout {
         let word =
             |&(column, place): &(Option<Column>, usize)| match column.map(|it| (it.id, it.kind)) {
                 Some((Some(Col::N), _)) => row.problem.n().to_string(),
-                Some((Some(Col::Instance), _)) => row.instance.clone(),
+                Some((Some(Col::Instance), _)) => row.instance.to_string(),
                 Some((Some(Col::ErrorMethod), _)) => <&str>::from(row.error_method).to_owned(),
                 Some((Some(Col::ErrorCaveat), _)) => row.caveat.map_or("", Into::into).to_owned(),
                 Some((_, Kind::Name)) => normal_name(&sheet.text_at(place)),
@@ -156,7 +160,25 @@ impl Layout {
             .into()
     }
 
-    fn row(&self, sheet: &mut Sheet) -> Parsed<Row> {
+    fn label(&mut self, text: String) -> Label {
+        self.labels
+            .entry(text)
+            .or_insert_with_key(|it| Label::parse(it))
+            .clone()
+    }
+
+    fn instance(&mut self, text: String) -> Parsed<Label> {
+        let instance = self.label(Label::parse_family(&text).to_string());
+        if !text::is_word(&instance.name()) {
+            let shown = text::shortened(&text, 40);
+            return Err(format!(
+                "`instance` is {shown:?}, which is no family's name"
+            ));
+        }
+        Ok(instance)
+    }
+
+    fn row(&mut self, sheet: &mut Sheet) -> Parsed<Row> {
         let solver = sheet.text(Col::Solver);
         if solver.is_empty() {
             return Err("`solver` is empty".to_owned());
@@ -164,6 +186,10 @@ impl Layout {
         let kind = SolverKind::named(&sheet.name(Col::Kind))
             .ok_or_else(|| sheet.not_one_of_its_values(Col::Kind))?;
         let numbers = self.numbers(sheet, kind)?;
+        let (solver, instance) = (
+            self.label(solver),
+            self.instance(sheet.text(Col::Instance))?,
+        );
         let number = |column| {
             let place = self
                 .header
@@ -204,7 +230,7 @@ impl Layout {
         let mut row = Row {
             solver,
             kind,
-            instance: instance(sheet)?,
+            instance,
             secret: sheet.text(Col::Secret),
             definition: sheet.text(Col::Definition),
             rules: sheet.text(Col::Rules),
@@ -259,18 +285,6 @@ fn counted(trials: u64, failures: u64, number: &dyn Fn(Col) -> f64) -> Parsed<Es
         low: number(Col::ErrorLow),
         high: number(Col::ErrorHigh),
     })
-}
-
-fn instance(sheet: &Sheet) -> Parsed<String> {
-    let text = sheet.text(Col::Instance);
-    let instance = instance_label(&text);
-    if !text::is_word(&bare_label(&instance)) {
-        return Err(format!(
-            "`instance` is {:?}, which is no family's name",
-            text::shortened(&text, 40)
-        ));
-    }
-    Ok(instance)
 }
 
 fn percentiles(sheet: &Sheet) -> Parsed<String> {

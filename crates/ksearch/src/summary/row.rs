@@ -10,7 +10,7 @@ use super::columns::{self, Kind};
 use super::error_rate::{Caveat, ErrorMethod};
 use super::names::{self, Col};
 use crate::cell::Value;
-use crate::cell::{Axis, Dimension, EndedBy, Origin, Revisions, TuningStatus};
+use crate::cell::{Axis, Dimension, EndedBy, Label, Origin, Revisions, TuningStatus};
 use crate::expr::Number;
 use crate::summary::estimate::Estimate;
 use crate::text::number::round_to;
@@ -88,9 +88,9 @@ pub fn canonical(name: &str) -> &str {
 /// ```
 #[derive(Clone, Debug)]
 pub struct Row {
-    pub(crate) solver: String,
+    pub(crate) solver: Label,
     pub(crate) kind: SolverKind,
-    pub(crate) instance: String,
+    pub(crate) instance: Label,
     pub(crate) secret: String,
     pub(crate) definition: String,
     pub(crate) rules: String,
@@ -254,9 +254,8 @@ impl Row {
         self.listed_in(&self.instance)
     }
 
-    fn listed_in<'r>(&'r self, label: &'r str) -> impl Iterator<Item = &'r str> {
-        let words = label.split(' ').skip(1);
-        let names = words.filter_map(|word| Some(word.split_once('=')?.0));
+    fn listed_in<'r>(&'r self, label: &'r Label) -> impl Iterator<Item = &'r str> {
+        let names = label.parameters();
         names.filter(|name| Axis::named(name).is_none() && self.number(name).is_some())
     }
 
@@ -267,7 +266,7 @@ impl Row {
     /// The value as people read it.
     pub(crate) fn dimension(&self, dimension: Dimension) -> String {
         match dimension {
-            Dimension::Instance => self.instance.clone(),
+            Dimension::Instance => self.instance.to_string(),
             Dimension::Secret => self.secret.clone(),
             Dimension::Axis(axis) => axis.shown_to(self.digits, &self.problem, self.budget),
         }

@@ -9,7 +9,7 @@ use super::families::UserFamily;
 use super::grid::Grid;
 use super::solvers::Block;
 use super::source::Field;
-use crate::cell::{Cell, Series, describe_problem, hash};
+use crate::cell::{Cell, Label, Series, describe_problem, hash};
 use crate::error::Result;
 use crate::note::Notes;
 use crate::text::{self, counted};
@@ -19,7 +19,7 @@ const QUOTED_REASONS: usize = 3;
 
 /// A series, before its constants are known.
 pub struct Declared<'b, 'a> {
-    pub label: String,
+    pub label: Label,
     /// Where a complaint about it points.
     field: &'b Field<'a>,
     origin: Origin<'b, 'a>,

@@ -12,7 +12,7 @@ use super::listed::{Attachment, Listed};
 use super::parameters::{self, Parameters};
 use super::solvers::revision;
 use super::source::{Field, Section};
-use crate::cell::{DrawFunction, FamilyCode, Given, Instance, Name, hash, values_text};
+use crate::cell::{DrawFunction, FamilyCode, Given, Instance, Label, Name, hash, values_text};
 use crate::error::Result;
 use crate::expr::Expr;
 use crate::note::Notes;
@@ -48,7 +48,7 @@ enum Definition<'a> {
 /// A family at one problem, with one combination of its parameters.
 struct Setting<'s> {
     problem: &'s Problem,
-    label: String,
+    label: Label,
     parameters: Vec<(&'s Name, Given)>,
 }
 
@@ -200,8 +200,9 @@ impl<'a> UserFamily<'a> {
     }
 
     /// It lists every parameter, so that a cell keeps its name and its trials when a list grows.
-    pub fn label(&self, combination: usize) -> Result<String> {
-        Ok(self.name.clone() + &self.parameters.label(combination, false)?)
+    pub fn label(&self, combination: usize) -> Result<Label> {
+        self.parameters
+            .label(Label::new(&self.name), combination, false)
     }
 
     /// The family at the problem's n and k, with this combination of its parameters.

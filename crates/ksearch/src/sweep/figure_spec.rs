@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use ksearch_core::math::{log10, pow};
 
 use super::style::Style;
-use crate::cell::{Value, bare_label};
+use crate::cell::Value;
 use crate::expr::Expr;
 use crate::summary::canonical;
 
@@ -223,11 +223,6 @@ impl FigureSpec {
             style,
             is_asked: false,
         }
-    }
-
-    /// Whether `name` is `label`, or `label` without the constants that were appended to it.
-    pub fn selects(name: &str, label: &str) -> bool {
-        name.eq_ignore_ascii_case(label) || name.eq_ignore_ascii_case(&bare_label(label))
     }
 
     /// x, y, and a heat map's z.

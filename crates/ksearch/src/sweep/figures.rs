@@ -12,7 +12,7 @@ use super::figure_spec::{
 use super::solvers::Block;
 use super::source::{Field, Section};
 use super::style::{self, Style};
-use crate::cell::{Dimension, Value, instance_label};
+use crate::cell::{Dimension, Label, Value};
 use crate::error::Result;
 use crate::expr::Expr;
 use crate::summary::variables;
@@ -214,7 +214,10 @@ impl Names<'_> {
         let Some(labels) = &self.labels else {
             return Ok(name);
         };
-        if labels.iter().any(|label| FigureSpec::selects(&name, label)) {
+        if labels
+            .iter()
+            .any(|label| Label::parse(label).is_called(&name))
+        {
             return Ok(name);
         }
         let remedy = text::remedy(&name, &labels[..labels.len().min(20)]);
@@ -254,9 +257,11 @@ impl Names<'_> {
         }
         let known = [&["instance"][..], &self.variables].concat();
         let condition = |entry: &Field| match entry.key.as_str() {
-            "instance" => Ok(Condition::Instance(
-                entry.each(|item| Ok(instance_label(&item.text()?)))?,
-            )),
+            "instance" => {
+                Ok(Condition::Instance(entry.each(|item| {
+                    Ok(Label::parse_family(&item.text()?).to_string())
+                })?))
+            }
             parameter
                 if self.constants.contains(&parameter)
                     && entry.any_items().iter().any(is_choice) =>

@@ -84,7 +84,7 @@ pub fn find<'f, 'a>(
         let count = (choice.combinations() as usize).min(MAX_CELLS);
         for combination in 0..count {
             let label = match choice {
-                Choice::Defined(family) => family.label(combination)?,
+                Choice::Defined(family) => family.label(combination)?.to_string(),
                 Choice::Ready(_) => choice.name().to_owned(),
             };
             if normal_name(&label) == name || (choice.name() == name && count == 1) {

@@ -32,7 +32,7 @@ pub use self::listed::STORED_FOLDER;
 pub use self::recipe::{Recipe, STORED_NAME};
 use crate::cell::Value;
 use crate::cell::{
-    Attempt, Cell, CustomSolver, Fault, Function, Instance, Method, Series, Settings,
+    Attempt, Cell, CustomSolver, Fault, Function, Instance, Label, Method, Series, Settings,
 };
 use crate::error::{Error, Result};
 use crate::note::{self, Note, Notes, Spelling};
@@ -182,7 +182,7 @@ impl Sweep {
             .insert(label.clone(), Function(Arc::new(function)));
         let mut recipe = self.recipe;
         recipe.added_series.push(Series {
-            label,
+            label: Label::new(&label),
             method: Method::Custom(solver),
             tuning: None,
         });
@@ -211,7 +211,7 @@ impl Sweep {
                     .map(|it| it.name.as_str()),
             );
         let instance = Instance {
-            name: Instance::own_name(name, taken).map_err(Error::Input)?,
+            name: Label::new(&Instance::own_name(name, taken).map_err(Error::Input)?),
             parameters: Vec::new(),
             family: Family::Custom(CustomFamily::new(draw)),
             definition: format!("revision {revision}"),

@@ -4,7 +4,7 @@ use ksearch_core::Problem;
 
 use super::source::{Field, Section};
 use super::values::{Values, evaluation_order};
-use crate::cell::{Axis, Given, Name, Value};
+use crate::cell::{Axis, Given, Label, Name, Value};
 use crate::error::Result;
 use crate::expr::{self, Expr, Number};
 use crate::summary::is_taken;
@@ -169,10 +169,9 @@ impl<'a> Parameters<'a> {
         self.defaults.iter().find(|it| it.0 == name).map(|it| it.1)
     }
 
-    /// " steps=2 check=k" for combination `index`, which is the same at every point. It has those
+    /// `label` with the values of combination `index`, which are the same at every point: those
     /// that are not at their default or, if `only_swept`, those that tell the combinations apart.
-    pub fn label(&self, index: usize, only_swept: bool) -> Result<String> {
-        let mut label = String::new();
+    pub fn label(&self, mut label: Label, index: usize, only_swept: bool) -> Result<Label> {
         for (place, (Name { column, .. }, values)) in self.values.iter().enumerate() {
             let index = self.value_index(place, index);
             let (shown, is_default) = match values.rule(index) {
@@ -186,12 +185,13 @@ impl<'a> Parameters<'a> {
                     )
                 }
             };
-            if if only_swept {
+            let is_listed = if only_swept {
                 values.len() > 1
             } else {
                 !is_default
-            } {
-                label += &format!(" {column}={shown}");
+            };
+            if is_listed {
+                label = label.with(column, &shown);
             }
         }
         Ok(label)

@@ -136,7 +136,10 @@ impl Recipe {
         self.with_top(|top| {
             let blocks = self.blocks(top, 1.0)?;
             let declared = expand::declare(&blocks, &[], &top.whole)?;
-            let labels: Vec<String> = declared.into_iter().map(|it| it.label).collect();
+            let labels: Vec<String> = declared
+                .into_iter()
+                .map(|it| it.label.to_string())
+                .collect();
             let known = labels
                 .iter()
                 .map(String::as_str)

@@ -8,7 +8,7 @@ use ksearch_core::{Problem, Solver};
 use super::parameters::{self, Parameters};
 use super::source::{Field, Section};
 use super::tuned::Tuned;
-use crate::cell::{CustomSolver, FAMILY_PRIOR, Guarantee, Method, Program, Series, Tuning};
+use crate::cell::{CustomSolver, FAMILY_PRIOR, Guarantee, Label, Method, Program, Series, Tuning};
 use crate::error::Result;
 
 const FUNCTION_KEYS: [&str; 4] = ["function", "revision", "parameters", "max_rounds"];
@@ -92,25 +92,23 @@ impl<'a> Block<'a> {
     }
 
     /// The label of series `index`, which is the same at every point.
-    pub fn label(&self, index: usize) -> Result<String> {
+    pub fn label(&self, index: usize) -> Result<Label> {
         let mut label = match (&self.label, &self.method) {
-            (Some(label), _) => label.clone(),
+            // A label of the user's gains only what tells its series apart.
+            (Some(own), _) => return self.parameters.label(Label::new(own), index, true),
             (None, Method::BuiltIn(solver)) if solver.takes_family() => {
-                format!("{} {FAMILY_PRIOR}", solver.kind())
+                Label::new(solver.kind()).with_word(FAMILY_PRIOR)
             }
-            (None, Method::Custom(solver)) => solver.name.clone(),
-            (None, other) => other.kind().to_owned(),
+            (None, Method::Custom(solver)) => Label::new(&solver.name),
+            (None, other) => Label::new(other.kind()),
         };
-        if self.label.is_none() {
-            label.extend(self.guarantee.map(|it| format!(" {}", it.name())));
-            label.extend(
-                self.tuned
-                    .iter()
-                    .map(|it| format!(" {}=tuned", it.field.key)),
-            );
+        if let Some(guarantee) = self.guarantee {
+            label = label.with_word(guarantee.name());
         }
-        // A label of the user's gains only what tells its series apart.
-        Ok(label + &self.parameters.label(index, self.label.is_some())?)
+        if let Some(tuned) = &self.tuned {
+            label = label.with(&tuned.field.key, "tuned");
+        }
+        self.parameters.label(label, index, false)
     }
 
     /// Series `index`, with its constants as they are for `problem`.

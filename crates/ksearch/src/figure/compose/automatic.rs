@@ -5,7 +5,7 @@ use std::collections::HashSet;
 
 use super::grouping::{Grouping, follows};
 use super::reading::Reading;
-use crate::cell::{Axis, Dimension, without_constants};
+use crate::cell::{Axis, Dimension, Label};
 use crate::expr::Expr;
 use crate::summary::Col;
 use crate::summary::estimate::Estimate;
@@ -32,12 +32,9 @@ pub fn varying<'r>(rows: &[&'r Row]) -> Vec<&'r str> {
         .map(Axis::name)
         .collect();
     let constants = rows.iter().flat_map(|row| row.listed_constants());
-    names.extend(swept(constants, rows.iter().map(|row| row.solver.as_str())));
+    names.extend(swept(constants, rows.iter().map(|row| &row.solver)));
     let parameters = rows.iter().flat_map(|row| row.family_parameters());
-    names.extend(swept(
-        parameters,
-        rows.iter().map(|row| row.instance.as_str()),
-    ));
+    names.extend(swept(parameters, rows.iter().map(|row| &row.instance)));
     let values = |name: &str| {
         rows.iter()
             .filter_map(|row| Some(row.variable(name)?.value.to_bits()))
@@ -51,13 +48,11 @@ pub fn varying<'r>(rows: &[&'r Row]) -> Vec<&'r str> {
 /// The `names` in which two of the `labels` differ that are otherwise the same.
 fn swept<'r>(
     names: impl Iterator<Item = &'r str>,
-    labels: impl Iterator<Item = &'r str>,
+    labels: impl Iterator<Item = &'r Label>,
 ) -> Vec<&'r str> {
-    let labels: HashSet<&str> = labels.collect();
+    let labels: HashSet<&Label> = labels.collect();
     let is_swept = |name: &&str| {
-        let rest = labels
-            .iter()
-            .map(|label| without_constants(label, |it| it == *name));
+        let rest = labels.iter().map(|label| label.without(|it| it == *name));
         rest.collect::<HashSet<_>>().len() < labels.len()
     };
     let names = grouped_by(names, |name| *name).into_iter();

@@ -96,7 +96,7 @@ fn drafts(
         curve
             .solver
             .as_ref()
-            .is_none_or(|name| FigureSpec::selects(name, &trace.first_row().solver))
+            .is_none_or(|name| trace.first_row().solver.is_called(name))
     };
     let has_x = |trace: &&Trace| !trace.points().any(DataPoint::is_level);
     let traces: Vec<&Trace> = traces.iter().filter(is_wanted).filter(has_x).collect();

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use crate::cell::{Axis, BUDGET_FLOORS, Dimension, without_constants};
+use crate::cell::{Axis, BUDGET_FLOORS, Dimension};
 use crate::expr::Expr;
 use crate::figure::notation::typeset;
 use crate::summary::{Row, split_dimensions};
@@ -178,7 +178,7 @@ impl<'s> Grouping<'s> {
     fn value(&self, row: &Row, dimension: Dimension) -> String {
         let is_shown = |name: &str| self.shown_parameters.iter().any(|it| it == name);
         match dimension {
-            Dimension::Instance => without_constants(&row.instance, is_shown),
+            Dimension::Instance => row.instance.without(is_shown).to_string(),
             _ => row.dimension(dimension),
         }
     }
@@ -190,17 +190,17 @@ impl<'s> Grouping<'s> {
 
     /// The solver's name in this figure.
     pub fn solver(&self, row: &Row) -> String {
-        let label = without_constants(&row.solver, |name| {
-            self.shown_constants.iter().any(|it| it == name)
-        });
+        let label = row
+            .solver
+            .without(|name| self.shown_constants.iter().any(|it| it == name));
         let names = || self.spec.series_names.iter();
         if let Some((_, name)) = names().find(|(old, _)| old.eq_ignore_ascii_case(&row.solver)) {
             return name.clone();
         }
-        match names().find(|(old, _)| FigureSpec::selects(old, &label)) {
+        match names().find(|(old, _)| label.is_called(old)) {
             // The constants that follow the old name stay.
             Some((old, name)) => format!("{name}{}", label.get(old.len()..).unwrap_or_default()),
-            None => label,
+            None => label.to_string(),
         }
     }
 

@@ -18,11 +18,7 @@ fn tell_of_unmet_conditions(spec: &FigureSpec, chosen: &[&Row], notes: Notes) {
     for condition in &spec.only {
         let (key, is_all_met) = match condition {
             Condition::Instance(names) => {
-                let is_met = |name: &String| {
-                    chosen
-                        .iter()
-                        .any(|row| FigureSpec::selects(name, &row.instance))
-                };
+                let is_met = |name: &String| chosen.iter().any(|row| row.instance.is_called(name));
                 ("instance", names.iter().all(is_met))
             }
             Condition::Among { parameter, values } => {
@@ -47,18 +43,13 @@ fn tell_of_unmet_conditions(spec: &FigureSpec, chosen: &[&Row], notes: Notes) {
 }
 
 fn is_wanted(spec: &FigureSpec, row: &Row) -> bool {
-    let is_named = spec
-        .solvers
-        .iter()
-        .any(|name| FigureSpec::selects(name, &row.solver));
+    let is_named = spec.solvers.iter().any(|name| row.solver.is_called(name));
     (is_named || spec.solvers.is_empty()) && spec.only.iter().all(|it| meets(it, row))
 }
 
 fn meets(condition: &Condition, row: &Row) -> bool {
     match condition {
-        Condition::Instance(names) => names
-            .iter()
-            .any(|name| FigureSpec::selects(name, &row.instance)),
+        Condition::Instance(names) => names.iter().any(|name| row.instance.is_called(name)),
         Condition::Among { parameter, values } => {
             row.get(parameter).is_some_and(|it| values.contains(&it))
         }

@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use ksearch_core::Solver;
 
 use super::trace::Trace;
-use crate::cell::{Origin, bare_label};
+use crate::cell::Origin;
 use crate::figure::model::{COLOURS, DatasetStyle, MARKERS, PATTERNS};
 use crate::summary::Row;
 use crate::text::grouped_by;
@@ -36,8 +36,8 @@ impl SolverStyles {
         let mut blocks = HashSet::new();
         let leaders: HashSet<&str> = firsts
             .iter()
+            .filter(|row| blocks.insert(row.solver.name()))
             .map(|row| row.solver.as_str())
-            .filter(|label| blocks.insert(bare_label(label)))
             .collect();
         firsts.sort_by_key(|row| !leaders.contains(row.solver.as_str()));
         let usual = |row: &Row| usual_number(row.kind.solver(), row.origin);
@@ -57,7 +57,7 @@ impl SolverStyles {
                 is_hollow: row.is_from_paper(),
                 dashes: 0,
             };
-            styles.insert(row.solver.clone(), (place, style));
+            styles.insert(row.solver.to_string(), (place, style));
         }
         Self(styles)
     }
@@ -82,7 +82,7 @@ impl SolverStyles {
         for (place, same) in labels {
             // A line through several settings of a solver has the style of the first in the result.
             let rows = same.iter().flat_map(|it| &it.rows);
-            let styles = rows.filter_map(|(row, _)| self.0.get(&row.solver));
+            let styles = rows.filter_map(|(row, _)| self.0.get(row.solver()));
             let own = styles
                 .min_by_key(|it| it.0)
                 .map(|it| it.1)

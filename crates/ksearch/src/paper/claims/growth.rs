@@ -72,7 +72,7 @@ impl Against {
 
     /// What else sets this row apart.
     fn rest(self, row: &Row) -> Vec<String> {
-        let mut rest = vec![row.instance.clone()];
+        let mut rest = vec![row.instance.to_string()];
         for &axis in Axis::ALL.iter().filter(|&&axis| axis != self.axis()) {
             let rule = row.rule(axis).map(str::to_owned);
             rest.push(rule.unwrap_or_else(|| row.dimension(Dimension::Axis(axis))));

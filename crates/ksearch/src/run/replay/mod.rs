@@ -12,7 +12,7 @@ use self::report::Diagnosis;
 pub use self::report::Replayed;
 use super::job::{Job, Role};
 use super::plan::{self, Plan};
-use super::search::Solvers;
+use super::search::{Environment, Solvers};
 use super::trial::{Plain, Trials};
 use super::witness::{Stretch, Witness};
 use crate::cancel::Cancel;
@@ -150,11 +150,11 @@ impl<'r> Replay<'r> {
             .flatten()
             .unwrap_or_default();
         let row = self.stored_row(&manifest)?;
-        let plan = self.plan(row, &manifest, notes)?;
-        let (job, mut solvers) = (&plan.jobs[0], Solvers::new(self.cancel.clone()));
+        let (job, environment) = &self.job(row, &manifest, notes)?;
+        let mut solvers = Solvers::new(environment.clone().into(), self.cancel.clone());
         let run = |number, solvers: &mut Solvers| {
-            let plain = Trials::new(&plan, job, solvers).run(number);
-            plain.map_err(|error| error.during(format!("{}, trial {number}", job.cell.describe())))
+            let plain = Trials::new(job, solvers).run(number);
+            plain.map_err(|error| error.during(job.describe_trial(number)))
         };
         let number = match row.of(Col::FirstFailedTrial) {
             _ if !self.seeks_failure => self.trial,
@@ -165,7 +165,7 @@ impl<'r> Replay<'r> {
                 self.first_failure(row, has_failed)?
             }
         };
-        let secret = Trials::new(&plan, job, &mut solvers).secret(number)?;
+        let secret = Trials::new(job, &mut solvers).secret(number)?;
         let mut witness = Box::new(Witness::new(&row.problem, secret));
         witness.transcript = self
             .transcript
@@ -256,8 +256,8 @@ impl<'r> Replay<'r> {
         }
     }
 
-    /// A plan of the row's cell alone.
-    fn plan(&self, row: &Row, manifest: &Manifest, notes: Notes) -> Result<Plan> {
+    /// The job of the row, and what it takes to run that.
+    fn job(&self, row: &Row, manifest: &Manifest, notes: Notes) -> Result<(Job, Environment)> {
         let (stored, folder) = (std::cell::OnceCell::new(), self.results.folder.as_deref());
         let sweep = match (self.sweep, folder) {
             (Some(sweep), _) => sweep,
@@ -271,19 +271,25 @@ impl<'r> Replay<'r> {
                 );
             }
         };
-        let mut plan = Plan::new(sweep, None, Default::default());
-        plan.jobs.retain(|job| is_cell_of(&job.cell, row));
+        let Plan {
+            jobs,
+            mut environment,
+            ..
+        } = Plan::new(sweep, None, Default::default());
         let is_same_seed = row
             .of(Col::Seed)
             .is_none_or(|seed| (seed - sweep.settings.seed as f64).abs() <= 1e-14 * seed);
-        let Some(job) = plan.jobs.first_mut().filter(|_| is_same_seed) else {
+        let Some(job) = jobs
+            .iter()
+            .find(|job| is_same_seed && is_cell_of(&job.cell, row))
+        else {
             return refuse(format!(
                 "the folder's {SWEEP} does not give {}; undo any edit to it, or run it again",
                 row.place()
             ));
         };
-        adopt_constants(job, row)?;
-        let (label, series) = (&row.solver, job.cell.series.clone());
+        let job = with_constants_of(row, job)?;
+        let (label, series) = (row.solver(), job.cell.series.clone());
         let has_functions = sweep.ensure_functions([&job.cell].into_iter(), true);
         has_functions.or_else(|cause| refuse(format!("{cause}{}", self.give_sweep())))?;
         if let Method::External(program) = &series.method {
@@ -292,7 +298,7 @@ impl<'r> Replay<'r> {
                 .map(homes)
                 .unwrap_or_default()
                 .into_iter()
-                .chain([plan.home.clone()]);
+                .chain([environment.home.clone()]);
             let found: Vec<_> = homes
                 .filter_map(|home| Some((process::fingerprint(program, &home).ok()?, home)))
                 .collect();
@@ -309,10 +315,10 @@ impl<'r> Replay<'r> {
                     "the files of \"{label}\" have changed since the run. It meets the same secret, and the same answers for as long as it asks the same"
                 ));
             }
-            plan.programs.insert(label.clone(), fingerprint);
-            plan.home = home;
+            environment.programs.insert(label.to_owned(), fingerprint);
+            environment.home = home;
         }
-        Ok(plan)
+        Ok((job, environment))
     }
 
     fn describe(
@@ -420,7 +426,7 @@ fn is_cell_of(cell: &Cell, row: &Row) -> bool {
     let is_same = |dimension: Dimension| {
         row.dimension(dimension)
             == match dimension {
-                Dimension::Instance => point.instance.name.clone(),
+                Dimension::Instance => point.instance.name.to_string(),
                 Dimension::Secret => point.instance.secret_text().unwrap_or_default(),
                 Dimension::Axis(axis) => axis.shown_to(row.digits, &point.problem, point.budget),
             }
@@ -453,17 +459,17 @@ fn homes(folder: &Path) -> Vec<PathBuf> {
 }
 
 /// Takes tuned constants from the row, and checks that any others are the row's.
-fn adopt_constants(job: &mut Job, row: &Row) -> Result<()> {
-    if job.awaits_tuning() {
-        let names = job.cell.series.tuned_names().into_iter();
-        let values: Option<Vec<f64>> = names.map(|name| row.number(name)).collect();
-        let lacking = || {
-            Error::Input(format!(
-                "the row lacks a value that the folder's {SWEEP} tunes; undo the edit, or run it again"
-            ))
-        };
-        *job = job.varied(Role::Row, &values.ok_or_else(lacking)?)?;
-    }
+fn with_constants_of(row: &Row, declared: &Job) -> Result<Job> {
+    let names = declared.cell.series.tuned_names().into_iter();
+    let Some(values) = names
+        .map(|name| row.number(name))
+        .collect::<Option<Vec<f64>>>()
+    else {
+        return refuse(format!(
+            "the row lacks a value that the folder's {SWEEP} tunes; undo the edit, or run it again"
+        ));
+    };
+    let job = declared.varied(Role::Row, &values)?;
     let constants = job.cell.series.method.constants();
     let differs = |&(name, value): &(&str, f64)| {
         row.number(name)
@@ -473,6 +479,6 @@ fn adopt_constants(job: &mut Job, row: &Row) -> Result<()> {
         Some((name, _)) => Err(Error::Input(format!(
             "`{name}` in the folder's {SWEEP} is not the one that ran; undo the edit, or run it again"
         ))),
-        None => Ok(()),
+        None => Ok(job),
     }
 }

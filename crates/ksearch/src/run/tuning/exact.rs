@@ -1,102 +1,75 @@
 //! Finds the constants of the paper's solvers from their exact errors, with no trial.
 
-use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
-use std::time::Duration;
+use std::sync::Arc;
+use std::sync::mpsc::{self, RecvTimeoutError};
 
 use ksearch_core::tune;
 
-use crate::cancel::Cancel;
 use crate::cell::{Cell, Guarantee, Tuned, Tuning, TuningStatus};
 use crate::error::{Error, Result};
-use crate::run::event::{Event, Events};
+use crate::run::event::Event;
 use crate::run::job::Job;
-use crate::run::plan::Plan;
-use crate::store::coverage::Coverage;
+use crate::run::runner::Runner;
+use crate::run::workers::TICK;
 use crate::store::record::Record;
 use crate::text::grouped_by;
 use crate::threads;
 
-const TICK: Duration = Duration::from_millis(100);
-
-/// The searches under way. Each yields the records of the cells that waited for it, and a
-/// cancelled run ends the iteration early.
-pub struct Searches<'a> {
-    finished: Receiver<Result<Vec<Record>>>,
-    done: usize,
-    total: usize,
-    cancel: &'a Cancel,
-    events: Events<'a>,
-}
-
-impl<'a> Searches<'a> {
-    pub fn start(
-        plan: &Plan,
-        coverages: &[Coverage],
-        threads: usize,
-        cancel: &'a Cancel,
-        events: Events<'a>,
-    ) -> Result<Self> {
-        let mut untuned: Vec<(&Job, Guarantee)> = Vec::new();
-        for (job, coverage) in plan.jobs.iter().zip(coverages) {
-            if let Some(Tuning::Exact(guarantee)) = job.cell.series.tuning {
-                let is_needed = job.awaits_tuning() && !coverage.range.is_empty();
-                untuned.extend(is_needed.then_some((job, guarantee)));
-            }
-        }
-        // Cells that differ only in their budget share one search.
-        let searches = grouped_by(untuned, |(job, guarantee)| {
-            (
-                job.cell.point.content(),
-                job.cell.series.method.kind(),
-                *guarantee,
-            )
+/// Tunes those of the `jobs` that need no trial, until the run is cancelled. `record` gets each answer with its place.
+pub fn search_all(
+    jobs: Vec<Arc<Job>>,
+    threads: usize,
+    runner: &Runner,
+    mut record: impl FnMut(usize, &Record) -> Result<()>,
+) -> Result<()> {
+    let jobs = jobs
+        .into_iter()
+        .filter_map(|job| match job.cell.series.tuning {
+            Some(Tuning::Exact(guarantee)) => Some((job, guarantee)),
+            _ => None,
         });
-        let (sender, finished) = mpsc::channel();
-        let (pool, total) = (threads::pool(threads)?, searches.len());
-        // Grids mostly ascend, and a large cell that starts last leaves the other threads idle.
-        for jobs in searches.into_iter().rev() {
-            let (cell, guarantee) = (jobs[0].0.cell.clone(), jobs[0].1);
-            let keys: Vec<u128> = jobs.iter().map(|(job, _)| job.key).collect();
-            let (sender, cancel) = (sender.clone(), cancel.clone());
-            pool.spawn(move || {
-                if !cancel.is_cancelled() {
-                    let _ = sender.send(search(&cell, guarantee, &keys));
-                }
-            });
-        }
-        Ok(Self {
-            finished,
-            done: 0,
-            total,
-            cancel,
-            events,
-        })
-    }
-}
-
-impl Iterator for Searches<'_> {
-    type Item = Result<Vec<Record>>;
-
-    fn next(&mut self) -> Option<Self::Item> {
-        while !self.cancel.is_cancelled() {
-            match self.finished.recv_timeout(TICK) {
-                Ok(records) => {
-                    self.done += 1;
-                    return Some(records);
-                }
-                Err(RecvTimeoutError::Disconnected) => break,
-                Err(RecvTimeoutError::Timeout) => (self.events)(Event::Progress {
-                    stage: "tuning",
-                    share: self.done as f64 / self.total as f64,
-                    detail: format!("{} of {} cells", self.done, self.total),
-                }),
+    // Cells that differ only in their budget share one search.
+    let searches = grouped_by(jobs, |(job, guarantee)| {
+        (
+            job.cell.point.content(),
+            job.cell.series.method.kind(),
+            *guarantee,
+        )
+    });
+    let (sender, finished) = mpsc::channel();
+    let (pool, total, mut done) = (threads::pool(threads)?, searches.len(), 0);
+    // Grids mostly ascend, and a large cell that starts last leaves the other threads idle.
+    for jobs in searches.into_iter().rev() {
+        let (sender, cancel) = (sender.clone(), runner.cancel.clone());
+        pool.spawn(move || {
+            if !cancel.is_cancelled() {
+                let _ = sender.send((search(&jobs[0].0.cell, jobs[0].1), jobs));
             }
-        }
-        None
+        });
     }
+    drop(sender);
+    while !runner.cancel.is_cancelled() {
+        match finished.recv_timeout(TICK) {
+            Ok((tuned, jobs)) => {
+                let found = Ok(tuned?);
+                for (job, _) in jobs {
+                    let (key, found) = (job.key, found.clone());
+                    record(job.variant.place, &Record::Tuned { key, found })?;
+                }
+                done += 1;
+            }
+            Err(RecvTimeoutError::Disconnected) => break,
+            Err(RecvTimeoutError::Timeout) => (runner.events)(Event::Progress {
+                stage: "tuning",
+                share: f64::from(done) / total as f64,
+                detail: format!("{done} of {total} cells"),
+            }),
+        }
+    }
+    Ok(())
 }
 
-fn search(cell: &Cell, guarantee: Guarantee, keys: &[u128]) -> Result<Vec<Record>> {
+fn search(cell: &Cell, guarantee: Guarantee) -> Result<Tuned> {
     let family = (guarantee == Guarantee::Family).then(|| cell.point.family());
     let solver = cell
         .series
@@ -120,7 +93,7 @@ fn search(cell: &Cell, guarantee: Guarantee, keys: &[u128]) -> Result<Vec<Record
             .find(|it| it.0 == own.0)
             .map_or(own.1, |it| it.1)
     };
-    let found = Tuned {
+    Ok(Tuned {
         values: solver.constants().iter().map(value).collect(),
         status: family.map(|_| {
             tuned
@@ -128,10 +101,5 @@ fn search(cell: &Cell, guarantee: Guarantee, keys: &[u128]) -> Result<Vec<Record
                 .map_or(TuningStatus::Proven, |_| TuningStatus::Found)
         }),
         certified: tuned.certified,
-    };
-    let record = |&key| Record::Tuned {
-        key,
-        found: Ok(found.clone()),
-    };
-    Ok(keys.iter().map(record).collect())
+    })
 }

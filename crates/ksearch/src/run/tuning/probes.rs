@@ -1,144 +1,89 @@
-//! Runs the probes of all the cells that have a range to search, a round at a time. They are
-//! shared out and stored as other trials are, so an interrupted search carries on.
-
-use std::sync::Arc;
+//! The probes of one cell's range. They are stored as other trials are, so an interrupted search carries on.
 
 use ksearch_core::math::{ln, pow, square};
 
 use super::method::{self, Reading, Step};
-use crate::cell::{Limits, Tuned, TunedRange, Tuning, TuningStatus};
+use crate::cell::{Limits, Tuned, TunedRange, TuningStatus, Untunable};
 use crate::error::{Error, Result};
-use crate::run::event::{Event, Events};
 use crate::run::job::{Job, Role};
-use crate::run::plan::Plan;
-use crate::run::pool::{Crew, Pool};
-use crate::run::schedule::Ledger;
-use crate::store::coverage::Coverage;
-use crate::store::record::Record;
+use crate::run::task::Task;
+use crate::store::coverage::{Coverage, Span};
 use crate::summary::error_rate::{Caveat, ErrorRate};
 use crate::summary::estimate::Estimate;
 use crate::summary::outcome::RowStatus;
-use crate::text::counted;
-use crate::text::number::grouped;
 
-/// About how many rounds a search takes, for the progress.
-const USUAL_ROUNDS: f64 = 10.0;
+#[derive(Default)]
+pub struct Probes {
+    finished: Vec<Reading>,
+    pub current: Option<Task>,
+    /// Stored trials of later probes, each with its probe's number.
+    stored: Vec<(u8, Span)>,
+}
 
-pub fn run(
-    plan: &mut Plan,
-    coverages: &mut [Coverage],
-    ledger: &mut Ledger,
-    crew: &Crew,
-    events: Events,
-) -> Result<()> {
-    let is_needed =
-        |&place: &usize| plan.jobs[place].awaits_tuning() && !coverages[place].range.is_empty();
-    let needed = (0..plan.jobs.len()).filter(is_needed);
-    let mut open: Vec<(usize, Vec<Reading>)> = needed.map(|place| (place, Vec::new())).collect();
-    let cells = open.len();
-    for round in 0.. {
-        let (mut jobs, mut probed, mut still_open) = (Vec::new(), Vec::new(), Vec::new());
-        for (place, readings) in open {
-            match next_probe(&plan.jobs[place], &readings)? {
-                Next::Probe(job, coverage) => {
-                    jobs.push(*job);
-                    probed.push(*coverage);
-                    still_open.push((place, readings));
-                }
-                Next::Record(record) => {
-                    plan.absorb(coverages, &record, ledger.journal.append(&record)?)
-                }
-                Next::Nothing => {}
-            }
+impl Probes {
+    fn number(&self) -> u8 {
+        self.finished.len() as u8 + 1
+    }
+
+    pub fn absorb(&mut self, number: u8, span: Span) {
+        let is_current = number == self.number();
+        match &mut self.current {
+            Some(probe) if is_current => probe.coverage.offer(span),
+            _ => self.stored.push((number, span)),
         }
-        if jobs.is_empty() || crew.cancel.is_cancelled() {
-            break;
-        }
-        let progress = |share: f64| Event::Progress {
-            stage: "tuning",
-            share: ((f64::from(round) + share) / USUAL_ROUNDS).min(0.99),
-            detail: format!(
-                "round {}, {} of {cells} cells left",
-                round + 1,
-                still_open.len()
-            ),
+    }
+
+    /// Moves on to the next probe that lacks trials, or else gives the search's answer.
+    pub fn advance(&mut self, declared: &Job) -> Result<Option<Result<Tuned, Untunable>>> {
+        let (Some(range), problem) = (declared.cell.series.range(), &declared.cell.point.problem)
+        else {
+            return Ok(None);
         };
-        events(progress(0.0));
-        let probes = Arc::new(plan.of(jobs));
-        Pool::run(&probes, &mut probed, ledger, crew, &|event| match event {
-            Event::Progress { share, .. } => events(progress(share)),
-            note => events(note),
-        })?;
-        open = Vec::new();
-        for (((place, mut readings), job), coverage) in
-            still_open.into_iter().zip(&probes.jobs).zip(&probed)
+        let may_count = TunedRange::may_count(problem, &declared.settings);
+        while self
+            .current
+            .as_ref()
+            .is_none_or(|it| it.coverage.is_complete())
         {
-            // A cell whose solver has broken down stays untuned.
-            if coverage.is_complete() && !crew.cancel.is_cancelled() {
-                readings.push(Error::catching_panics(|| {
-                    Ok(reading(&probes, job, coverage))
-                })?);
-                open.push((place, readings));
+            if let Some(probe) = self.current.take() {
+                self.finished
+                    .push(Error::catching_panics(|| Ok(reading(&probe)))?);
             }
+            let (value, trials, confirm) =
+                match method::next(range, problem.delta(), may_count, &self.finished) {
+                    Step::Count(value, confirm) => (value, confirm.most, Some(confirm)),
+                    Step::Estimate(value, trials) => (value, trials, None),
+                    Step::Done(found) => {
+                        let status = Some(TuningStatus::Found);
+                        return Ok(Some(found.map(|value| Tuned {
+                            values: vec![value],
+                            status,
+                            certified: None,
+                        })));
+                    }
+                };
+            let (number, is_counted) = (self.number(), confirm.is_some());
+            let mut coverage = Coverage::new(
+                0..trials,
+                Limits {
+                    confirm,
+                    ..Limits::default()
+                },
+            );
+            for (_, span) in self.stored.extract_if(.., |it| it.0 == number) {
+                coverage.offer(span);
+            }
+            let job = declared.varied(Role::Probe { number, is_counted }, &[value]);
+            let job = job.map_err(|cause| {
+                Error::Input(format!("at {} = {value}, {cause}", range.name.argument))
+            })?;
+            self.current = Some(Task::new(job.into(), coverage, None));
         }
+        Ok(None)
     }
-    let searches =
-        std::mem::take(&mut ledger.new_trials) + std::mem::take(&mut ledger.new_tilted_runs);
-    if searches > 0 {
-        events(Event::Noted(routine!(
-            "ran {} searches to tune {}",
-            grouped(searches),
-            counted(cells, "cell")
-        )));
-    }
-    Ok(())
 }
 
-enum Next {
-    Probe(Box<Job>, Box<Coverage>),
-    Record(Record),
-    Nothing,
-}
-
-fn next_probe(job: &Job, readings: &[Reading]) -> Result<Next> {
-    let Some(Tuning::Range(range)) = &job.cell.series.tuning else {
-        return Ok(Next::Nothing);
-    };
-    let problem = &job.cell.point.problem;
-    let may_count = TunedRange::may_count(problem, &job.settings);
-    let (value, trials, confirm) = match method::next(range, problem.delta(), may_count, readings) {
-        Step::Count(value, confirm) => (value, confirm.most, Some(confirm)),
-        Step::Estimate(value, trials) => (value, trials, None),
-        Step::Done(found) => {
-            let found = found.map(|value| Tuned {
-                values: vec![value],
-                status: Some(TuningStatus::Found),
-                certified: None,
-            });
-            return Ok(Next::Record(Record::Tuned {
-                key: job.key,
-                found,
-            }));
-        }
-    };
-    let (number, is_counted) = (readings.len() as u8 + 1, confirm.is_some());
-    let mut coverage = Coverage::new(
-        0..trials,
-        Limits {
-            confirm,
-            ..Limits::default()
-        },
-    );
-    for (_, span) in job.probes.iter().filter(|it| it.0 == number) {
-        coverage.offer(span.clone());
-    }
-    let probe = job
-        .varied(Role::Probe { number, is_counted }, &[value])
-        .map_err(|cause| Error::Input(format!("at {} = {value}, {cause}", range.name.argument)))?;
-    Ok(Next::Probe(Box::new(probe), Box::new(coverage)))
-}
-
-fn reading(plan: &Plan, job: &Job, coverage: &Coverage) -> Reading {
+fn reading(probe @ Task { job, coverage, .. }: &Task) -> Reading {
     let tally = &coverage.done;
     let count = Reading {
         value: job.variant.tuned()[0],
@@ -155,7 +100,7 @@ fn reading(plan: &Plan, job: &Job, coverage: &Coverage) -> Reading {
     if count.is_counted {
         return count;
     }
-    let rate = ErrorRate::of(&plan.measure(job, coverage, RowStatus::Complete));
+    let rate = ErrorRate::of(&probe.measured(RowStatus::Complete));
     let Estimate { value, low, .. } = rate.log10.map(|log10| pow(10.0, log10));
     let is_settled = rate.caveat.is_none_or(|it| it == Caveat::Sampled)
         && (value > 0.0 || rate.log10.high == f64::NEG_INFINITY);
