@@ -17,6 +17,7 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
         for body in [
             rest.to_owned(),
             format!("C 1 {rest}"),
+            format!("D 1 {rest}"),
             format!("S 1 {rest}"),
             format!("T 1 {rest}"),
             format!("T 1 {rest} 1 1 1 1 1 1"),

@@ -62,7 +62,7 @@ fn tuned_constants_are_within_delta_on_the_whole_family() {
     }
     println!("{above} of {tuned_cells} certified cells are above δ");
     assert!(tuned_cells > 30);
-    common::assert_rate_at_most(above, tuned_cells, 0.025);
+    common::assert_rate_at_most(above, tuned_cells, 0.005);
 }
 
 /// A list with `hard` secrets of distinct values in 20,000. The others have one value, and are easy.
@@ -124,7 +124,7 @@ fn an_error_just_above_delta_is_seldom_certified_however_rare_its_secrets_are() 
             "{wrong} of {seeds} for {solver:?} at {}δ, δ = {delta}",
             error(delta) / delta
         );
-        common::assert_rate_at_most(wrong, seeds, 0.025);
+        common::assert_rate_at_most(wrong, seeds, 0.005);
     }
 }
 

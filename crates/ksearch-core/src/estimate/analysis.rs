@@ -12,8 +12,8 @@ use crate::{Error, PositionEstimator, Problem, Secret, Solver};
 const MOST_LEVELS: u64 = 8192;
 /// A failure this near to certain needs no more terms.
 const LN_CERTAIN: f64 = -1e-15;
-/// What a walk's analysis may set aside for each element, as a share of its answer.
-pub(super) const LN_TOLERANCE: f64 = -11.0;
+/// What a walk's analysis may set aside in all, as a share of its answer.
+pub(super) const LN_TOLERANCE: f64 = -5.5;
 
 /// The logarithm of a bound on the error for every secret. It is 0 for a solver that has none.
 pub fn ln_bound(problem: &Problem, solver: Solver) -> f64 {
@@ -101,7 +101,10 @@ impl Analysis {
     pub fn ln_failure(&mut self, secret: &Secret, elements: &[(u64, f64)]) -> f64 {
         match self.method {
             Method::Scan(estimator) => self.ln_scan_failure(estimator, secret),
-            Method::Walk(plan) => exact::ln_failure_of(plan, secret, elements, LN_TOLERANCE),
+            Method::Walk(plan) => {
+                let ln_tolerance = LN_TOLERANCE - ln(elements.len().max(256) as f64);
+                exact::ln_failure_of(plan, secret, elements, ln_tolerance)
+            }
             Method::Bisect(estimator) => {
                 let each = elements.iter().map(|&(t, copies)| {
                     ln_any_of(copies, self.ln_bisect_failure(estimator, secret, t))

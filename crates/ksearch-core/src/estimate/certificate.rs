@@ -11,7 +11,7 @@ use crate::stats::{BoundedMean, ln_add};
 use crate::{Error, Family, Seed};
 
 /// To pass, the test needs about this many draws, times the bound over the gap from the mean to δ.
-pub(super) const DRAWS_TO_PASS: f64 = 6.0;
+pub(super) const DRAWS_TO_PASS: f64 = 8.0;
 /// The test gives up after the draws that a gap of this share of δ needs.
 const NARROWEST_GAP: f64 = 0.02;
 /// A few seconds' worth of states of a walk's chain.
@@ -48,9 +48,8 @@ impl Certificate {
     }
 
     /// Takes in the error of a whole secret, with all that its analysis may have set aside.
-    pub fn add(&mut self, ln_error: f64, k: u64) {
-        self.mean
-            .add(ln_error + ln_1p(k as f64 * exp(LN_TOLERANCE)));
+    pub fn add(&mut self, ln_error: f64) {
+        self.mean.add(ln_error + ln_1p(exp(LN_TOLERANCE)));
     }
 
     pub fn ln_limit(&self) -> f64 {
@@ -95,7 +94,7 @@ impl Certificate {
                     .add(ln_total + (ln_error - ln_bounds[place]).min(0.0));
             } else {
                 let ln_error = analysis.ln_failure(&secret, &elements::all(&secret));
-                self.add(ln_error, problem.k());
+                self.add(ln_error);
                 scores.add(ln_error);
             }
             draws += 1;

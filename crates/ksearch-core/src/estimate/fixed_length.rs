@@ -13,8 +13,8 @@ use crate::{Error, Family, Problem, Seed, Solver};
 const FEWEST_SECRETS: u64 = 6;
 /// A list is averaged whole if that takes no more than this many times the work of a sample.
 const WHOLE_LIST: u64 = 16;
-/// The chance that a sample's upper limit is under the true mean.
-const MISS: f64 = 0.025;
+/// The chance that a sample's upper limit is under the true mean. The count has the rest of 2.5%.
+const MISS: f64 = 0.005;
 
 /// How much work the average may take.
 #[derive(Clone, Copy, Debug)]
@@ -128,7 +128,7 @@ pub fn of_fixed_length(
         scores.add(ln_error);
         // Elements that stand for others may come to more than the bound.
         if problem.k() <= MOST_ELEMENTS {
-            certificate.add(ln_error, problem.k());
+            certificate.add(ln_error);
         }
     }
     if !matches!(effort, Effort::Only(_)) {

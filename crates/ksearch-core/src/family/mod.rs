@@ -128,23 +128,39 @@ impl Family {
         }
     }
 
-    /// How many secrets it has, if it lists them or has only one.
+    /// How many equally likely secrets it has, if it lists them or has only a few.
     pub(crate) fn listed(&self, problem: &Problem) -> Option<u64> {
-        let are_points =
-            |all: Vec<RangeInclusive<u64>>| all.iter().all(|it| it.start() == it.end());
+        const FEW: u64 = 32;
+        let times_width = |count: u64, it: RangeInclusive<u64>| {
+            count
+                .checked_mul(it.end() - it.start() + 1)
+                .filter(|&it| it <= FEW)
+        };
         match self {
             Self::Listed(list) => Some(list.len()),
-            Self::Fixed(_) => Some(1),
             Self::Distinct | Self::Adjacent if problem.k() == problem.n() => Some(1),
-            _ => (problem.n() == 1 || self.intervals(problem).is_some_and(are_points)).then_some(1),
+            _ if problem.n() == 1 || matches!(self, Self::Fixed(_)) => Some(1),
+            _ => self
+                .intervals(problem)?
+                .into_iter()
+                .try_fold(1, times_width),
         }
     }
 
     /// One of those, by its place.
-    pub(crate) fn listed_secret(&self, problem: &Problem, index: u64) -> Result<Secret, Error> {
-        match self {
-            Self::Listed(list) => Secret::new(problem, list.get(index)),
-            other => other.draw(problem, Seed::new(0)),
+    pub(crate) fn listed_secret(&self, problem: &Problem, mut index: u64) -> Result<Secret, Error> {
+        match (self, self.intervals(problem)) {
+            (Self::Listed(list), _) => Secret::new(problem, list.get(index)),
+            (_, Some(intervals)) => {
+                let values = intervals.iter().map(|it| {
+                    let width = it.end() - it.start() + 1;
+                    let digit = index % width;
+                    index /= width;
+                    it.start() + digit
+                });
+                Secret::new(problem, Vec::from_iter(values))
+            }
+            (other, None) => other.draw(problem, Seed::new(0)),
         }
     }
 

@@ -16,7 +16,7 @@ const LONGEST: u64 = 8;
 /// The cheapest constants found whose mean error over `family` is at most δ.
 ///
 /// The search uses the exact error on a few secrets. Its answer must then pass a test on fresh
-/// ones, which is wrong at most 2.5% of the time on any family. If nothing cheaper than the answer
+/// ones, which is wrong at most 0.5% of the time on any family. If nothing cheaper than the answer
 /// of [`proven()`] passes, that answer is returned. `progress` receives the share of the work that
 /// is done.
 ///

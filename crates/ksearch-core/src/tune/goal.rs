@@ -23,7 +23,7 @@ impl Goal<'_> {
         let ln_delta = ln(self.problem.delta());
         let has_room = |unseen: f64| {
             // The search sees few secrets, so it aims under δ: less far where more draws are quick.
-            let aim = if unseen < 2e-4 { 0.97 } else { 0.9 };
+            let aim = if unseen < 2.7e-4 { 0.97 } else { 0.9 };
             ln_add(ln_mean, ln(unseen + self.understated) + ln_bound) <= ln(aim) + ln_delta
         };
         ln_bound <= ln_delta

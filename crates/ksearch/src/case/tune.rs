@@ -222,10 +222,10 @@ impl fmt::Display for Tuning {
                 "Nothing cheaper than the proven constants was certified."
             )?;
         } else {
-            let secrets = counted(secrets, "secret");
+            let secrets = counted(secrets, "draw");
             writeln!(
                 out,
-                "Mean error {error:.2}, shown to be within δ on {secrets}."
+                "Mean error {error:.2}, shown to be within δ by {secrets} of a secret."
             )?;
         }
         if let Some(seen) = family.confirmation {

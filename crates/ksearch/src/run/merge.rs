@@ -8,6 +8,7 @@ use super::event::{Event, Events};
 use super::output::is_same_file;
 use super::plan::Plan;
 use super::session::Session;
+use super::state::CellState;
 use crate::cell::Revisions;
 use crate::error::{Error, Result};
 use crate::note::Spelling;
@@ -141,6 +142,14 @@ fn join(
                 "{code} was edited between {name} and the other shards; run them all again, and then merge"
             )));
         }
+    }
+    // Before format 5 a sample of secrets could spare a cell its count, so such shards have none.
+    if parts[0].manifest.format < 5 {
+        session
+            .cells
+            .states
+            .iter_mut()
+            .for_each(CellState::forgo_unbegun_count);
     }
     if let Some(&place) = session.cells.places(|it| !it.is_complete()).first() {
         let done = session.cells.states[place]

@@ -112,6 +112,17 @@ impl CellState {
         }
     }
 
+    /// Ends a row of one of the paper's solvers that has just its `trials`.
+    pub fn forgo_unbegun_count(&mut self) {
+        if let Phase::Trials(Task { job, coverage, .. }) = &mut self.phase
+            && job.solver.is_some_and(|it| it.is_from_paper())
+            && coverage.done.trials == self.share.end
+            && !coverage.is_complete()
+        {
+            (coverage.range.end, coverage.limits.confirm) = (self.share.end, None);
+        }
+    }
+
     /// Whether a record of this cell from another folder may add anything.
     pub fn wants(&self, record: &Record) -> bool {
         match (record, &self.phase) {

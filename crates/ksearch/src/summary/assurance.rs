@@ -107,10 +107,18 @@ impl Row {
         [
             (Basis::Proof, self.keeps_to_delta_everywhere()),
             (Basis::Exact, is_exact),
-            (Basis::Count, self.counted.high <= delta),
+            (Basis::Count, self.is_counted_within_delta()),
         ]
         .into_iter()
         .find_map(|(basis, holds)| holds.then_some(basis))
+    }
+
+    /// The paper's solvers may also pass by their sample, so their count has 2% of the 2.5% for a
+    /// false verdict. One that runs until it decides stays under that by itself.
+    fn is_counted_within_delta(&self) -> bool {
+        let is_rare = |coin: Coin| coin.ln_below(self.trials, self.failures + 1) <= ln(0.02);
+        self.counted.high <= self.problem.delta()
+            && (!self.is_from_paper() || Coin::new(self.problem.delta()).is_some_and(is_rare))
     }
 
     /// The most trials that its count was allowed, if that ran until it decided.

@@ -119,3 +119,24 @@ fn a_stored_sample_keeps_only_what_it_can_still_show() {
     assert!(results.rows()[0].error_limit() > 0.0039);
     assert_eq!(results.rows()[1].basis(), Some(Basis::Proof));
 }
+
+#[test]
+fn old_shards_merge_though_their_sample_no_longer_decides() {
+    let scratch = Scratch::new();
+    scratch.copy(
+        &Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data/shards-v4"),
+        ".",
+    );
+    scratch.ok("merge 0 1 --out out");
+    let merged = Results::open(scratch.path("out")).unwrap();
+    assert!(merged.rows()[0].trials() == 100 && merged.rows()[0].basis().is_none());
+}
+
+#[test]
+fn a_family_of_a_few_secrets_is_computed_whole() {
+    let results = run(
+        "trials = 5\ngrid = { n = 2, k = 1, delta = 1e-100, gamma = 0.2 }\n\
+        solver = { kind = 'walk', check = 2, split = 2, steps = 2 }",
+    );
+    assert_eq!(results.rows()[0].basis(), Some(Basis::Exact));
+}
