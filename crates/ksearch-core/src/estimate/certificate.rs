@@ -19,6 +19,8 @@ const MOST_WORK: f64 = 4e7;
 
 pub(super) struct Certificate {
     ln_bound: f64,
+    /// So little under δ that a limit there is still within it after a table's rounding.
+    ln_goal: f64,
     draws_elements: bool,
     mean: BoundedMean,
     pub most_draws: f64,
@@ -41,6 +43,7 @@ impl Certificate {
         };
         Self {
             ln_bound,
+            ln_goal: (1.0 + 1e-6) * ln(analysis.problem.delta()),
             draws_elements,
             mean: BoundedMean::new(ln_bound + ln_excess, miss),
             most_draws: MOST_WORK / (elements as f64 * element_work as f64 + k as f64 + 100.0),
@@ -52,8 +55,10 @@ impl Certificate {
         self.mean.add(ln_error + ln_1p(exp(LN_TOLERANCE)));
     }
 
+    /// The limit is rounded up, but never past a goal that the test has reached.
     pub fn ln_limit(&self) -> f64 {
-        self.mean.ln_limit().min(self.ln_bound)
+        let ln_most = f64::from(self.mean.is_under(self.ln_goal)) * self.ln_goal;
+        self.mean.ln_limit().min(self.ln_bound).min(ln_most)
     }
 
     /// Draws until the mean is shown to be within δ, if that is in reach of a mean of `ln_least`.
@@ -65,11 +70,11 @@ impl Certificate {
         ln_least: f64,
         scores: &mut Scores,
     ) -> Result<u64, Error> {
-        let (problem, ln_delta) = (analysis.problem, ln(analysis.problem.delta()));
+        let (problem, ln_delta) = (analysis.problem, self.ln_goal);
         let needed = |gap: f64| DRAWS_TO_PASS * exp(self.ln_bound - ln_delta) / gap;
         let most = needed(NARROWEST_GAP).min(self.most_draws);
         let widest_gap = 1.0 - exp(ln_least - ln_delta);
-        if self.ln_bound <= ln_delta || widest_gap <= 0.0 || needed(widest_gap) > 2.0 * most {
+        if widest_gap <= 0.0 || needed(widest_gap) > 2.0 * most {
             return Ok(0);
         }
         let ln_bounds = match self.draws_elements {

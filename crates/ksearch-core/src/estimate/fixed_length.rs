@@ -131,7 +131,7 @@ pub fn of_fixed_length(
             certificate.add(ln_error);
         }
     }
-    if !matches!(effort, Effort::Only(_)) {
+    if ln_bound > ln(problem.delta()) && !matches!(effort, Effort::Only(_)) {
         let (further, ln_least) = (seed.child(u64::MAX), mean_of(&scores).ln.low);
         secrets += certificate.pursue(&mut analysis, (family, further), ln_least, &mut scores)?;
     }

@@ -65,8 +65,17 @@ impl BoundedMean {
         self.sum > expected + expected.sqrt() + 1.0
     }
 
+    /// It is rounded up, by under a thousandth.
     pub fn ln_limit(&self) -> f64 {
-        self.ln_bound + bisect(-50.0, 0.0, |it| !self.is_under(self.ln_bound + it))
+        let (mut low, mut high) = (self.ln_bound - ln(self.terms + 1.0), self.ln_bound);
+        while high - low > f64::max(1e-3, -1e-12 * high) {
+            let middle = low.midpoint(high);
+            match self.is_under(middle) {
+                true => high = middle,
+                false => low = middle,
+            }
+        }
+        high
     }
 }
 
