@@ -55,6 +55,12 @@ pub fn counted_interval(it: &Outcome) -> Interval {
     }
 }
 
+/// The interval that takes the place of the table's after a stop by `precision`. Failures may go
+/// with the spread of the cost, and so with where that stops.
+pub fn interval_after(ended_by: Option<EndedBy>, failures: u64, trials: u64) -> Option<Interval> {
+    (ended_by == Some(EndedBy::Precision)).then(|| Count::new(failures, trials).interval())
+}
+
 /// All that an estimate with a caveat says beside the `count`. Both are logarithms.
 pub fn lower_limit_beside(estimate: Estimate, count: Estimate) -> Estimate {
     let low = estimate.low.max(count.low).min(count.high);
@@ -102,7 +108,8 @@ fn headroom(it: &Outcome) -> f64 {
 impl ErrorRate {
     pub fn of(it: &Outcome) -> Self {
         let (failures, trials) = (it.tally.failures, it.tally.trials);
-        let interval = counted_interval(it);
+        let interval = interval_after(Some(it.ended_by), failures, trials)
+            .unwrap_or_else(|| counted_interval(it));
         let count = log10(LnEstimate {
             value: ln(failures as f64 / trials as f64),
             low: ln(interval.low),

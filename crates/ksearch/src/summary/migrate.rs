@@ -1,24 +1,18 @@
-//! What a stored row means by today's rules, whichever format wrote it.
+//! What a row of an earlier format means by today's rules.
 
 use std::f64::consts::LN_10;
 
 use ksearch_core::floor;
 use ksearch_core::math::log10;
-use ksearch_core::stats::Count;
 
 use super::error_rate::{limited_sample, lower_limit_beside, may_hide_slowness};
 use super::names::Col;
 use super::{Caveat, ErrorMethod, Row};
-use crate::cell::{EndedBy, Scoring};
+use crate::cell::Scoring;
 use crate::note::Note;
 
-/// Judges a row's error by today's rules. The columns that its table `has` show which format wrote it.
-pub fn update(row: &mut Row, has: impl Fn(Col) -> bool) {
-    // Failures may go with the spread of the cost, and so with where `precision` stops.
-    if row.ended_by == Some(EndedBy::Precision) {
-        let interval = Count::new(row.failures, row.trials).interval();
-        (row.counted.low, row.counted.high) = (interval.low, interval.high);
-    }
+/// Judges a row of formats 1 to 4 by today's rules. From format 4 on, a table `marks_samples` of users' families.
+pub fn update(row: &mut Row, marks_samples: bool) {
     let (stored, count) = (row.log10_error, row.counted.map(log10));
     let counted_with = |caveat| {
         (
@@ -34,7 +28,7 @@ pub fn update(row: &mut Row, has: impl Fn(Col) -> bool) {
     let headroom = || Some((row.of(Col::Budget)? - row.queries.value) / row.of(Col::QueriesSd)?);
     // Before format 5, a sample's upper end came from its standard error. Only format 4 marks the
     // samples of users' families, and none marks those of a secret's elements.
-    let is_listed = !row.secret.is_empty() || (has(Col::Confirm) && !row.definition.is_empty());
+    let is_listed = !row.secret.is_empty() || (marks_samples && !row.definition.is_empty());
     let is_computed_whole = is_listed && row.caveat.is_none() && stored.low == stored.high;
     (row.error_method, row.caveat, row.log10_error) = match (row.error_method, row.caveat) {
         (ErrorMethod::Counted, None) => (ErrorMethod::Counted, None, count),
@@ -49,9 +43,7 @@ pub fn update(row: &mut Row, has: impl Fn(Col) -> bool) {
         {
             counted_with(Caveat::Unsettled)
         }
-        (ErrorMethod::Exact, None | Some(Caveat::Sampled))
-            if !has(Col::Tuning) && !is_computed_whole =>
-        {
+        (ErrorMethod::Exact, None | Some(Caveat::Sampled)) if !is_computed_whole => {
             let (caveat, limited) =
                 limited_sample(stored, row.log10_proven_limit(), count, row.problem.delta());
             (ErrorMethod::Exact, caveat, limited)

@@ -8,6 +8,7 @@ use csv::ReaderBuilder;
 use ksearch_core::{Problem, math};
 
 use super::columns::{self, Column, Kind};
+use super::error_rate::interval_after;
 use super::names::Col;
 use super::outcome::RowStatus;
 use super::row::{Header, tell_apart};
@@ -205,7 +206,13 @@ impl Layout {
             number(Col::Gamma),
         );
         let (trials, failures) = (sheet.whole(Col::Trials)?, sheet.whole(Col::Failures)?);
-        let counted = counted(trials, failures, &number)?;
+        let (mut counted, ended_by) = (
+            counted(trials, failures, &number)?,
+            sheet.name(Col::EndedBy).parse().ok(),
+        );
+        if let Some(interval) = interval_after(ended_by, failures, trials) {
+            (counted.low, counted.high) = (interval.low, interval.high);
+        }
         let estimate = Estimate {
             value: number(Col::Log10ErrorEstimate),
             low: number(Col::Log10ErrorEstimateLow),
@@ -236,7 +243,7 @@ impl Layout {
             rules: sheet.text(Col::Rules),
             origin: sheet.name(Col::Constants).parse().ok(),
             tuning: sheet.name(Col::Tuning).parse().ok(),
-            ended_by: sheet.name(Col::EndedBy).parse().ok(),
+            ended_by,
             problem: problem.map_err(|error| error.to_string())?,
             budget: (!number(Col::Budget).is_nan())
                 .then(|| sheet.whole(Col::Budget))
@@ -263,7 +270,9 @@ impl Layout {
             words: Box::default(),
             numbers,
         };
-        migrate::update(&mut row, |column| sheet.place(column).is_some());
+        if sheet.place(Col::Tuning).is_none() {
+            migrate::update(&mut row, sheet.place(Col::Confirm).is_some());
+        }
         row.words = self.words(sheet, &row);
         Ok(row)
     }
