@@ -105,7 +105,8 @@ impl Cell {
         match (part, &self.series.method) {
             (Edited::Family, _) => Code::Family(self.point.instance.name.name()),
             (Edited::Solver, Method::Custom(solver)) => Code::Solver(solver.name.clone()),
-            (Edited::Solver, _) => Code::Solver(self.series.label.name()),
+            // The series of a program differ in their commands, and so may read different files.
+            (Edited::Solver, _) => Code::Solver(self.series.label.to_string()),
         }
     }
 

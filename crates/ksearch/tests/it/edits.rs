@@ -345,3 +345,30 @@ fn a_row_that_can_no_longer_be_tuned_stays_in_the_previous_result() {
     assert_eq!(desk.files("out"), finished);
     assert!(!desk.0.path("out/previous").exists());
 }
+
+#[test]
+fn an_edit_to_a_file_that_one_series_reads_spares_the_others() {
+    let block = |rest: &str, file: &str| {
+        format!("{{ kind = 'external', {rest}, command = ['sh', 'solver.sh', '{file}'] }}")
+    };
+    let by_label = [1, 2]
+        .map(|v| block(&format!("label = 'mine v={v}'"), &format!("v{v}")))
+        .join(", ");
+    for blocks in [
+        by_label,
+        block("label = 'mine', parameters = { v = [1, 2] }", "v{v}"),
+    ] {
+        let desk = Desk::new("");
+        desk.0
+            .write("solver.sh", SOLVER.replace("./settings", "./$1.settings"));
+        desk.0.write("s.toml", format!("trials = 10\ngrid = {{ n = 1, k = 1 }}\nfigure = {{ x = 'k' }}\nstyle = {{ formats = ['svg'] }}\nsolver = [{blocks}]"));
+        desk.0.write("v1.settings", "queries=10");
+        for (queries, notes) in [
+            (10, &["ran 20 new"][..]),
+            (50, &["`mine v=2` no longer", "ran 10 new"]),
+        ] {
+            desk.0.write("v2.settings", format!("queries={queries}"));
+            desk.run("--out out").ends(0, notes);
+        }
+    }
+}
