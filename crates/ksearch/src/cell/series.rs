@@ -8,6 +8,7 @@ use ksearch_core::{Problem, Solver, Walk};
 use super::revisions::{Revisions, TUNING};
 use super::tuning::{Guarantee, Name, TunedRange, Tuning};
 use crate::cell::{Given, Label, Value};
+use crate::expr::Number;
 
 /// How labels and keys mark a solver that is told the family.
 pub const FAMILY_PRIOR: &str = "prior=family";
@@ -270,6 +271,14 @@ impl Method {
         parameter
             .map(|it| it.1.clone())
             .or_else(|| self.constant(name).map(Value::Real))
+    }
+
+    /// The same for a formula, in which a whole number keeps all its digits.
+    pub fn number(&self, name: &str) -> Option<Number> {
+        match self.setting(name)? {
+            Value::Whole(whole) => Some(Number::Whole(whole)),
+            other => other.real().map(Number::Real),
+        }
     }
 
     fn content(&self) -> String {

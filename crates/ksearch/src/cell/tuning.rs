@@ -106,7 +106,7 @@ impl TunedRange {
         for (name, rule) in &self.followers {
             let value_of = |name: &str| match Axis::named(name) {
                 Some(axis) => axis.value(problem, None),
-                None => method.constant(name).map(Number::Real),
+                None => method.number(name),
             };
             let value = rule
                 .evaluate(&value_of)

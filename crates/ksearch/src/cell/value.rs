@@ -37,6 +37,9 @@ impl Value {
 
     /// A parameter as a table has it, perhaps in the spelling of R, pandas or a spreadsheet.
     pub(crate) fn of_field(field: &str) -> Option<Self> {
+        if let Some(whole) = field.parse().ok().filter(|&it| is_past_floats(it)) {
+            return Some(Self::Whole(whole));
+        }
         let number = field
             .replace(',', ".")
             .parse()
@@ -53,10 +56,16 @@ impl Value {
     /// As it stands in the keys of stored trials.
     pub(crate) fn content(&self) -> String {
         match (self, self.real()) {
+            (Self::Whole(whole), _) if is_past_floats(*whole) => whole.to_string(),
             (Self::Whole(_) | Self::Real(_), Some(real)) => format!("{real:e}"),
             _ => self.to_string(),
         }
     }
+}
+
+/// Whether a float would round it.
+fn is_past_floats(whole: i128) -> bool {
+    whole as f64 as i128 != whole
 }
 
 impl fmt::Display for Value {
@@ -91,6 +100,7 @@ impl Given {
     /// For its column.
     pub fn stored(&self) -> Value {
         match self {
+            Self::Number(Number::Whole(whole)) if is_past_floats(*whole) => Value::Whole(*whole),
             Self::Number(number) => Value::Real(number.real()),
             Self::Flag(flag) => Value::Flag(*flag),
             Self::Word(word) => Value::Text(word.clone()),

@@ -137,6 +137,7 @@ impl Layout {
             }
             _ => Ok(match Value::of_field(&sheet.text_at(place)) {
                 Some(Value::Real(real)) => real,
+                Some(Value::Whole(whole)) => whole as f64,
                 _ => f64::NAN,
             }),
         };

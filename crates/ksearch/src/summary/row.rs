@@ -183,10 +183,10 @@ impl Row {
         };
         let field = self.words.split('\n').nth(place)?;
         match self.layout.worded[place].1 {
-            Kind::Setting => self
-                .number(column)
-                .map(Value::Real)
-                .or_else(|| Value::of_field(field)),
+            Kind::Setting => match (Value::of_field(field), self.number(column)) {
+                (Some(Value::Whole(whole)), _) => Some(Value::Whole(whole)),
+                (value, number) => number.map(Value::Real).or(value),
+            },
             _ if field.is_empty() => None,
             Kind::Whole => Some(Value::Whole(
                 field.parse().unwrap_or(self.number(column)? as i128),

@@ -203,3 +203,28 @@ fn a_sweep_in_shift_jis_is_told_so() {
         );
     }
 }
+
+#[test]
+fn a_parameter_past_the_digits_of_a_float_keeps_them_all_and_gets_trials_of_its_own() {
+    let scratch = Scratch::new();
+    let run = |value: &str| {
+        let text = format!(
+            "trials = 5\ngrid = {{ n = 1, k = 1 }}\nstyle = {{ formats = ['svg'] }}\n\
+             solver = {{ function = 'mine', revision = 1, parameters = {{ salt = '{value}' }} }}"
+        );
+        let sweep = ksearch::Sweep::parse(&text).unwrap();
+        let sweep = sweep.with_function("mine", |_| Ok(Some(vec![1]))).unwrap();
+        let mut is_resumed = false;
+        let results = ksearch::Run::new(&sweep, scratch.path("out")).execute(|event| {
+            is_resumed |= matches!(event, ksearch::Event::Note(it) if it.contains("resuming"));
+        });
+        (results.unwrap().rows()[0].clone(), is_resumed)
+    };
+    assert_eq!([run("2^60").1, run("2^60").1], [false, true]);
+    let (row, is_resumed) = run("2^60 + 1");
+    assert_eq!(
+        (row.solver(), is_resumed),
+        ("mine salt=1152921504606846977", false)
+    );
+    assert_eq!(row.get("salt"), Some(ksearch::Value::Whole((1 << 60) + 1)));
+}
