@@ -28,6 +28,7 @@ class Member(NamedTuple):
     process: BaseProcess
     connection: Connection
     pulse: Pulse
+    place: int
 
 
 class Pool:
@@ -38,26 +39,33 @@ class Pool:
         self.members: list[Member] = []
         self.idle: SimpleQueue[Member] = SimpleQueue()
         self.stop_reader, self.stop_writer = multiprocessing.Pipe(duplex=False)
-        self.has_told_of_stall = threading.Lock()
+        self.has_told_of_stall, self.is_starting = threading.Lock(), threading.Lock()
 
     def start(self, count: int, recipe: Recipe, allow_external: bool, method: str | None) -> None:
         self.method, sent = choose(method, recipe, self.news)
-        job, pulses = Job(sent, allow_external), RawArray(Pulse, count)
-        with starting(self.method) as context:
-            for place in range(count):
-                ours, theirs = multiprocessing.Pipe()
-                with theirs:
-                    process = context.Process(target=job.serve, args=(theirs, self.stop_reader, pulses, place))
-                    process.start()
-                self.members.append(Member(process, ours, pulses[place]))
-                self.idle.put(self.members[-1])
+        self.job, self.pulses = Job(sent, allow_external), RawArray(Pulse, count)
+        for place in range(count):
+            self.idle.put(self.new_member(place))
+
+    def new_member(self, place: int) -> Member:
+        with self.is_starting, starting(self.method) as context:
+            ours, theirs = multiprocessing.Pipe()
+            with theirs:
+                process = context.Process(target=self.job.serve, args=(theirs, self.stop_reader, self.pulses, place))
+                process.start()
+            self.members.append(Member(process, ours, self.pulses[place], place))
+            return self.members[-1]
 
     def run(self, task: str) -> tuple[str, BaseException | None, int | None]:
         """The trials that were finished, any exception, and the trial in which the job died if it did."""
         member = self.idle.get()
         try:
+            # A job that one solver has ended must not fail the next.
+            if member.connection.closed:
+                member = self.new_member(member.place)
             reply = self.reply_of(member, task)
             if reply is None and not self.is_cancelled():
+                member.connection.close()
                 return "", death_of(member.process), member.pulse.trial
         finally:
             self.idle.put(member)
@@ -68,7 +76,7 @@ class Pool:
         return reply.trials, None if reply.exception is None else pickle.loads(reply.exception), None
 
     def reply_of(self, member: Member, task: str) -> Reply | None:
-        process, connection, pulse = member
+        process, connection, pulse, _ = member
         since, cpu_seconds = time.monotonic(), pulse.cpu_seconds
         with suppress(EOFError, OSError):
             connection.send(task)
@@ -98,7 +106,7 @@ class Pool:
             with suppress(OSError):
                 member.connection.send(None)
         deadline = time.monotonic() + GRACE_SECONDS
-        for process, connection, _ in self.members:
+        for process, connection, *_ in self.members:
             process.join(max(0, deadline - time.monotonic()))
             if process.is_alive() and process.pid is not None:
                 os.kill(process.pid, signal.SIGKILL)

@@ -206,3 +206,21 @@ def test_many_jobs_fit_under_the_usual_limit_of_macos(hard, note):
     """
     output, errors = finish(start(script))
     assert output == "True\n" and note in errors and bool(errors) == bool(note)
+
+
+@only_pools
+@pytest.mark.parametrize("is_once", [True, False])
+def test_a_solver_that_ends_its_job_leaves_the_others_all_their_trials(jobs, is_once):
+    def dying(problem, oracle, seed):
+        if not (is_once and Path("died").exists()):
+            Path("died").touch()
+            os._exit(3)
+        return [1]
+
+    def healthy(problem, oracle, seed):
+        return [1]
+
+    sweep = {"trials": 400, "grid": {"n": [1, 2], "k": 1}, "solver": [{"function": dying}, {"function": healthy}]}
+    with pytest.raises(RuntimeError, match="exit status 3"):
+        ksearch.run(sweep, out="race", **jobs)
+    assert [it["trials"] for it in ksearch.open("race").rows if it["solver"] == "healthy"] == [400, 400]
