@@ -39,15 +39,14 @@ Outcome = tuple[_native.Results | None, BaseException | None]
 
 def execute(sweep: _native.Sweep, settings: Settings, news: Listener) -> Outcome:
     results, error = sweep.execute(settings, news)
-    if error is None:
-        for note in tilted_exception(sweep):
-            news.note(note)
+    for note in tilted_exception(sweep, error):
+        news.note(note)
     return results, error
 
 
-def tilted_exception(sweep: _native.Sweep) -> list[Note]:
-    """A warning if a solver has raised an exception that ended nothing."""
-    if (raised := sweep.solver_exception()) is None:
+def tilted_exception(sweep: _native.Sweep, error: BaseException | None) -> list[Note]:
+    """A warning if a solver has raised an exception, in work that ended without an `error`."""
+    if (raised := sweep.take_solver_exception()) is None or error is not None:
         return []
     return [("warning", f"in one of the error estimate's tilted runs, a solver raised {raised!r}")]
 

@@ -60,7 +60,7 @@ class Job:
             self.sweep = self.sweep or self.load()
             self.is_busy = True
             trials, error = self.sweep.serve(task, self.allow_external, partial(setattr, self.pulse, "trial"))
-            notes = tilted_exception(self.sweep) if error is None else []
+            notes = tilted_exception(self.sweep, error)
         except BaseException as raised:  # noqa: BLE001 (the parent raises it)
             error = raised
         self.is_busy = False

@@ -1,6 +1,6 @@
 //! Calls a user's Python functions from the runner, and keeps what they raise.
 
-use std::sync::OnceLock;
+use std::sync::{Mutex, OnceLock};
 
 use ksearch::internal::jobs::Reply;
 use ksearch::ksearch_core::{self, OracleError};
@@ -21,7 +21,7 @@ pub struct Calls {
     /// What cancelled the run: Ctrl-C, `sys.exit` or a debugger's quit.
     stop: OnceLock<PyErr>,
     of_family: OnceLock<PyErr>,
-    of_solver: OnceLock<PyErr>,
+    of_solver: Mutex<Option<PyErr>>,
 }
 
 impl Calls {
@@ -38,7 +38,9 @@ impl Calls {
             let is_spent = oracle.try_borrow_mut().map_err(PyErr::from)?.close();
             match found {
                 Err(raised) if !raised.is_instance_of::<OverBudget>(py) => {
-                    self.of_solver.get_or_init(|| raised.clone_ref(py));
+                    if let Ok(mut first) = self.of_solver.lock() {
+                        first.get_or_insert_with(|| raised.clone_ref(py));
+                    }
                     Err(self.pass_on(py, raised))
                 }
                 // What a solver returns after it has caught Ctrl-C is no trial.
@@ -126,9 +128,9 @@ impl Calls {
         }
     }
 
-    /// The first exception of a solver.
-    pub fn solver_exception(&self, py: Python<'_>) -> Option<PyErr> {
-        self.of_solver.get().map(|raised| raised.clone_ref(py))
+    /// The first exception of a solver since the last call.
+    pub fn take_solver_exception(&self) -> Option<PyErr> {
+        self.of_solver.lock().ok()?.take()
     }
 }
 

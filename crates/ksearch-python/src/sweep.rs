@@ -134,8 +134,8 @@ impl Sweep {
         self.calls.cancel.is_cancelled()
     }
 
-    fn solver_exception(&self, py: Python<'_>) -> Option<PyErr> {
-        self.calls.solver_exception(py)
+    fn take_solver_exception(&self) -> Option<PyErr> {
+        self.calls.take_solver_exception()
     }
 
     /// An interrupted run has both results and an exception.
