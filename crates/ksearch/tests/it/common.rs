@@ -172,6 +172,13 @@ pub fn wait_until(is_ready: impl Fn() -> bool) {
     assert!(is_in_time, "waited a minute in vain");
 }
 
+/// For a test of a timeout, which a healthy program may also reach on a busy machine. Only a
+/// failure is tried again with a longer one.
+#[track_caller]
+pub fn with_some_timeout(holds: impl Fn(f64) -> bool) {
+    assert!([0.5, 5.0, 50.0].into_iter().any(holds));
+}
+
 pub fn signal(child: &Child, signal: Signal) {
     kill_process(Pid::from_child(child), signal).unwrap();
 }

@@ -1,9 +1,9 @@
 //! Other people's solvers in a sweep.
 
-use crate::common::{Ran, Scratch, number, repository, rows, signal};
+use crate::common::{Ran, Scratch, number, repository, rows, signal, with_some_timeout};
 use rustix::process::Signal;
 
-const SWEEP: &str = "trials = 4\n[grid]\nn = 9\nsecret = [5]\n[[solver]]\nkind = \"external\"\nlabel = \"theirs\"\ncommand = [\"sh\", \"solver.sh\"]\ntimeout = 2\n";
+const SWEEP: &str = "trials = 4\n[grid]\nn = 9\nsecret = [5]\n[[solver]]\nkind = \"external\"\nlabel = \"theirs\"\ncommand = [\"sh\", \"solver.sh\"]\n";
 const HONEST: &str = "while read n k delta gamma seed; do echo $seed >> seeds; echo '? 5 10'; read count; echo \"! $((count / 2))\"; done";
 
 #[test]
@@ -122,7 +122,6 @@ fn a_fault_stops_the_run_and_is_not_stored() {
         ("echo '! 1 2'; sleep 600", "expected k = 1 values"),
         ("echo hello; sleep 600", "\"hello\""),
         ("exit 1", "ended too soon"),
-        ("sleep 600", "timed out"),
     ];
     for (script, message) in cases {
         let scratch = Scratch::new();
@@ -137,6 +136,25 @@ fn a_fault_stops_the_run_and_is_not_stored() {
         assert_eq!(scratch.read("out/state/ksearch.journal"), "");
         scratch.assert_gone("pids");
     }
+}
+
+#[test]
+fn a_solver_that_hangs_times_out_with_its_last_words() {
+    with_some_timeout(|seconds| {
+        let scratch = Scratch::new();
+        scratch.write("pids", "");
+        scratch.write(
+            "solver.sh",
+            "echo $$ >> pids; echo last words >&2; sleep 600",
+        );
+        scratch.write("s.toml", format!("{SWEEP}timeout = {seconds}"));
+        let ran = scratch
+            .ksearch("run s.toml --allow-external --out out")
+            .ends(2, &["`theirs`", "timed out"]);
+        assert_eq!(scratch.read("out/state/ksearch.journal"), "");
+        scratch.assert_gone("pids");
+        ran.err.contains("last words")
+    });
 }
 
 #[test]
@@ -171,9 +189,7 @@ fn parameters_are_swept_and_one_line_asks_at_several_points() {
 fn a_line_at_the_limit_is_answered_whole() {
     let scratch = Scratch::new();
     scratch.write("solver.py", "while input():\n    print('?', '5 1000 ' * 65536, flush=True)\n    print('!', 5 * (input().split() == ['1000'] * 65536), flush=True)");
-    let sweep = SWEEP
-        .replace("\"sh\", \"solver.sh\"", "\"python3\", \"solver.py\"")
-        .replace("timeout = 2", "");
+    let sweep = SWEEP.replace("\"sh\", \"solver.sh\"", "\"python3\", \"solver.py\"");
     assert_eq!(
         rows(&scratch.summary(sweep.replace("trials = 4", "trials = 1"), "out"))[0]["failures"],
         "0"
@@ -239,7 +255,7 @@ fn a_rebuilt_program_on_the_path_outdates_its_trials() {
 fn ctrl_c_stops_the_solver_and_stores_no_unfinished_trial() {
     let scratch = Scratch::new();
     scratch.write("solver.sh", "echo $$ >> pids; sleep 600");
-    scratch.write("s.toml", SWEEP.replace("timeout = 2", ""));
+    scratch.write("s.toml", SWEEP);
     let child = scratch.spawn("run s.toml --allow-external --out out --threads 1");
     scratch.wait_for_lines("pids", 1);
     signal(&child, Signal::INT);

@@ -4,7 +4,7 @@ use std::fs;
 
 use serde_json::json;
 
-use crate::common::{Ran, Scratch, repository};
+use crate::common::{Ran, Scratch, repository, with_some_timeout};
 use crate::oracles::scratch;
 
 #[test]
@@ -136,24 +136,28 @@ fn a_point_that_fails_now_and_then_is_asked_again() {
 
 #[test]
 fn a_hang_or_a_crash_counts_as_the_user_says() {
-    for (flag, fault) in [
-        ("--timeout 0.5 --on-timeout", "sleep 600"),
-        ("--on-signal", "kill -s KILL $$"),
-        ("--on-signal", "sh -c \"kill -s KILL \\$\\$\"; exit $?"),
-    ] {
-        let solve = |policy: &str| {
-            let probe = format!("case {{}} in 1) true;; 2) {fault};; *) false;; esac");
-            let flags = "--n 4 --k 1 --solver bisect --batch 0.01 --no-audit --jobs 3 --json";
-            Scratch::new().ksearch(&format!("solve {flags} {flag} {policy} --probe '{probe}'"))
-        };
-        solve("stop").ends(2, &[flag.split(' ').next_back().unwrap()]);
+    let solve = |flag: &str, policy: &str, fault: &str| {
+        let probe = format!("case {{}} in 1) true;; 2) {fault};; *) false;; esac");
+        let flags = "--n 4 --k 1 --solver bisect --batch 0.01 --no-audit --jobs 3 --json";
+        Scratch::new().ksearch(&format!("solve {flags} {flag} {policy} --probe '{probe}'"))
+    };
+    solve("--timeout 0.5 --on-timeout", "stop", "sleep 600").ends(2, &["--on-timeout"]);
+    with_some_timeout(|seconds| {
+        let ran = solve(
+            &format!("--timeout {seconds} --on-timeout"),
+            "bad",
+            "sleep 600",
+        );
+        ran.code == 0 && ran.json()["values"] == json!([2])
+    });
+    for fault in ["kill -s KILL $$", "sh -c \"kill -s KILL \\$\\$\"; exit $?"] {
+        let solve = |policy| solve("--on-signal", policy, fault);
+        solve("stop").ends(2, &["--on-signal"]);
         assert_eq!(solve("bad").ends(0, &[]).json()["values"], json!([2]));
-        if !fault.starts_with("sleep") {
-            assert_eq!(
-                solve("skip").ends(1, &[]).json()["candidates"],
-                json!([[2, 3]])
-            );
-        }
+        assert_eq!(
+            solve("skip").ends(1, &[]).json()["candidates"],
+            json!([[2, 3]])
+        );
     }
 }
 

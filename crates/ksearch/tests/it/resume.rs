@@ -1,8 +1,8 @@
 //! However a run is divided, stopped or damaged, it ends with the same bytes.
 
-use std::time::Duration;
+use std::cell::RefCell;
 
-use crate::common::{Ran, SWEEP, Scratch, rows, signal};
+use crate::common::{Ran, SWEEP, Scratch, rows, signal, wait_until};
 use rustix::process::Signal;
 
 const JOURNAL: &str = "out/state/ksearch.journal";
@@ -41,15 +41,26 @@ fn any_number_of_threads_gives_the_same_bytes() {
 fn kills_at_many_points_change_nothing() {
     let scratch = Scratch::new();
     let unbroken = scratch.summary(long_sweep(), "unbroken");
+    let lines =
+        || std::fs::read_to_string(scratch.path(JOURNAL)).map_or(0, |it| it.lines().count());
+    // Each run is stopped once the journal has grown by so many lines, or once it has written a file.
+    let growths = (0..16).map(|index| (index % 4, JOURNAL));
+    let files = ["out/trials.csv", "out/figures"].map(|file| (0, file));
+    let signals = [Signal::KILL, Signal::TERM, Signal::INT]
+        .into_iter()
+        .cycle();
     let mut resumed = 0;
-    for (index, milliseconds) in (0..24).map(|index| (index, index * index)) {
-        let child = scratch.spawn("run sweep.toml --out out");
-        std::thread::sleep(Duration::from_millis(milliseconds));
-        signal(
-            &child,
-            [Signal::KILL, Signal::KILL, Signal::TERM, Signal::INT][index as usize % 4],
+    for ((growth, file), stop) in growths.chain(files).zip(signals) {
+        let (wanted, child) = (
+            lines() + growth,
+            RefCell::new(scratch.spawn("run sweep.toml --out out")),
         );
-        resumed += u32::from(Ran::of(child).err.contains("resuming"));
+        let has_ended = || child.borrow_mut().try_wait().unwrap().is_some();
+        wait_until(|| (lines() >= wanted && scratch.path(file).exists()) || has_ended());
+        if !has_ended() {
+            signal(&child.borrow(), stop);
+        }
+        resumed += u32::from(Ran::of(child.into_inner()).err.contains("resuming"));
     }
     assert_eq!(scratch.summary(long_sweep(), "out"), unbroken);
     assert!(scratch.read("out/trials.csv") == scratch.read("unbroken/trials.csv"));
