@@ -369,3 +369,31 @@ fn nothing_is_written_after_a_cancelled_run_returns() {
     crate::common::wait_until(|| Arc::strong_count(&returned) == 1);
     assert_eq!(scratch.read("out/state/ksearch.journal"), "");
 }
+
+#[test]
+fn parts_that_contribute_leave_a_later_run_nothing_to_do() {
+    let text = "trials = 101\ngrid = { n = 64, k = [2, 3], delta = 0.2 }\n\
+        solver = [{ kind = 'bayes' }, { kind = 'bisect', tune = { batch = [0.1, 2] } }]";
+    let (sweep, scratch) = (Sweep::parse(text).unwrap(), Scratch::new());
+    let mut whole = Run::in_memory(&sweep);
+    for index in 0..3 {
+        let (part, folder) = (
+            ksearch::Shard::new(index, 3).unwrap(),
+            scratch.path(&index.to_string()),
+        );
+        Run::new(&sweep, &folder).contribute(part, |_| {}).unwrap();
+        whole = whole.adopting(folder);
+    }
+    let mut notes = String::new();
+    let joined = whole
+        .execute(|event| notes += &format!("{event:?}"))
+        .unwrap();
+    assert!(
+        notes.contains("ran 0 new trials") && !notes.contains("to tune"),
+        "{notes}"
+    );
+    assert_eq!(
+        joined.to_string(),
+        Run::in_memory(&sweep).execute(|_| {}).unwrap().to_string()
+    );
+}
