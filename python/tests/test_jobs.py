@@ -222,8 +222,8 @@ def test_a_solver_that_ends_its_job_leaves_the_others_all_their_trials(jobs, is_
 
     sweep = {"trials": 400, "grid": {"n": [1, 2], "k": 1}, "solver": [{"function": dying}, {"function": healthy}]}
     with pytest.raises(RuntimeError, match="exit status 3"):
-        ksearch.run(sweep, out="race", **jobs)
-    assert [it["trials"] for it in ksearch.open("race").rows if it["solver"] == "healthy"] == [400, 400]
+        ksearch.run(sweep, out="race", jobs=jobs)
+    assert [it["trials"] for it in ksearch.load("race").rows if it["solver"] == "healthy"] == [400, 400]
 
 
 def test_an_exception_in_a_plain_trial_is_not_blamed_on_a_tilted_run(jobs):
@@ -233,5 +233,5 @@ def test_an_exception_in_a_plain_trial_is_not_blamed_on_a_tilted_run(jobs):
     solvers = [{"function": raising}, {"function": bisection, "parameters": {"margin": 2}}]
     with warnings.catch_warnings(record=True) as seen, pytest.raises(KeyError):
         warnings.simplefilter("always")
-        ksearch.run({"trials": 200, "grid": {"n": 8, "k": 1}, "solver": solvers}, **jobs)
+        ksearch.run({"trials": 200, "grid": {"n": 8, "k": 1}, "solver": solvers}, jobs=jobs)
     assert not [it for it in seen if "tilted" in str(it.message)]
