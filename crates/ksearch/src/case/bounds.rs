@@ -12,9 +12,9 @@ use crate::cell::{Instance, describe_problem, hash};
 use crate::error::Result;
 use crate::note::{self, Note, Spelling};
 use crate::summary::WHOM_FLOORS_BIND;
-use crate::text::cell::Cell;
 use crate::text::number::{round_to, short};
 use crate::text::table::Table;
+use crate::text::table_cell::TableCell;
 
 /// Lower bounds on the mean queries. It prints as `ksearch bounds` does, and serialises as its JSON.
 ///
@@ -158,7 +158,7 @@ fn table(floors: &Bounds) -> Table {
         table.push(vec![
             name.as_str().into(),
             floor.into(),
-            Cell::default(),
+            TableCell::default(),
             remark.as_str().into(),
         ]);
     }
@@ -173,8 +173,8 @@ fn table(floors: &Bounds) -> Table {
         let [queries, rounds, remark] = match solver.expected_cost(problem) {
             Ok(cost) => [cost.queries.into(), cost.rounds.into(), remark.into()],
             Err(error) => [
-                Cell::default(),
-                Cell::default(),
+                TableCell::default(),
+                TableCell::default(),
                 error.to_string().as_str().into(),
             ],
         };

@@ -29,12 +29,12 @@ pub use self::identity::{Code, Key, Purpose};
 pub use self::label::Label;
 pub use self::limits::{Confirm, EndedBy, Limits};
 pub use self::revisions::Revisions;
-pub use self::sample::{Edited, Sample, Stray};
+pub use self::sample::{Edited, Nondeterminism, Sample};
 pub use self::scoring::Scoring;
 pub use self::series::{CustomSolver, FAMILY_PRIOR, Method, Origin, Program, Series};
 pub use self::tally::{Ending, Evidence, Tally, Trial};
 pub use self::tuning::{
-    CONFIRMING, Guarantee, Name, Tuned, TunedRange, Tuning, TuningStatus, Untunable,
+    CONFIRMING, Guarantee, Name, Tuned, TunedRange, TuningMethod, TuningStatus, Untunable,
 };
 pub use self::value::{Given, Value};
 use crate::text::{is_word, normal_name, number};

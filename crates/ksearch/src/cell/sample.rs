@@ -9,13 +9,13 @@ pub struct Sample {
     /// A hash of each of the first searches, if the solver is a user's.
     pub searches: Vec<u64>,
     /// The hashes leave out whatever this affects.
-    pub stray: Option<Stray>,
+    pub nondeterminism: Option<Nondeterminism>,
 }
 
 /// Code that does not repeat itself from its seed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, strum::EnumString, strum::Display)]
 #[strum(serialize_all = "lowercase")]
-pub enum Stray {
+pub enum Nondeterminism {
     Family,
     /// Two processes may make the same draws.
     Solver,
@@ -40,8 +40,8 @@ impl Sample {
         if self.secrets != earlier.secrets {
             Some(Edited::Family)
         } else {
-            let has_changed =
-                self.stray.is_some() != earlier.stray.is_some() || pairs.any(|(a, b)| a != b);
+            let has_changed = self.nondeterminism.is_some() != earlier.nondeterminism.is_some()
+                || pairs.any(|(a, b)| a != b);
             has_changed.then_some(Edited::Solver)
         }
     }

@@ -6,7 +6,7 @@ use std::time::Duration;
 use ksearch_core::{Problem, Solver, Walk};
 
 use super::revisions::{Revisions, TUNING};
-use super::tuning::{Guarantee, Name, TunedRange, Tuning};
+use super::tuning::{Guarantee, Name, TunedRange, TuningMethod};
 use crate::cell::{Given, Label, Value};
 use crate::expr::Number;
 
@@ -17,7 +17,7 @@ pub const FAMILY_PRIOR: &str = "prior=family";
 pub struct Series {
     pub label: Label,
     pub method: Method,
-    pub tuning: Option<Tuning>,
+    pub tuning: Option<TuningMethod>,
 }
 
 /// Where a series' constants come from.
@@ -43,7 +43,7 @@ const TYPICAL_TUNED: [(&str, f64); 4] = [
 impl Series {
     pub fn range(&self) -> Option<&TunedRange> {
         match &self.tuning {
-            Some(Tuning::Range(range)) => Some(range),
+            Some(TuningMethod::Range(range)) => Some(range),
             _ => None,
         }
     }
@@ -51,8 +51,8 @@ impl Series {
     /// The constants or the parameter that tuning finds.
     pub fn tuned_names(&self) -> Vec<&str> {
         match &self.tuning {
-            Some(Tuning::Exact(_)) => self.method.constants().iter().map(|it| it.0).collect(),
-            Some(Tuning::Range(range)) => vec![&range.name.column],
+            Some(TuningMethod::Exact(_)) => self.method.constants().iter().map(|it| it.0).collect(),
+            Some(TuningMethod::Range(range)) => vec![&range.name.column],
             None => Vec::new(),
         }
     }
@@ -62,7 +62,7 @@ impl Series {
         let mut series = self.clone();
         for (name, &value) in self.tuned_names().into_iter().zip(values) {
             match (&self.tuning, &mut series.method) {
-                (Some(Tuning::Range(range)), method) => range.set(method, problem, value)?,
+                (Some(TuningMethod::Range(range)), method) => range.set(method, problem, value)?,
                 (_, Method::BuiltIn(solver)) => *solver = solver.with_constant(name, value)?,
                 _ => {}
             }
@@ -73,7 +73,7 @@ impl Series {
     /// Values that stand in for the tuned ones until those are known.
     pub fn typical_values(&self) -> Vec<f64> {
         let typical = |name: &&str| match &self.tuning {
-            Some(Tuning::Range(range)) => Some(range.middle(range.ends[0], range.ends[1])),
+            Some(TuningMethod::Range(range)) => Some(range.middle(range.ends[0], range.ends[1])),
             _ => TYPICAL_TUNED.iter().find(|it| it.0 == *name).map(|it| it.1),
         };
         self.tuned_names().iter().filter_map(typical).collect()
@@ -82,7 +82,7 @@ impl Series {
     pub fn origin(&self) -> Option<Origin> {
         Some(match (&self.tuning, self.method.solver()) {
             (_, Some(solver)) if solver.takes_family() => Origin::Family,
-            (Some(Tuning::Exact(Guarantee::EverySecret)), _) => Origin::Proven,
+            (Some(TuningMethod::Exact(Guarantee::EverySecret)), _) => Origin::Proven,
             (Some(_), _) => Origin::Tuned,
             (None, solver) if Solver::of_kind(solver?.kind()) == solver => Origin::Default,
             (None, _) => Origin::Given,
@@ -95,8 +95,10 @@ impl Series {
             solver.map_or(Ok(()), |it| it.validate(problem))
         };
         match &self.tuning {
-            Some(Tuning::Range(range)) => range.ends.iter().try_for_each(|&end| validate(&[end])),
-            Some(Tuning::Exact(_)) => validate(&self.typical_values()),
+            Some(TuningMethod::Range(range)) => {
+                range.ends.iter().try_for_each(|&end| validate(&[end]))
+            }
+            Some(TuningMethod::Exact(_)) => validate(&self.typical_values()),
             None => self
                 .method
                 .solver()
@@ -107,8 +109,8 @@ impl Series {
     /// What tells it from others of its kind.
     pub(super) fn content(&self) -> String {
         match &self.tuning {
-            Some(Tuning::Exact(guarantee)) => guarantee.name().to_owned(),
-            Some(Tuning::Range(range)) => self.method.content() + &range.content(),
+            Some(TuningMethod::Exact(guarantee)) => guarantee.name().to_owned(),
+            Some(TuningMethod::Range(range)) => self.method.content() + &range.content(),
             None => self.method.content(),
         }
     }
@@ -117,7 +119,7 @@ impl Series {
     pub(super) fn revision(&self, revisions: &Revisions, fingerprint: &str) -> String {
         let of_kind = revisions.of(self.method.kind());
         match (&self.method, &self.tuning) {
-            (_, Some(Tuning::Exact(_))) => format!("{of_kind} {}", revisions.of(TUNING)),
+            (_, Some(TuningMethod::Exact(_))) => format!("{of_kind} {}", revisions.of(TUNING)),
             (Method::BuiltIn(_), _) => of_kind.to_string(),
             (Method::External(_), _) => fingerprint.to_owned(),
             (Method::Custom(solver), _) => solver.revision.clone(),

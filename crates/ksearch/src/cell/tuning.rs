@@ -17,7 +17,7 @@ const COUNTABLE: f64 = 1e-4;
 pub const CONFIRMING: f64 = 70.0;
 
 #[derive(Clone, Debug)]
-pub enum Tuning {
+pub enum TuningMethod {
     /// All the constants of one of the paper's solvers, from its exact error.
     Exact(Guarantee),
     /// One parameter of any solver, from its trials.

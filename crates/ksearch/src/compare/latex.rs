@@ -3,9 +3,9 @@
 use super::{Entry, ErrorStatus};
 use crate::results::columns::Shown;
 use crate::summary::Basis;
-use crate::text::cell::{Cell, Content};
 use crate::text::number::{round_to, short};
 use crate::text::table::Table;
+use crate::text::table_cell::{Content, TableCell};
 
 /// Each mark on an error, with its footnote.
 fn mark(entry: &Entry) -> (&'static str, &'static str) {
@@ -41,12 +41,12 @@ pub fn table(entries: &[&Entry], columns: &[Shown], has_intervals: bool) -> (Tab
             (Shown::Solver, cell) if entry.is_winner => cell.marked("*"),
             (Shown::Solver, cell) if entry.is_likely_winner => cell.marked("(*)"),
             (Shown::Queries, _) if (1e3..1e10).contains(&entry.row.queries.value) => {
-                Cell::from(round_to(entry.row.queries.value, 3) as u64)
+                TableCell::from(round_to(entry.row.queries.value, 3) as u64)
             }
             (Shown::Ratio, cell) if entry.is_baseline => cell.marked(""),
             (Shown::Ratio, _) => entry.ratio.map(|it| it.value).into(),
             (Shown::Error, cell) => match cell.content {
-                Content::Interval([value, ..]) if !has_intervals => Cell::from(value),
+                Content::Interval([value, ..]) if !has_intervals => TableCell::from(value),
                 _ => cell,
             }
             .marked(mark(entry).0),

@@ -46,14 +46,16 @@ pub(super) fn parse(text: &str, allowed: &[&str]) -> Result<(Node, Vec<String>),
     let root = parser.sum()?;
     match parser.peek() {
         None => Ok((root, parser.variables)),
-        Some(stray) => refuse_stray(stray),
+        Some(character) => refuse_character(character),
     }
 }
 
-fn refuse_stray<T>(stray: char) -> Result<T, ExprError> {
-    refuse(match stray {
+fn refuse_character<T>(character: char) -> Result<T, ExprError> {
+    refuse(match character {
         ',' => "a comma belongs only in min(a, b) and max(a, b); write a list as [1, 2]".to_owned(),
-        _ => format!("{stray:?} does not belong here; use numbers, + - * / % ^ and round brackets"),
+        _ => format!(
+            "{character:?} does not belong here; use numbers, + - * / % ^ and round brackets"
+        ),
     })
 }
 
@@ -169,7 +171,7 @@ impl<'a> Parser<'a> {
     fn close(&mut self) -> Result<(), ExprError> {
         match (self.take_one_of(")"), self.peek()) {
             (Some(_), _) => Ok(()),
-            (None, Some(stray)) => refuse_stray(stray),
+            (None, Some(character)) => refuse_character(character),
             (None, None) => refuse("a bracket is not closed; add )"),
         }
     }
@@ -182,7 +184,7 @@ impl<'a> Parser<'a> {
         match self.peek() {
             Some('0'..='9' | '.') => self.number(),
             Some('a'..='z') => self.name(),
-            Some(stray) => refuse(format!("expected a number, but found {stray:?}")),
+            Some(character) => refuse(format!("expected a number, but found {character:?}")),
             None => refuse("expected a number, but the text ends"),
         }
     }

@@ -1,4 +1,4 @@
-//! Figures from stored results: `build` turns rows into a `Figure`, and `draw` makes files of that.
+//! Figures from stored results: `compose` turns rows into a `Figure`, and `draw` makes files of that.
 
 mod compose;
 mod draw;

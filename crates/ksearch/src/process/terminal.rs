@@ -44,7 +44,7 @@ pub struct Loan {
     /// A child that is ended at a prompt may leave the echo off.
     settings: Termios,
     /// An idle process in the group. Ctrl-C now goes there and not to us, and the child may trap it.
-    witness: std::process::Child,
+    listener: std::process::Child,
 }
 
 impl Loan {
@@ -60,7 +60,7 @@ impl Loan {
             return None;
         }
         let settings = tcgetattr(&terminal).ok()?;
-        let witness = Command::new("cat")
+        let listener = Command::new("cat")
             .stdin(Stdio::piped())
             .stdout(Stdio::null())
             .stderr(Stdio::null())
@@ -74,14 +74,14 @@ impl Loan {
             terminal,
             group,
             settings,
-            witness,
+            listener,
         };
         lent.and_then(|()| kill_process_group(group, Signal::CONT).ok())?;
         Some(loan)
     }
 
     pub fn is_interrupted(&mut self) -> bool {
-        self.witness
+        self.listener
             .try_wait()
             .ok()
             .flatten()
@@ -101,9 +101,9 @@ impl Drop for Loan {
             });
         }
         drop(borrower);
-        let _ = self.witness.kill();
+        let _ = self.listener.kill();
         // The terminal would have sent this to us.
-        if let Some(signal) = self.witness.wait().ok().and_then(interruption) {
+        if let Some(signal) = self.listener.wait().ok().and_then(interruption) {
             let _ = signal_hook::low_level::raise(signal);
         }
     }

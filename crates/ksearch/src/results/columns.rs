@@ -7,9 +7,9 @@ use crate::error::{Error, Result};
 use crate::summary::Col;
 use crate::summary::estimate::Estimate;
 use crate::summary::{ErrorStatus, Row};
-use crate::text::cell::{Cell, Content};
 use crate::text::number::{Numeral, round_to};
 use crate::text::table::Table;
+use crate::text::table_cell::{Content, TableCell};
 use crate::text::{normal_name, remedy, shortened};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -102,7 +102,7 @@ impl Shown {
         }
     }
 
-    pub fn cell(&self, line: &Line) -> Cell {
+    pub fn cell(&self, line: &Line) -> TableCell {
         let row = line.row;
         match self {
             Self::RowNumber => line.number.into(),
@@ -118,7 +118,7 @@ impl Shown {
                 margin.is_finite().then(|| round_to(margin, 2)).into()
             }
             Self::Rounds => row.of(Col::RoundsMean).into(),
-            Self::Ratio if line.is_baseline => Cell::from(1.0).marked(" (baseline)"),
+            Self::Ratio if line.is_baseline => TableCell::from(1.0).marked(" (baseline)"),
             Self::Ratio => line
                 .ratio
                 .map(|it| Content::Interval([it.value, it.low, it.high].map(Numeral::short)))

@@ -10,9 +10,9 @@ use crate::figure::series_along;
 use crate::results::Results;
 use crate::summary::estimate::{Estimate, PowerLaw};
 use crate::summary::variables;
-use crate::text::cell::Content;
 use crate::text::number::Numeral;
 use crate::text::table::Table;
+use crate::text::table_cell::Content;
 
 /// y ≈ `factor`·x^`exponent` for one series, by least squares on logarithms.
 ///

@@ -164,7 +164,7 @@ fn find_edits(stored: &[CellState], checks: &[Check], repeated: &[CellState]) ->
                 .row()
                 .is_some_and(|it| check.expected.agrees_with(&it.coverage.done))
         };
-        let has_other_trials = sample.stray.is_none() && !of_cell.iter().all(agrees);
+        let has_other_trials = sample.nondeterminism.is_none() && !of_cell.iter().all(agrees);
         let job = &stored[place].declared;
         let suspect = job.solver.map_or(Edited::Solver, |_| Edited::Family);
         let part = stored[place]
@@ -203,7 +203,7 @@ fn find_edits(stored: &[CellState], checks: &[Check], repeated: &[CellState]) ->
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::cell::{Stray, Tuned};
+    use crate::cell::{Nondeterminism, Tuned};
     use crate::run::tests::{MINE, TUNED, cells, trials};
 
     fn sample(search: u64) -> Sample {
@@ -301,7 +301,7 @@ mod tests {
         let (mut cells, erratic) = (
             stored(MINE),
             Sample {
-                stray: Some(Stray::Solver),
+                nondeterminism: Some(Nondeterminism::Solver),
                 ..Sample::default()
             },
         );

@@ -9,14 +9,14 @@ use serde::Serialize;
 use super::pace::Forecaster;
 use super::plan::Plan;
 use super::tuning;
-use crate::cell::{Axis, Guarantee, Method, Scoring, Tuning};
+use crate::cell::{Axis, Guarantee, Method, Scoring, TuningMethod};
 use crate::note::Spelling;
 use crate::store::manifest::Shard;
 use crate::sweep::Sweep;
-use crate::text::cell::Cell;
 use crate::text::counted;
 use crate::text::number::{duration, short};
 use crate::text::table::Table;
+use crate::text::table_cell::TableCell;
 
 const LISTED_CELLS: usize = 40;
 /// About what it takes to tune one cell for a family.
@@ -74,7 +74,9 @@ impl Forecast {
             unknown += usize::from(cost.is_none());
             let tuning = job.cell.series.tuning.as_ref().filter(|_| count > 0);
             let probes = match tuning {
-                Some(Tuning::Range(_)) => tuning::most_searches(job.cell.point.problem.delta()),
+                Some(TuningMethod::Range(_)) => {
+                    tuning::most_searches(job.cell.point.problem.delta())
+                }
                 _ => 0.0,
             };
             cells_tuned += usize::from(tuning.is_some());
@@ -82,7 +84,7 @@ impl Forecast {
             if let Some(cost) = cost {
                 queries += cost.queries * count as f64;
                 seconds += cost.seconds * (count as f64 + probes);
-                if let Some(Tuning::Exact(Guarantee::Family)) = tuning {
+                if let Some(TuningMethod::Exact(Guarantee::Family)) = tuning {
                     seconds += TUNING_SECONDS;
                 }
                 let further_runs = match job.scoring() {
@@ -101,7 +103,7 @@ impl Forecast {
                     point.instance.name.as_str().into(),
                 ];
                 let value = |axis: &Axis| {
-                    Cell::from(axis.numeral(Axis::USUAL_DIGITS, &point.problem, point.budget))
+                    TableCell::from(axis.numeral(Axis::USUAL_DIGITS, &point.problem, point.budget))
                 };
                 row.extend(Axis::ALL.iter().map(value));
                 row.extend([

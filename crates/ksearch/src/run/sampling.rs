@@ -5,7 +5,7 @@ use ksearch_core::Family;
 use super::job::{Job, Role};
 use super::search::Solvers;
 use super::trial::{Trials, digest};
-use crate::cell::{Cell, Edited, Method, Sample, Stray};
+use crate::cell::{Cell, Edited, Method, Nondeterminism, Sample};
 use crate::error::{Error, Result};
 
 const SECRETS: u64 = 16;
@@ -30,27 +30,29 @@ pub fn take(job: &Job, solvers: &mut Solvers) -> Result<Sample> {
         once(job, solvers)
     };
     let is_external = matches!(job.cell.series.method, Method::External(_));
-    let (stray, secrets) = match afresh(false)?.edited_since(&first) {
+    let (nondeterminism, secrets) = match afresh(false)?.edited_since(&first) {
         None => return Ok(first),
-        Some(Edited::Family) => (Stray::Family, 0),
-        _ if is_external && afresh(true)? != afresh(true)? => (Stray::Unseeded, first.secrets),
-        _ => (Stray::Solver, first.secrets),
+        Some(Edited::Family) => (Nondeterminism::Family, 0),
+        _ if is_external && afresh(true)? != afresh(true)? => {
+            (Nondeterminism::Unseeded, first.secrets)
+        }
+        _ => (Nondeterminism::Solver, first.secrets),
     };
-    if solvers.environment.is_divided && stray != Stray::Unseeded {
+    if solvers.environment.is_divided && nondeterminism != Nondeterminism::Unseeded {
         return Err(Error::Input(format!(
             "{}, so several jobs or shards may repeat each other's draws; take all its randomness from the seed, or run it in one job",
-            complaint(&job.cell, stray)
+            complaint(&job.cell, nondeterminism)
         )));
     }
     Ok(Sample {
         secrets,
         searches: Vec::new(),
-        stray: Some(stray),
+        nondeterminism: Some(nondeterminism),
     })
 }
 
-pub fn complaint(cell: &Cell, stray: Stray) -> String {
-    let part = if stray == Stray::Family {
+pub fn complaint(cell: &Cell, nondeterminism: Nondeterminism) -> String {
+    let part = if nondeterminism == Nondeterminism::Family {
         Edited::Family
     } else {
         Edited::Solver

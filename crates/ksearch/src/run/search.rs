@@ -7,7 +7,7 @@ use std::sync::Arc;
 use ksearch_core::{Heard, Listener, Metered, Oracle, OracleError, Secret, SolveError, Watched};
 
 use super::job::Job;
-use super::witness::Witness;
+use super::observer::Observer;
 use crate::cancel::Cancel;
 use crate::cell::{
     Attempt, CustomSolver, Delegate, Ending, Fault, Label, Method, Program, SearchFunction, Trial,
@@ -45,7 +45,7 @@ pub struct Solvers {
     /// Each search takes a copy. Threads that counted theirs in one place would slow each other threefold.
     pub cancel: Arc<Cancel>,
     /// Records the next search, whose solver then also keeps our standard error.
-    pub witness: Option<Box<Witness>>,
+    pub observer: Option<Box<Observer>>,
     /// The label of an external solver that has written to standard error.
     pub wrote_errors: Option<Label>,
     /// Receives the number of each trial before it begins.
@@ -64,14 +64,14 @@ struct Guard {
     round_limit: u64,
     cancel: Arc<Cancel>,
     has_stopped: bool,
-    witness: Option<Box<Witness>>,
+    observer: Option<Box<Observer>>,
 }
 
 impl Listener for Guard {
     #[inline]
     fn hear(&mut self, batches: &[Heard], times: u64) -> Result<(), OracleError> {
         self.rounds += 1;
-        if self.rounds <= self.round_limit && self.witness.is_none() && !self.cancel.is_cancelled()
+        if self.rounds <= self.round_limit && self.observer.is_none() && !self.cancel.is_cancelled()
         {
             return Ok(());
         }
@@ -86,9 +86,9 @@ impl Guard {
             return Err(OracleError::OverBudget);
         }
         self.has_stopped |= self.cancel.is_cancelled();
-        match &mut self.witness {
+        match &mut self.observer {
             _ if self.has_stopped => Err(OracleError::other(STOPPED)),
-            Some(witness) => witness.hear(batches, times),
+            Some(observer) => observer.hear(batches, times),
             None => Ok(()),
         }
     }
@@ -102,7 +102,7 @@ impl Solvers {
             environment,
             running: HashMap::new(),
             cancel: Arc::new(cancel),
-            witness: None,
+            observer: None,
             wrote_errors: None,
             on_trial: None,
         }
@@ -122,7 +122,7 @@ impl Solvers {
         oracle: O,
     ) -> Result<Searched<O>> {
         let (point, method) = (&job.cell.point, &job.cell.series.method);
-        let is_replay = self.witness.is_some();
+        let is_replay = self.observer.is_some();
         let watched = Watched {
             inner: oracle,
             listener: Guard {
@@ -130,7 +130,7 @@ impl Solvers {
                 round_limit: job.round_limit,
                 cancel: Arc::clone(&self.cancel),
                 has_stopped: false,
-                witness: self.witness.take(),
+                observer: self.observer.take(),
             },
         };
         let mut slot =
@@ -156,7 +156,7 @@ impl Solvers {
         let metered = slot.ok_or_else(stopped)?;
         let (queries, rounds) = (metered.queries(), metered.rounds());
         let Watched { inner, listener } = metered.into_inner();
-        self.witness = listener.witness;
+        self.observer = listener.observer;
         if listener.has_stopped {
             return Err(stopped());
         }

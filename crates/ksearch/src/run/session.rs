@@ -18,7 +18,7 @@ use crate::note::{Note, Spelling};
 use crate::results::Results;
 use crate::store::folder::{JOURNAL, SUMMARY};
 use crate::store::manifest::FORMAT;
-use crate::summary::outcome::{Outcome, RowStatus};
+use crate::summary::measured::{Measured, RowStatus};
 use crate::summary::{read, write};
 use crate::sweep::Sweep;
 use crate::text::{counted, number};
@@ -117,7 +117,7 @@ impl<'a> Session<'a> {
         let complaint = |it: &CellState| {
             Some(sampling::complaint(
                 &it.declared.cell,
-                it.sample.as_ref()?.stray?,
+                it.sample.as_ref()?.nondeterminism?,
             ))
         };
         for complaint in BTreeSet::from_iter(self.cells.states.iter().filter_map(complaint)) {
@@ -164,7 +164,7 @@ impl<'a> Session<'a> {
             Some(_) => RowStatus::Shard,
             None => RowStatus::Complete,
         };
-        let mut measured: Vec<Outcome> = self.cells.rows().map(|it| it.measured(status)).collect();
+        let mut measured: Vec<Measured> = self.cells.rows().map(|it| it.measured(status)).collect();
         if self.plan.shard.is_some() || (is_interrupted && status == RowStatus::Partial) {
             measured.iter_mut().for_each(|it| it.analysis = None);
         }

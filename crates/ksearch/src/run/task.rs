@@ -6,7 +6,7 @@ use super::job::Job;
 use crate::cell::Tuned;
 use crate::store::coverage::Coverage;
 use crate::summary::exact_analysis::ExactAnalysis;
-use crate::summary::outcome::{Outcome, RowStatus};
+use crate::summary::measured::{Measured, RowStatus};
 
 pub struct Task {
     pub job: Arc<Job>,
@@ -27,8 +27,8 @@ impl Task {
         }
     }
 
-    pub fn measured(&self, status: RowStatus) -> Outcome<'_> {
-        Outcome {
+    pub fn measured(&self, status: RowStatus) -> Measured<'_> {
+        Measured {
             cell: &self.job.cell,
             settings: &self.job.settings,
             solver: self.job.solver,

@@ -7,7 +7,7 @@ use super::task::Task;
 use crate::cell::{Axis, Ending, values_text};
 use crate::store::record::Record;
 use crate::summary::analysed::Analysed;
-use crate::summary::outcome::RowStatus;
+use crate::summary::measured::RowStatus;
 use crate::summary::{columns, write};
 
 const COLUMNS: [&str; 8] = [

@@ -74,7 +74,10 @@ impl Record {
             Self::Reset { .. } => format!("R {key:x}"),
             Self::Sample { sample, .. } => {
                 let mut body = format!("S {key:x}");
-                push(&mut body, &[or_dash(&sample.stray), &sample.secrets]);
+                push(
+                    &mut body,
+                    &[or_dash(&sample.nondeterminism), &sample.secrets],
+                );
                 push_list(&mut body, &sample.searches);
                 body
             }
@@ -156,7 +159,7 @@ impl Record {
             "R" => Some(Self::Reset { key }),
             "S" => {
                 let sample = Sample {
-                    stray: words.next(),
+                    nondeterminism: words.next(),
                     secrets: words.next()?,
                     searches: words.list(Words::next)?,
                 };

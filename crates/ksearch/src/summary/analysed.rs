@@ -6,16 +6,16 @@ use std::ops::Deref;
 use ksearch_core::floor::{self, Best, Kind};
 
 use super::error_rate::ErrorRate;
-use super::outcome::Outcome;
+use super::measured::Measured;
 
 pub struct Analysed<'a> {
-    measured: &'a Outcome<'a>,
+    measured: &'a Measured<'a>,
     error_rate: OnceCell<ErrorRate>,
     best_floor: OnceCell<Option<Best>>,
 }
 
 impl<'a> Analysed<'a> {
-    pub fn new(measured: &'a Outcome<'a>) -> Self {
+    pub fn new(measured: &'a Measured<'a>) -> Self {
         Self {
             measured,
             error_rate: OnceCell::new(),
@@ -51,7 +51,7 @@ impl<'a> Analysed<'a> {
 }
 
 impl<'a> Deref for Analysed<'a> {
-    type Target = Outcome<'a>;
+    type Target = Measured<'a>;
 
     fn deref(&self) -> &Self::Target {
         self.measured

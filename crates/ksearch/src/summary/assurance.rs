@@ -10,8 +10,8 @@ use super::names::Col;
 use super::row::Row;
 use crate::cell::{Origin, has_proof};
 use crate::summary::estimate::Estimate;
-use crate::text::cell::{Cell, Content};
 use crate::text::number;
+use crate::text::table_cell::{Content, TableCell};
 
 /// What shows that an error is at most δ, from the strongest down.
 ///
@@ -263,9 +263,9 @@ impl Row {
     }
 
     /// "0.004 [0.002, 0.007]", "< 0.0037" for an upper limit, or one number if it is exact.
-    pub(crate) fn error_cell(&self) -> Cell {
+    pub(crate) fn error_cell(&self) -> TableCell {
         let Estimate { value, low, high } = self.log10_limited_error();
-        Cell::from(match number::interval_of_powers(value, low, high) {
+        TableCell::from(match number::interval_of_powers(value, low, high) {
             [_, _, high] if self.has_only_a_limit() => Content::Limit(high),
             [value, low, high] if low == high => Content::Number(value),
             numbers => Content::Interval(numbers),

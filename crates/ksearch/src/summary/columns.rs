@@ -5,8 +5,8 @@ use ksearch_core::{Family, Problem, Solver, Walk, estimate, exact, floor};
 
 use super::analysed::Analysed;
 use super::error_rate::counted_interval;
+use super::measured::RowStatus;
 use super::names::Col;
-use super::outcome::RowStatus;
 use crate::text::number::{self, round_to};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

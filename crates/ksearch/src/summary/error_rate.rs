@@ -7,7 +7,7 @@ use ksearch_core::math::{self, exp, ln};
 use ksearch_core::stats::{Coin, Count, Interval};
 use strum::{EnumString, IntoStaticStr, VariantNames};
 
-use super::outcome::Outcome;
+use super::measured::Measured;
 use crate::cell::{EndedBy, Scoring};
 use crate::note::Note;
 use crate::summary::estimate::Estimate;
@@ -47,7 +47,7 @@ pub struct ErrorRate {
     pub warnings: Vec<Note>,
 }
 
-pub fn counted_interval(it: &Outcome) -> Interval {
+pub fn counted_interval(it: &Measured) -> Interval {
     match it.ended_by {
         _ if it.confirm.is_some() => Count::new(it.tally.failures, it.tally.trials).interval(),
         EndedBy::MaxFailures => Interval::stopped_at_failure(it.tally.failures, it.tally.trials),
@@ -98,7 +98,7 @@ pub fn may_hide_slowness(headroom: f64, failures: u64, ln_high: f64) -> bool {
 }
 
 /// How many standard deviations lie between the mean cost and the budget or the limit of rounds.
-fn headroom(it: &Outcome) -> f64 {
+fn headroom(it: &Measured) -> f64 {
     let (tally, rounds) = (it.tally, it.cell.series.method.round_limit(it.problem()));
     let at_round_limit = rounds as f64 * tally.queries_mean() / tally.rounds_mean();
     let limit = at_round_limit.min(it.cell.point.budget.map_or(f64::INFINITY, |it| it as f64));
@@ -106,7 +106,7 @@ fn headroom(it: &Outcome) -> f64 {
 }
 
 impl ErrorRate {
-    pub fn of(it: &Outcome) -> Self {
+    pub fn of(it: &Measured) -> Self {
         let (failures, trials) = (it.tally.failures, it.tally.trials);
         let interval = interval_after(Some(it.ended_by), failures, trials)
             .unwrap_or_else(|| counted_interval(it));
@@ -170,7 +170,7 @@ fn meeting(estimate: Estimate, count: Estimate) -> Estimate {
     }
 }
 
-fn measurement(it: &Outcome) -> Option<(ErrorMethod, Option<Caveat>, EstimatedError)> {
+fn measurement(it: &Measured) -> Option<(ErrorMethod, Option<Caveat>, EstimatedError)> {
     let (evidence, point) = (&it.tally.evidence, &it.cell.point);
     let by_posterior = || Scorer::new(it.problem(), point.family()).estimate(&evidence.scores);
     let (method, mut found): (_, EstimatedError) = match it.scoring() {
@@ -219,7 +219,7 @@ fn measurement(it: &Outcome) -> Option<(ErrorMethod, Option<Caveat>, EstimatedEr
 }
 
 /// What the user should know of the runs behind the estimate.
-fn remarks(it: &Outcome) -> Vec<Note> {
+fn remarks(it: &Measured) -> Vec<Note> {
     let (evidence, place) = (&it.tally.evidence, || it.cell.describe());
     let is_weighed =
         it.scoring() == Scoring::Tilted && it.solver.is_none_or(|it| !it.is_from_paper());

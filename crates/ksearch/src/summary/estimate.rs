@@ -1,4 +1,4 @@
-//! Outcome values with their 95% intervals: means, ratios and fitted slopes.
+//! Measured values with their 95% intervals: means, ratios and fitted slopes.
 
 use ksearch_core::math::{exp, hypot, ln, square};
 use ksearch_core::stats::student_quantile;

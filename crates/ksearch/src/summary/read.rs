@@ -9,8 +9,8 @@ use ksearch_core::{Problem, math};
 
 use super::columns::{self, Column, Kind};
 use super::error_rate::interval_after;
+use super::measured::RowStatus;
 use super::names::Col;
-use super::outcome::RowStatus;
 use super::row::{Header, tell_apart};
 use super::sheet::{Parsed, Sheet, find_header};
 use super::{ErrorMethod, Row, SolverKind, migrate};

@@ -7,8 +7,8 @@ use rayon::prelude::*;
 
 use super::analysed::Analysed;
 use super::columns::{self, Column, Kind};
+use super::measured::Measured;
 use super::names;
-use super::outcome::Outcome;
 use crate::cell::Value;
 use crate::error::{IoContext, Result};
 use crate::note::Note;
@@ -53,14 +53,14 @@ fn setting(cell: &Analysed, name: &str) -> String {
 }
 
 /// The table, and any warnings about its rows.
-pub fn summary(cells: &[Outcome], pool: &ThreadPool) -> Result<(String, Vec<Note>)> {
+pub fn summary(cells: &[Measured], pool: &ThreadPool) -> Result<(String, Vec<Note>)> {
     let (mut table, mut warnings) = (Vec::new(), Vec::new());
     write(cells, pool, &mut table, &mut warnings).doing(|| "cannot make the table".to_owned())?;
     Ok((String::from_utf8(table).unwrap_or_default(), warnings))
 }
 
 fn write(
-    cells: &[Outcome],
+    cells: &[Measured],
     pool: &ThreadPool,
     out: &mut Vec<u8>,
     warnings: &mut Vec<Note>,
@@ -73,7 +73,7 @@ fn write(
         .map(|column| names::heading(column.name, &parameters));
     csv.write_record(ours.chain(parameters.iter().map(|&name| name.to_owned())))?;
     for some in cells.chunks(ROWS_AT_ONCE) {
-        let row = |measured: &Outcome| {
+        let row = |measured: &Measured| {
             let cell = Analysed::new(measured);
             let mut fields = fields(&columns, &cell);
             fields.extend(parameters.iter().map(|name| setting(&cell, name)));
@@ -89,9 +89,9 @@ fn write(
 }
 
 /// The parameters of users' solvers and families that need a column of their own.
-fn parameter_names<'c>(cells: &'c [Outcome]) -> Vec<&'c str> {
+fn parameter_names<'c>(cells: &'c [Measured]) -> Vec<&'c str> {
     let (mut names, constants) = (Vec::new(), ksearch_core::Solver::constant_names());
-    for Outcome { cell, .. } in cells {
+    for Measured { cell, .. } in cells {
         let of_solver = cell.series.method.parameters().iter().map(|it| &it.0);
         for name in of_solver.chain(cell.point.instance.parameters.iter().map(|it| &it.0)) {
             if !names.contains(&name.as_str()) && !constants.contains(&name.as_str()) {

@@ -122,7 +122,7 @@ impl Names<'_> {
         let kind = table
             .read("kind", |field| field.option(&kinds))?
             .unwrap_or(Asked::Lines);
-        refuse_stray_keys(&table, kind)?;
+        refuse_misplaced_keys(&table, kind)?;
         let (kind, x_default, y_default) = match kind {
             Asked::Heatmap => (
                 FigureKind::Heatmap(self.axis(&table, Z, Some("queries"))?),
@@ -293,11 +293,11 @@ impl Names<'_> {
             "to",
         ])?;
         let formula = table.require("formula", "`formula = \"k^3 log n\"`")?;
-        let stray = ["fit", "intercept", "solver", "from", "to"]
+        let misplaced = ["fit", "intercept", "solver", "from", "to"]
             .into_iter()
             .find_map(|key| table.get(key));
-        if let (Some(stray), false) = (stray, matches!(figure, FigureKind::Lines)) {
-            return Err(stray.error("only the curves of a `lines` figure have this; remove it"));
+        if let (Some(misplaced), false) = (misplaced, matches!(figure, FigureKind::Lines)) {
+            return Err(misplaced.error("only the curves of a `lines` figure have this; remove it"));
         }
         let kind = self.curve_kind(formula, table.read("fit", Field::flag)?, figure)?;
         let kind = match (kind, table.get("intercept")) {
@@ -340,15 +340,17 @@ impl Names<'_> {
     }
 }
 
-fn refuse_stray_keys(table: &Section, kind: Asked) -> Result<()> {
-    if let (Some(stray), false) = (
+fn refuse_misplaced_keys(table: &Section, kind: Asked) -> Result<()> {
+    if let (Some(misplaced), false) = (
         Z.iter().find_map(|key| table.get(key)),
         kind == Asked::Heatmap,
     ) {
-        return Err(stray.error("only a heat map has this; add `kind = \"heatmap\"`, or remove it"));
+        return Err(
+            misplaced.error("only a heat map has this; add `kind = \"heatmap\"`, or remove it")
+        );
     }
-    if let (Some(stray), Asked::Cdf) = (table.get("y"), kind) {
-        return Err(stray.error(
+    if let (Some(misplaced), Asked::Cdf) = (table.get("y"), kind) {
+        return Err(misplaced.error(
             "the y of a cdf is the share of trials; remove the key, and put any formula in `x`",
         ));
     }

@@ -9,6 +9,7 @@ mod grid;
 mod instances;
 mod listed;
 mod parameters;
+mod range;
 mod recipe;
 #[doc(hidden)]
 pub mod secrets_file;
@@ -16,7 +17,6 @@ mod solvers;
 mod source;
 #[doc(hidden)]
 pub mod style;
-mod tuned;
 mod values;
 
 use std::cell::RefCell;

@@ -170,7 +170,7 @@ impl Recipe {
     }
 }
 
-/// Where each key belongs, for the message on one that has strayed.
+/// Where each key belongs, for the message on one that is misplaced.
 fn homes() -> Vec<Home> {
     let home = |keys, place| Home { keys, place };
     vec![

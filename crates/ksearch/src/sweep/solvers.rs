@@ -6,9 +6,11 @@ use std::time::Duration;
 use ksearch_core::{Problem, Solver};
 
 use super::parameters::{self, Parameters};
+use super::range::RangeSpec;
 use super::source::{Field, Section};
-use super::tuned::Tuned;
-use crate::cell::{CustomSolver, FAMILY_PRIOR, Guarantee, Label, Method, Program, Series, Tuning};
+use crate::cell::{
+    CustomSolver, FAMILY_PRIOR, Guarantee, Label, Method, Program, Series, TuningMethod,
+};
 use crate::error::Result;
 
 const FUNCTION_KEYS: [&str; 4] = ["function", "revision", "parameters", "max_rounds"];
@@ -30,7 +32,7 @@ pub struct Block<'a> {
     label: Option<String>,
     method: Method,
     guarantee: Option<Guarantee>,
-    tuned: Option<Tuned<'a>>,
+    tuned: Option<RangeSpec<'a>>,
     pub parameters: Parameters<'a>,
 }
 
@@ -41,7 +43,7 @@ impl<'a> Block<'a> {
         let method = method(&table)?;
         let guarantees = [Guarantee::Family, Guarantee::EverySecret].map(|it| (it.name(), it));
         let guarantee = table.read("constants", |field| field.option(&guarantees))?;
-        refuse_stray_keys(&table, &method, guarantee.is_some())?;
+        refuse_misplaced_keys(&table, &method, guarantee.is_some())?;
         let (fields, defaults): (Vec<Field>, _) = match &method {
             Method::BuiltIn(solver) => {
                 let defaults = solver.constants();
@@ -50,7 +52,7 @@ impl<'a> Block<'a> {
             }
             Method::External(_) | Method::Custom(_) => (parameters::fields(&table)?, Vec::new()),
         };
-        let tuned = table.read("tune", Tuned::parse)?;
+        let tuned = table.read("tune", RangeSpec::parse)?;
         let tuned_field = tuned.as_ref().map(|it| &it.field);
         tuned_field.map_or(Ok(()), |it| check_tuned(it, &fields, &method))?;
         let parameters =
@@ -88,7 +90,7 @@ impl<'a> Block<'a> {
 
     /// Whether its series differ from point to point.
     pub fn follows_axes(&self) -> bool {
-        self.parameters.follow_axes() || self.tuned.as_ref().is_some_and(Tuned::follows_axes)
+        self.parameters.follow_axes() || self.tuned.as_ref().is_some_and(RangeSpec::follows_axes)
     }
 
     /// The label of series `index`, which is the same at every point.
@@ -120,11 +122,13 @@ impl<'a> Block<'a> {
             .tuned
             .as_ref()
             .map(|it| it.at(problem, self.parameters.followers(index)));
-        let range = range.transpose()?.map(|it| Tuning::Range(Arc::new(it)));
+        let range = range
+            .transpose()?
+            .map(|it| TuningMethod::Range(Arc::new(it)));
         Ok(Series {
             label: self.label(index)?,
             method,
-            tuning: range.or(self.guarantee.map(Tuning::Exact)),
+            tuning: range.or(self.guarantee.map(TuningMethod::Exact)),
         })
     }
 }
@@ -188,7 +192,7 @@ fn max_rounds(block: &Section) -> Result<Option<u64>> {
     block.read("max_rounds", |field| field.count(1..=u64::MAX))
 }
 
-fn refuse_stray_keys(table: &Section, method: &Method, has_constants: bool) -> Result<()> {
+fn refuse_misplaced_keys(table: &Section, method: &Method, has_constants: bool) -> Result<()> {
     let is_exact = has_constants && method.solver().is_some_and(|it| it.is_from_paper());
     let mut own: Vec<&str> = match method {
         _ if is_exact => vec!["constants"],
@@ -199,16 +203,16 @@ fn refuse_stray_keys(table: &Section, method: &Method, has_constants: bool) -> R
     own.extend(matches!(method, Method::BuiltIn(Solver::Bayes(_))).then_some("prior"));
     own.extend((!is_exact).then_some("tune"));
     own.extend(["kind", "label"]);
-    let Some(stray) = table
+    let Some(misplaced) = table
         .fields
         .iter()
         .find(|field| !own.contains(&field.key.as_str()))
     else {
         return Ok(());
     };
-    let (key, kind) = (stray.key.as_str(), method.kind());
+    let (key, kind) = (misplaced.key.as_str(), method.kind());
     let is_constant = Solver::constant_names().contains(&key);
-    Err(stray.error(match method {
+    Err(misplaced.error(match method {
         _ if key == "constants" => {
     "this serves the paper's solvers; for another, write `tune = { margin = [0.5, 8] }` with a parameter of its own".to_owned()
 }

@@ -208,12 +208,12 @@ impl<'a> Field<'a> {
     /// A table whose keys must all be among `known`.
     pub fn table(&self, known: &[&str]) -> Result<Section<'a>> {
         let fields = self.entries()?;
-        if let Some(stray) = fields
+        if let Some(misplaced) = fields
             .iter()
             .find(|field| !known.contains(&field.key.as_str()))
         {
-            let remedy = self.source.remedy_for_key(&stray.key, known);
-            return Err(stray.error(format!("unknown key here; {remedy}")));
+            let remedy = self.source.remedy_for_key(&misplaced.key, known);
+            return Err(misplaced.error(format!("unknown key here; {remedy}")));
         }
         Ok(Section {
             whole: self.clone(),

@@ -1,7 +1,7 @@
 //! Text and numbers that pdflatex sets as they are, with no package.
 
-use super::cell::{Cell, Content};
 use super::number::Numeral;
+use super::table_cell::{Content, TableCell};
 use ksearch_core::math::pow;
 
 const GREEK: [&str; 25] = [
@@ -102,7 +102,7 @@ pub fn text(text: &str) -> String {
 }
 
 /// A cell of a numeric column, as the part before its decimal point and the rest. Its mark is raised.
-pub fn halves(cell: &Cell) -> [String; 2] {
+pub fn halves(cell: &TableCell) -> [String; 2] {
     let halves = match &cell.content {
         Content::Empty | Content::Text(_) => Default::default(),
         Content::Number(number) => math(number),

@@ -1,10 +1,10 @@
 //! Reading and writing text for people.
 
-pub mod cell;
 pub mod decode;
 pub mod latex;
 pub mod number;
 pub mod table;
+pub mod table_cell;
 
 /// The form in which names are compared: stray spaces and capitals do not count.
 pub fn normal_name(name: &str) -> String {

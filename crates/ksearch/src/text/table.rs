@@ -3,8 +3,8 @@
 use comfy_table::{CellAlignment, presets};
 use html_escape::encode_text;
 
-use super::cell::{Cell, Content};
 use super::latex;
+use super::table_cell::{Content, TableCell};
 
 /// The language that a table is written in.
 ///
@@ -30,7 +30,7 @@ pub enum Markup {
 #[derive(Debug)]
 pub struct Table {
     header: Vec<String>,
-    rows: Vec<Vec<Cell>>,
+    rows: Vec<Vec<TableCell>>,
 }
 
 impl Table {
@@ -41,7 +41,7 @@ impl Table {
         }
     }
 
-    pub fn push(&mut self, row: Vec<Cell>) {
+    pub fn push(&mut self, row: Vec<TableCell>) {
         self.rows.push(row);
     }
 
@@ -69,7 +69,7 @@ impl Table {
     fn lines(&self) -> impl Iterator<Item = Vec<String>> {
         self.rows
             .iter()
-            .map(|row| row.iter().map(Cell::to_string).collect())
+            .map(|row| row.iter().map(TableCell::to_string).collect())
     }
 
     pub fn terminal(&self) -> String {
@@ -118,7 +118,7 @@ impl Table {
             true => format!("\\multicolumn{{2}}{{c}}{{{}}}", latex::text(name)),
             false => latex::text(name),
         };
-        let set = |(cell, &is_split): (&Cell, &bool)| match is_split {
+        let set = |(cell, &is_split): (&TableCell, &bool)| match is_split {
             true => latex::halves(cell).join("&"),
             false => latex::text(&cell.to_string()),
         };

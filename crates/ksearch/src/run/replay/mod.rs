@@ -11,10 +11,10 @@ use std::path::{Path, PathBuf};
 use self::report::Diagnosis;
 pub use self::report::Replayed;
 use super::job::{Job, Role};
+use super::observer::{Observer, Stretch};
 use super::plan::{self, Plan};
 use super::search::{Environment, Solvers};
 use super::trial::{Plain, Trials};
-use super::witness::{Stretch, Witness};
 use crate::cancel::Cancel;
 use crate::cell::{Cell, Dimension, Ending, Method, describe_problem};
 use crate::error::{Error, IoContext, Result};
@@ -166,20 +166,20 @@ impl<'r> Replay<'r> {
             }
         };
         let secret = Trials::new(job, &mut solvers).secret(number)?;
-        let mut witness = Box::new(Witness::new(&row.problem, secret));
-        witness.transcript = self
+        let mut observer = Box::new(Observer::new(&row.problem, secret));
+        observer.transcript = self
             .transcript
             .as_deref()
             .map(begin_transcript)
             .transpose()?;
-        witness.batches = self.keeps_batches.then(Vec::new);
-        solvers.witness = Some(witness);
+        observer.batches = self.keeps_batches.then(Vec::new);
+        solvers.observer = Some(observer);
         let plain = run(number, &mut solvers)?;
-        let mut witness = solvers
-            .witness
+        let mut observer = solvers
+            .observer
             .take()
             .ok_or(Error::Program("it was stopped".to_owned()))?;
-        if let Some((file, path)) = witness.transcript.as_mut().zip(self.transcript.as_deref()) {
+        if let Some((file, path)) = observer.transcript.as_mut().zip(self.transcript.as_deref()) {
             file.flush().or_cannot("write", path)?;
         }
         if self.seeks_failure && plain.trial.ending == Ending::Solved {
@@ -187,7 +187,7 @@ impl<'r> Replay<'r> {
                 "trial {number} failed in the run, and is solved now"
             ));
         }
-        Ok(self.describe(row, job, number, plain, *witness))
+        Ok(self.describe(row, job, number, plain, *observer))
     }
 
     fn first_failure(
@@ -327,7 +327,7 @@ impl<'r> Replay<'r> {
         job: &Job,
         number: u64,
         plain: Plain,
-        mut witness: Witness,
+        mut observer: Observer,
     ) -> Replayed {
         let Plain {
             secret,
@@ -345,7 +345,7 @@ impl<'r> Replay<'r> {
         }
         let diagnosis = match trial.ending {
             Ending::Solved => Diagnosis::default(),
-            _ => Diagnosis::new(&expected, output.as_deref(), witness.unlikely()),
+            _ => Diagnosis::new(&expected, output.as_deref(), observer.unlikely()),
         };
         let answers = |it: &Stretch| Visit {
             query: it.first_query,
@@ -362,7 +362,7 @@ impl<'r> Replay<'r> {
                     row.instance,
                     typeset(&describe_problem(&row.problem))
                 ),
-                samples: &witness.trace.samples(),
+                samples: &observer.trace.samples(),
                 queries: trial.queries,
                 first_point: 1.0,
                 values: secret.values(),
@@ -380,7 +380,7 @@ impl<'r> Replay<'r> {
                 .iter()
                 .filter_map(|it| it.returned)
                 .collect(),
-            answers: witness
+            answers: observer
                 .visits
                 .iter()
                 .filter(|it| it.queries > 0)
@@ -397,7 +397,7 @@ impl<'r> Replay<'r> {
             rounds: trial.rounds,
             outcome: trial.ending.name(),
             trial: number,
-            batches: witness.batches.unwrap_or_default(),
+            batches: observer.batches.unwrap_or_default(),
             diagnosis,
         }
     }

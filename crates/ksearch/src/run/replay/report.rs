@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use crate::cell::{Ending, values_text};
 use crate::figure::Figure;
-use crate::run::witness::{Batch, Stretch};
+use crate::run::observer::{Batch, Stretch};
 use crate::text::counted;
 use crate::text::number::{grouped, round_to, short};
 

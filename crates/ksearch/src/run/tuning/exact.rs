@@ -5,7 +5,7 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 
 use ksearch_core::tune;
 
-use crate::cell::{Cell, Guarantee, Tuned, Tuning, TuningStatus};
+use crate::cell::{Cell, Guarantee, Tuned, TuningMethod, TuningStatus};
 use crate::error::{Error, Result};
 use crate::run::event::Event;
 use crate::run::job::Job;
@@ -25,7 +25,7 @@ pub fn search_all(
     let jobs = jobs
         .into_iter()
         .filter_map(|job| match job.cell.series.tuning {
-            Some(Tuning::Exact(guarantee)) => Some((job, guarantee)),
+            Some(TuningMethod::Exact(guarantee)) => Some((job, guarantee)),
             _ => None,
         });
     // Cells that differ only in their budget share one search.

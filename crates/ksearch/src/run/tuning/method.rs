@@ -28,7 +28,7 @@ const MOST_PROBES: usize = 100;
 
 /// What a probe found.
 #[derive(Clone, Copy, Debug)]
-pub struct Reading {
+pub struct ProbeResult {
     pub value: f64,
     pub is_counted: bool,
     /// An estimate stands as the count that would be as precise.
@@ -38,7 +38,7 @@ pub struct Reading {
     pub queries: Estimate,
 }
 
-impl Reading {
+impl ProbeResult {
     fn error(&self) -> f64 {
         self.failures / self.trials
     }
@@ -60,9 +60,9 @@ pub fn most_searches(delta: f64) -> f64 {
     }
 }
 
-pub fn next(range: &TunedRange, delta: f64, may_count: bool, readings: &[Reading]) -> Step {
+pub fn next(range: &TunedRange, delta: f64, may_count: bool, results: &[ProbeResult]) -> Step {
     let by = |is_counted| {
-        let own: Vec<Reading> = readings
+        let own: Vec<ProbeResult> = results
             .iter()
             .copied()
             .filter(|it| it.is_counted == is_counted)
@@ -75,7 +75,7 @@ pub fn next(range: &TunedRange, delta: f64, may_count: bool, readings: &[Reading
     }
 }
 
-fn search(range: &TunedRange, delta: f64, is_counted: bool, readings: &[Reading]) -> Step {
+fn search(range: &TunedRange, delta: f64, is_counted: bool, results: &[ProbeResult]) -> Step {
     let probe = |value, is_near: bool| {
         let most = FIRST_TRIALS.max((PROBE_TRIALS / delta) as u64);
         match is_counted {
@@ -90,14 +90,14 @@ fn search(range: &TunedRange, delta: f64, is_counted: bool, readings: &[Reading]
             false => Step::Estimate(value, ESTIMATE_TRIALS[usize::from(is_near)]),
         }
     };
-    let [cheapest, safest, ..] = readings else {
-        return probe(range.ends[readings.len()], false);
+    let [cheapest, safest, ..] = results else {
+        return probe(range.ends[results.len()], false);
     };
-    let is_near = |it: &Reading| (delta / WINDOW..delta * WINDOW).contains(&it.error());
-    let is_on_line = |it: &Reading| it.is_settled && is_near(it);
-    let on_line: Vec<Reading> = readings.iter().copied().filter(is_on_line).collect();
+    let is_near = |it: &ProbeResult| (delta / WINDOW..delta * WINDOW).contains(&it.error());
+    let is_on_line = |it: &ProbeResult| it.is_settled && is_near(it);
+    let on_line: Vec<ProbeResult> = results.iter().copied().filter(is_on_line).collect();
     let line = Line::through(&on_line);
-    let is_safe = |it: &&Reading| match line.as_ref().filter(|_| is_on_line(it)) {
+    let is_safe = |it: &&ProbeResult| match line.as_ref().filter(|_| is_on_line(it)) {
         Some(line) => line.error_at(it) <= AIM * delta && it.error() <= delta,
         None => it.error() <= AIM * delta,
     };
@@ -105,7 +105,7 @@ fn search(range: &TunedRange, delta: f64, is_counted: bool, readings: &[Reading]
     {
         return Step::Done(Err(Untunable::Reversed));
     }
-    let Some(high) = readings
+    let Some(high) = results
         .iter()
         .filter(is_safe)
         .map(|it| it.value)
@@ -117,7 +117,7 @@ fn search(range: &TunedRange, delta: f64, is_counted: bool, readings: &[Reading]
             false => Err(Untunable::Exceeds),
         });
     };
-    let below = readings.iter().map(|it| it.value).filter(|&it| it < high);
+    let below = results.iter().map(|it| it.value).filter(|&it| it < high);
     let Some(low) = below.reduce(f64::max) else {
         return Step::Done(if cheapest.is_settled {
             Ok(high)
@@ -127,15 +127,15 @@ fn search(range: &TunedRange, delta: f64, is_counted: bool, readings: &[Reading]
     };
     let (middle, spent) = (
         range.middle(low, high),
-        readings.iter().map(|it| it.trials).sum::<f64>(),
+        results.iter().map(|it| it.trials).sum::<f64>(),
     );
-    let may_go_on = readings.len() < MOST_PROBES && (!is_counted || spent < ALL_TRIALS / delta);
+    let may_go_on = results.len() < MOST_PROBES && (!is_counted || spent < ALL_TRIALS / delta);
     if may_go_on && low < middle && middle < high && high > RESOLUTION * low {
         return probe(middle, high < NEAR * low);
     }
-    let bears = |it: &&Reading| it.value == low || it.value == high || is_near(it);
-    let (settled, unsettled): (Vec<&Reading>, Vec<&Reading>) =
-        readings.iter().filter(bears).partition(|it| it.is_settled);
+    let bears = |it: &&ProbeResult| it.value == low || it.value == high || is_near(it);
+    let (settled, unsettled): (Vec<&ProbeResult>, Vec<&ProbeResult>) =
+        results.iter().filter(bears).partition(|it| it.is_settled);
     Step::Done(if settled.len() > unsettled.len() {
         Ok(high)
     } else {
@@ -152,19 +152,19 @@ struct Line {
 }
 
 impl Line {
-    /// The likeliest one, from three readings on.
-    fn through(readings: &[Reading]) -> Option<Self> {
+    /// The likeliest one, from three results on.
+    fn through(results: &[ProbeResult]) -> Option<Self> {
         let flat = Self {
-            queries: readings.get(2)?.queries.value,
+            queries: results.get(2)?.queries.value,
             error: 1.0,
             exponent: 0.0,
         };
         // The total of some failures, and the mean ln(queries) at which they fall.
-        let weigh = |failures: &dyn Fn(&Reading) -> f64| {
-            let total: f64 = readings.iter().map(failures).sum();
+        let weigh = |failures: &dyn Fn(&ProbeResult) -> f64| {
+            let total: f64 = results.iter().map(failures).sum();
             (
                 total,
-                readings
+                results
                     .iter()
                     .map(|it| failures(it) * ln(it.queries.value))
                     .sum::<f64>()
@@ -191,7 +191,7 @@ impl Line {
         })
     }
 
-    fn error_at(self, reading: &Reading) -> f64 {
-        self.error * pow(reading.queries.value / self.queries, self.exponent)
+    fn error_at(self, result: &ProbeResult) -> f64 {
+        self.error * pow(result.queries.value / self.queries, self.exponent)
     }
 }

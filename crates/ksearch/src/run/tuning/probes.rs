@@ -2,7 +2,7 @@
 
 use ksearch_core::math::{ln, pow, square};
 
-use super::method::{self, Reading, Step};
+use super::method::{self, ProbeResult, Step};
 use crate::cell::{Limits, Tuned, TunedRange, TuningStatus, Untunable};
 use crate::error::{Error, Result};
 use crate::run::job::{Job, Role};
@@ -10,11 +10,11 @@ use crate::run::task::Task;
 use crate::store::coverage::{Coverage, Span};
 use crate::summary::error_rate::{Caveat, ErrorRate};
 use crate::summary::estimate::Estimate;
-use crate::summary::outcome::RowStatus;
+use crate::summary::measured::RowStatus;
 
 #[derive(Default)]
 pub struct Probes {
-    finished: Vec<Reading>,
+    finished: Vec<ProbeResult>,
     pub current: Option<Task>,
     /// Stored trials of later probes, each with its probe's number.
     stored: Vec<(u8, Span)>,
@@ -47,7 +47,7 @@ impl Probes {
         {
             if let Some(probe) = self.current.take() {
                 self.finished
-                    .push(Error::catching_panics(|| Ok(reading(&probe)))?);
+                    .push(Error::catching_panics(|| Ok(result_of(&probe)))?);
             }
             let (value, trials, confirm) =
                 match method::next(range, problem.delta(), may_count, &self.finished) {
@@ -83,9 +83,9 @@ impl Probes {
     }
 }
 
-fn reading(probe @ Task { job, coverage, .. }: &Task) -> Reading {
+fn result_of(probe @ Task { job, coverage, .. }: &Task) -> ProbeResult {
     let tally = &coverage.done;
-    let count = Reading {
+    let count = ProbeResult {
         value: job.variant.tuned()[0],
         is_counted: coverage.limits.confirm.is_some(),
         failures: tally.failures as f64,
@@ -107,11 +107,11 @@ fn reading(probe @ Task { job, coverage, .. }: &Task) -> Reading {
     // A count of f failures knows ln(error) to ±2/√f.
     let failures = square(2.0 / ln(value / low)).clamp(1.0, 400.0);
     match value {
-        0.0 => Reading {
+        0.0 => ProbeResult {
             is_settled,
             ..count
         },
-        _ => Reading {
+        _ => ProbeResult {
             failures,
             trials: failures / value,
             is_settled,

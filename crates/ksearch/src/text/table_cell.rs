@@ -17,13 +17,13 @@ pub enum Content {
 }
 
 #[derive(Clone, Debug, Default)]
-pub struct Cell {
+pub struct TableCell {
     pub content: Content,
     /// What follows it, such as the mark of a footnote.
     pub mark: &'static str,
 }
 
-impl Cell {
+impl TableCell {
     pub fn is_text(&self) -> bool {
         matches!(self.content, Content::Text(_))
     }
@@ -33,13 +33,13 @@ impl Cell {
     }
 }
 
-impl From<Content> for Cell {
+impl From<Content> for TableCell {
     fn from(content: Content) -> Self {
         Self { content, mark: "" }
     }
 }
 
-impl From<&str> for Cell {
+impl From<&str> for TableCell {
     fn from(text: &str) -> Self {
         (!text.is_empty())
             .then(|| Content::Text(text.to_owned()))
@@ -47,31 +47,31 @@ impl From<&str> for Cell {
     }
 }
 
-impl From<Numeral> for Cell {
+impl From<Numeral> for TableCell {
     fn from(number: Numeral) -> Self {
         Content::Number(number).into()
     }
 }
 
-impl From<f64> for Cell {
+impl From<f64> for TableCell {
     fn from(value: f64) -> Self {
         Numeral::short(value).into()
     }
 }
 
-impl From<u64> for Cell {
+impl From<u64> for TableCell {
     fn from(count: u64) -> Self {
         Numeral::count(count.into()).into()
     }
 }
 
-impl<T: Into<Cell>> From<Option<T>> for Cell {
+impl<T: Into<TableCell>> From<Option<T>> for TableCell {
     fn from(value: Option<T>) -> Self {
         value.map(Into::into).unwrap_or_default()
     }
 }
 
-impl fmt::Display for Cell {
+impl fmt::Display for TableCell {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.content {
             Content::Empty => Ok(()),

@@ -23,7 +23,7 @@ impl RowStatus {
     }
 }
 
-pub struct Outcome<'a> {
+pub struct Measured<'a> {
     pub cell: &'a Cell,
     pub settings: &'a Settings,
     /// With its tuned constants. `None` for a solver that is not built in.
@@ -41,7 +41,7 @@ pub struct Outcome<'a> {
     pub status: RowStatus,
 }
 
-impl<'a> Outcome<'a> {
+impl<'a> Measured<'a> {
     pub fn problem(&self) -> &Problem {
         &self.cell.point.problem
     }

@@ -7,13 +7,13 @@ use crate::cell::{Axis, Name, TunedRange, describe_problem};
 use crate::error::Result;
 use crate::expr::{Expr, Number};
 
-pub struct Tuned<'a> {
+pub struct RangeSpec<'a> {
     pub field: Field<'a>,
     ends: [Expr; 2],
     has_point: bool,
 }
 
-impl<'a> Tuned<'a> {
+impl<'a> RangeSpec<'a> {
     pub fn parse(table: &Field<'a>) -> Result<Self> {
         let [field] = <[Field; 1]>::try_from(table.entries()?).map_err(|_| {
             table.error("name one parameter, as in { margin = [0.5, 8] }; give any others a list of values, and each combination is tuned for itself")

@@ -88,7 +88,7 @@ impl RunningSum {
     }
 }
 
-pub struct Witness {
+pub struct Observer {
     problem: Problem,
     secret: Secret,
     pub trace: Trace,
@@ -113,7 +113,7 @@ struct Seen {
     last_point: u64,
 }
 
-impl Witness {
+impl Observer {
     pub fn new(problem: &Problem, secret: Secret) -> Self {
         Self {
             problem: *problem,
@@ -240,7 +240,7 @@ fn chance(problem: &Problem, level: u64, queries: u64, threshold: u64, is_reache
     })
 }
 
-impl Listener for Witness {
+impl Listener for Observer {
     fn hear(&mut self, heard: &[Heard], times: u64) -> Result<(), OracleError> {
         self.trace.hear(heard, times)?;
         // A routine may stand for very many batches, which only a list needs one by one.
