@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use ksearch::internal::front::Packed;
 use ksearch::{Compare, Markup};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -20,7 +21,8 @@ fn markup(name: &str) -> PyResult<Markup> {
     }
 }
 
-type Packed = (
+/// The form in which releases have pickled a result.
+type Pickled = (
     (String, u64),
     Option<String>,
     Option<PathBuf>,
@@ -43,14 +45,22 @@ impl Results {
 
     /// For `pickle`.
     #[new]
-    fn unpacked(packed: Packed) -> PyResult<Self> {
+    fn unpacked(((table, format), sweep_text, folder, paces): Pickled) -> PyResult<Self> {
+        let packed = Packed {
+            table,
+            format,
+            sweep_text,
+            folder,
+            paces,
+        };
         ksearch::Results::unpacked(packed)
             .map(Self)
             .map_err(exception)
     }
 
-    fn __getnewargs__(&self) -> (Packed,) {
-        (self.0.packed(),)
+    fn __getnewargs__(&self) -> (Pickled,) {
+        let it = self.0.packed();
+        (((it.table, it.format), it.sweep_text, it.folder, it.paces),)
     }
 
     fn plot(&self, block: &str) -> PyResult<(Figure, Vec<Told>)> {

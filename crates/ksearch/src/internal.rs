@@ -17,6 +17,7 @@ pub mod solve {
 /// For the command and the Python package, which tell notes apart and spell remedies in their own way.
 pub mod front {
     pub use crate::note::{Kind, Note, Spelling};
+    pub use crate::results::Packed;
     pub use crate::run::merge_noting;
 }
 

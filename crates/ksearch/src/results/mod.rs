@@ -12,7 +12,7 @@ use crate::error::{Error, Result};
 use crate::figure::{self, Figure};
 use crate::note::{Note, Notes, as_lines};
 use crate::store::folder::{Folder, RUNNING, SUMMARY, SWEEP};
-use crate::store::manifest::{Manifest, Status};
+use crate::store::manifest::{FORMAT, Manifest, Status};
 use crate::store::{pace, previous};
 use crate::summary::{Row, read};
 use crate::sweep::Recipe;
@@ -20,13 +20,16 @@ use crate::sweep::figure_spec::Presentation;
 use crate::text::grouped_by;
 use crate::{text, threads};
 
-/// A result's table with its format, its sweep, its folder and the pace of each row.
-pub type Packed = (
-    (String, u64),
-    Option<String>,
-    Option<PathBuf>,
-    Vec<Option<f64>>,
-);
+/// All that a result was made from.
+pub struct Packed {
+    /// The text of summary.csv, and the format that wrote it.
+    pub table: String,
+    pub format: u64,
+    pub sweep_text: Option<String>,
+    pub folder: Option<PathBuf>,
+    /// The seconds that a search took in each row.
+    pub paces: Vec<Option<f64>>,
+}
 
 /// The rows and the figures of a run or of a result folder. It prints as the table of
 /// `ksearch run`, and serialises as that command's JSON.
@@ -48,7 +51,8 @@ pub struct Results {
     pub(crate) rows: Vec<Row>,
     pub(crate) presentation: Presentation,
     /// The text of its table, and the format that wrote it.
-    pub(crate) source: (String, u64),
+    pub(crate) table: String,
+    format: u64,
     /// The sweep file, if there is one.
     pub(crate) sweep_text: Option<String>,
     /// The figures that have just been written, relative to the folder.
@@ -81,9 +85,10 @@ impl Results {
 
     fn of_table(folder: &Path) -> Result<Self> {
         let notes = RefCell::new(Vec::new());
-        let (rows, source) = read_table(folder, &|note| notes.borrow_mut().push(note))?;
+        let (rows, (table, format)) = read_table(folder, &|note| notes.borrow_mut().push(note))?;
         let mut results = Self {
-            source,
+            table,
+            format,
             ..Self::new(Some(folder), rows, Presentation::default())
         };
         results.is_finished = results.is_complete();
@@ -133,7 +138,8 @@ impl Results {
             name: text::one_line(&name.to_string_lossy()),
             rows,
             presentation,
-            source: Default::default(),
+            table: String::new(),
+            format: FORMAT,
             sweep_text: None,
             figure_files: Vec::new(),
             is_finished: false,
@@ -197,25 +203,27 @@ impl Results {
     /// All that it was made from, to be sent to another process. Not promised.
     #[doc(hidden)]
     pub fn packed(&self) -> Packed {
-        (
-            self.source.clone(),
-            self.sweep_text.clone(),
-            self.folder.clone(),
-            self.rows.iter().map(|row| row.pace).collect(),
-        )
+        Packed {
+            table: self.table.clone(),
+            format: self.format,
+            sweep_text: self.sweep_text.clone(),
+            folder: self.folder.clone(),
+            paces: self.rows.iter().map(|row| row.pace).collect(),
+        }
     }
 
     /// The reverse, which needs no file.
     #[doc(hidden)]
-    pub fn unpacked((source, sweep_text, folder, paces): Packed) -> Result<Self> {
-        let mut rows = read::parse(&source.0, Path::new(SUMMARY), source.1, &|_| {})?;
-        for (row, pace) in rows.iter_mut().zip(paces) {
+    pub fn unpacked(packed: Packed) -> Result<Self> {
+        let mut rows = read::parse(&packed.table, Path::new(SUMMARY), packed.format, &|_| {})?;
+        for (row, pace) in rows.iter_mut().zip(packed.paces) {
             row.pace = pace;
         }
         let mut results = Self {
-            source,
-            sweep_text,
-            ..Self::new(folder.as_deref(), rows, Presentation::default())
+            table: packed.table,
+            format: packed.format,
+            sweep_text: packed.sweep_text,
+            ..Self::new(packed.folder.as_deref(), rows, Presentation::default())
         };
         if let Some(text) = &results.sweep_text {
             results.presentation = Recipe::of_text(text).presentation(&results.labels())?.0;

@@ -124,7 +124,7 @@ impl Output {
         let mut folder = self.folder;
         // A comparison of the earlier table would pass for one of this.
         figure::remove_comparison(folder.path())?;
-        folder.write(SUMMARY, |file| file.write_all(results.source.0.as_bytes()))?;
+        folder.write(SUMMARY, |file| file.write_all(results.table.as_bytes()))?;
         pace::store(&folder, &results.rows)?;
         // trials.csv may be huge, and someone who interrupts does not want to wait for it.
         let has_trials = plan.settings.log_trials && results.is_finished;

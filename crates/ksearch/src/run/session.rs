@@ -195,7 +195,7 @@ impl<'a> Session<'a> {
         let folder = self.output.as_ref().map(Output::path);
         let mut results = Results::new(folder, rows, self.sweep.presentation.clone());
         results.is_finished = status != RowStatus::Partial;
-        results.source = (table, FORMAT);
+        results.table = table;
         results.sweep_text = Some(self.sweep.stored_text());
         if let Some(output) = self.output {
             output.finish(

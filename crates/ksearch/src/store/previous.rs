@@ -70,10 +70,8 @@ pub fn discard(folder: &mut Folder) -> Result<()> {
     let _ = fs::remove_file(previous.join(LOCK));
     let svg = previous.join(FIGURES).join("compare.svg");
     if marked::is_marked(&svg) {
-        let _ = (
-            fs::remove_file(svg.with_extension("png")),
-            fs::remove_file(svg),
-        );
+        let _ = fs::remove_file(svg.with_extension("png"));
+        let _ = fs::remove_file(svg);
     }
     for inner in [FIGURES, STORED_FOLDER, "state", ""] {
         let _ = fs::remove_dir(previous.join(inner));
