@@ -138,7 +138,8 @@ impl fmt::Display for Cause {
                 write!(formatter, "Likely cause: {}", causes.join(", or "))
             }
             Self::Order => formatter.write_str(
-                "Likely cause: the answers are inverted, or the hidden values changed during the search",
+                "Likely cause: the answers are inverted, or the hidden values changed \
+                 during the search",
             ),
             Self::Range => formatter.write_str("Likely cause: a value lies above n, or gamma is too large"),
             Self::NoStep => formatter.write_str("Likely cause: a value lies above n, or the step is too faint to show"),

@@ -34,9 +34,14 @@ impl Case {
     /// # Errors
     /// As [`Case::tune`], or if there is no such solver.
     pub fn tune_solver(&self, kind: &str, mut progress: impl FnMut(f64)) -> Result<Tuning> {
-        let solver = Solver::of_kind(&normal_name(kind)).filter(Solver::is_from_paper).ok_or_else(|| {
-    Error::Input(format!("`{kind}` has no exact error to tune by; use walk, scan, bisect or paper, or `tune` in a sweep"))
-})?;
+        let solver = Solver::of_kind(&normal_name(kind))
+            .filter(Solver::is_from_paper)
+            .ok_or_else(|| {
+                Error::Input(format!(
+                    "`{kind}` has no exact error to tune by; use walk, scan, bisect or paper, \
+                 or `tune` in a sweep"
+                ))
+            })?;
         let Checked {
             problem,
             instance,

@@ -45,10 +45,11 @@ fn conclusions(comparison: &Comparison) -> Vec<String> {
     }
     for wins in by_solver(|entry| entry.is_likely_winner) {
         lines.push(format!(
-        "{} is the likely winner in {} of {rivalries}, but only an estimate says that it keeps to δ.",
-        wins[0].row.solver,
-        wins.len()
-    ));
+            "{} is the likely winner in {} of {rivalries}, but only an estimate says that \
+             it keeps to δ.",
+            wins[0].row.solver,
+            wins.len()
+        ));
     }
     let marks = [
         (

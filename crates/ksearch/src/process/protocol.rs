@@ -37,24 +37,40 @@ pub fn request(line: &str, n: u64, k: u64) -> Result<Request, String> {
             .filter(|value| (1..=n).contains(value))
     };
     match (mark, numbers.as_deref()) {
-        (Some('?'), Ok(numbers)) if numbers.len() > 2 * MAX_POINTS => Err(format!("one line may ask at {MAX_POINTS} points at most")),
+        (Some('?'), Ok(numbers)) if numbers.len() > 2 * MAX_POINTS => {
+            Err(format!("one line may ask at {MAX_POINTS} points at most"))
+        }
         (Some('?'), Ok(numbers)) if !numbers.is_empty() && numbers.len() % 2 == 0 => {
             let batch = |pair: &[i128]| {
-                let y = point(pair[0]).ok_or_else(|| format!("the query {} is outside [1, {n}]", pair[0]))?;
+                let y = point(pair[0])
+                    .ok_or_else(|| format!("the query {} is outside [1, {n}]", pair[0]))?;
                 let queries = u64::try_from(pair[1]).ok().filter(|&queries| queries > 0);
                 Ok((y, queries.ok_or("M must be from 1 to 2^40")?))
             };
-            numbers.chunks(2).map(batch).collect::<Result<_, String>>().map(Request::Queries)
+            numbers
+                .chunks(2)
+                .map(batch)
+                .collect::<Result<_, String>>()
+                .map(Request::Queries)
         }
         (Some('!'), Ok(values)) if values.is_empty() || values.len() as u64 == k => {
             // A value outside the range is a wrong answer. 0 stands for one that no u64 holds.
-            let mut values: Vec<u64> = values.iter().map(|&value| value.try_into().unwrap_or(0)).collect();
+            let mut values: Vec<u64> = values
+                .iter()
+                .map(|&value| value.try_into().unwrap_or(0))
+                .collect();
             values.sort_unstable();
             Ok(Request::Answer(values))
         }
-        (Some('!'), Ok(values)) => Err(format!("expected k = {k} values, but there are {}", values.len())),
-        _ => Err("expected `? Y M`, `? Y1 M1 Y2 M2 ...` or `! X1 ... XK` in whole numbers; write anything else to standard error"
-            .to_owned()),
+        (Some('!'), Ok(values)) => Err(format!(
+            "expected k = {k} values, but there are {}",
+            values.len()
+        )),
+        _ => Err(
+            "expected `? Y M`, `? Y1 M1 Y2 M2 ...` or `! X1 ... XK` in whole numbers; \
+                 write anything else to standard error"
+                .to_owned(),
+        ),
     }
 }
 

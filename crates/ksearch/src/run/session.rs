@@ -125,12 +125,14 @@ impl<'a> Session<'a> {
         }
         if let Some(label) = &runner.seen.wrote_errors {
             self.note(remark!(
-                "`{label}` wrote to standard error, which a run does not show; to see it for one trial, run `ksearch replay DIR --row R --allow-external`"
+                "`{label}` wrote to standard error, which a run does not show; to see it \
+                 for one trial, run `ksearch replay DIR --row R --allow-external`"
             ));
         }
         if let Some(Task { job, .. }) = self.cells.rows().find(|it| it.coverage.done.endless > 0) {
             self.note(warning!(
-                "a trial of {} reached the limit of {} without an answer, so it was ended and counts as failed; raise `max_rounds` if the solver needs more",
+                "a trial of {} reached the limit of {} without an answer, so it was ended \
+                 and counts as failed; raise `max_rounds` if the solver needs more",
                 job.cell.describe(),
                 counted(job.round_limit, "round")
             ));

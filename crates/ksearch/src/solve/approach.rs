@@ -173,7 +173,8 @@ impl Approach {
         let percent = 100.0 * (1.0 - pow(0.05, 1.0 / least as f64));
         (checks != Some(0) && least < FEW_CHECKS).then(|| {
             remark!(
-                "{least} checks on each side can miss a fault that shows in up to {percent:.0}% of runs; --checks N buys more"
+                "{least} checks on each side can miss a fault that shows in up to \
+                 {percent:.0}% of runs; --checks N buys more"
             )
         })
     }

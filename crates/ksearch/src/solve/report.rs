@@ -222,7 +222,9 @@ fn shortfall(findings: &Findings) -> Option<String> {
         let is_empty = findings.values.is_empty() && findings.candidates.is_empty();
         let further = if is_empty { "" } else { "further " };
         parts.push(format!(
-            "there is no {further}step in this range, unless it is under {}; lower --min-step to look for one, or widen the range, since a step at or before the first point does not show",
+            "there is no {further}step in this range, unless it is under {}; lower \
+             --min-step to look for one, or widen the range, since a step at or before the \
+             first point does not show",
             short(min_step)
         ));
     }

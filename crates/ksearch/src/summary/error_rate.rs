@@ -131,7 +131,8 @@ impl ErrorRate {
         let is_wider = estimate.high - estimate.low >= count.high - count.low;
         if is_refuted {
             rate.warnings.push(warning!(
-                "the counted failures disagree with the {} estimate of {}, so the count is used: {} in {} for {}",
+                "the counted failures disagree with the {} estimate of {}, so the count is \
+                 used: {} in {} for {}",
                 <&str>::from(method),
                 Numeral::power_of_ten(estimate.value, f64::ceil),
                 counted(failures, "failure"),
@@ -225,13 +226,16 @@ fn remarks(it: &Measured) -> Vec<Note> {
         it.scoring() == Scoring::Tilted && it.solver.is_none_or(|it| !it.is_from_paper());
     let lacks_runs = (is_weighed && evidence.failures.plain < it.tally.trials).then(|| {
         remark!(
-            "an earlier release made trials of {}, so they have no tilted runs; to estimate its error, run the sweep",
-place()
-).with("fresh")
+            "an earlier release made trials of {}, so they have no tilted runs; to \
+             estimate its error, run the sweep",
+            place()
+        )
+        .with("fresh")
     });
     let has_crashed = (evidence.breakdowns > 0).then(|| {
         warning!(
-            "{} broke down in {} with unlucky answers, which count as failures; raise δ or weaken it until a plain trial shows the fault",
+            "{} broke down in {} with unlucky answers, which count as failures; raise δ or \
+             weaken it until a plain trial shows the fault",
             place(),
             counted(evidence.breakdowns, "tilted run")
         )

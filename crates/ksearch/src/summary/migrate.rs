@@ -72,14 +72,17 @@ pub fn floor_named(name: &str) -> Option<floor::Kind> {
 pub fn notes(name: &str, rows: &[Row], has_estimates: bool) -> impl Iterator<Item = Note> {
     let lacks_estimates = (!has_estimates).then(|| {
         remark!(
-            "{name} is of format 1, so it lacks the error estimates, the best floors and the quantiles. \
-             Counted failures and the older floors stand in; run its sweep again to get them"
+            "{name} is of format 1, so it lacks the error estimates, the best floors and the \
+             quantiles. Counted failures and the older floors stand in; run its sweep again to \
+             get them"
         )
     });
-    let unreliable = rows.iter().find(|it| it.caveat == Some(Caveat::Unreliable)).map(|row| {
+    let unreliable = rows.iter().find(|it| it.caveat == Some(Caveat::Unreliable));
+    let unreliable = unreliable.map(|row| {
         warning!(
             "{name} has estimates for {} from an earlier release, which may be far too low. \
-             They are marked unreliable, and serve as lower limits only; to replace them, run its sweep",
+             They are marked unreliable, and serve as lower limits only; to replace them, run \
+             its sweep",
             row.solver
         )
         .with("fresh")

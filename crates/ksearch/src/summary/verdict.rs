@@ -127,7 +127,8 @@ pub fn remarks(rows: &[&Row]) -> Vec<String> {
             false => "set",
         };
         lines.push(format!(
-"The verdict on δ is open in {}. A count would take about {} trials to decide {}{time}; {remedy} `confirm = {:e}` in the sweep.",
+            "The verdict on δ is open in {}. A count would take about {} trials to decide \
+             {}{time}; {remedy} `confirm = {:e}` in the sweep.",
             counted(near.len(), "cell"),
             short(round_to(most, 2)),
             if near.len() == 1 { "it" } else { "the hardest" },
@@ -136,7 +137,8 @@ pub fn remarks(rows: &[&Row]) -> Vec<String> {
     }
     if let Some((first, _)) = far.first() {
         lines.push(format!(
-            "No count is in reach for {}, such as {}. Only a proof could show the error to be within δ there.",
+            "No count is in reach for {}, such as {}. Only a proof could show the error to \
+             be within δ there.",
             counted(far.len(), "cell"),
             first.place()
         ));

@@ -146,24 +146,42 @@ impl<'a> UserFamily<'a> {
         notes: Notes,
     ) -> Result<Self> {
         let fields = parameters::fields(table)?;
-        let (field, definition) = match ["low", "secrets", "file", "function"].map(|key| table.get(key)) {
-            [Some(field), None, None, None] => {
-                let mut names = vec!["i", "n", "k"];
-                names.extend(fields.iter().map(|field| field.key.as_str()));
-                let formula = |field: &Field| field.expression(&names);
-                let low = formula(field)?;
-                let high = table.read("high", formula)?.unwrap_or_else(|| low.clone());
-                (field, Definition::Intervals { low, high })
-            }
-            [None, Some(field), None, None] => (field, Definition::Listed(Listed::of_secrets(field)?)),
-            [None, None, Some(field), None] => (field, Definition::Listed(Listed::of_file(field, &name, home, notes)?)),
-            [None, None, None, Some(field)] => {
-                let (name, revision) = (field.text()?, revision(table)?);
-                let draw = draws.get(&name).cloned();
-                (field, Definition::Function(FamilyCode { name, revision, draw }))
-            }
-            _ => return Err(table.whole.error("a family needs exactly one of `low` (with `high`), `secrets` and `file`; keep or add one")),
-        };
+        let (field, definition) =
+            match ["low", "secrets", "file", "function"].map(|key| table.get(key)) {
+                [Some(field), None, None, None] => {
+                    let mut names = vec!["i", "n", "k"];
+                    names.extend(fields.iter().map(|field| field.key.as_str()));
+                    let formula = |field: &Field| field.expression(&names);
+                    let low = formula(field)?;
+                    let high = table.read("high", formula)?.unwrap_or_else(|| low.clone());
+                    (field, Definition::Intervals { low, high })
+                }
+                [None, Some(field), None, None] => {
+                    (field, Definition::Listed(Listed::of_secrets(field)?))
+                }
+                [None, None, Some(field), None] => (
+                    field,
+                    Definition::Listed(Listed::of_file(field, &name, home, notes)?),
+                ),
+                [None, None, None, Some(field)] => {
+                    let (name, revision) = (field.text()?, revision(table)?);
+                    let draw = draws.get(&name).cloned();
+                    (
+                        field,
+                        Definition::Function(FamilyCode {
+                            name,
+                            revision,
+                            draw,
+                        }),
+                    )
+                }
+                _ => {
+                    return Err(table.whole.error(
+                        "a family needs exactly one of `low` (with `high`), `secrets` and `file`; \
+                 keep or add one",
+                    ));
+                }
+            };
         if let (Some(high), None) = (table.get("high"), table.get("low")) {
             return Err(high.error("this goes with `low`, and not with listed secrets; remove it"));
         }
@@ -242,7 +260,10 @@ impl<'a> UserFamily<'a> {
         let intervals = (1..=problem.k()).map(|element| {
             interval(setting, element, low, high).map_err(|cause| {
                 let (name, place) = (&setting.label, size_text(problem));
-                self.field.error(format!("element {element} of \"{name}\" at {place} {cause}; change `low`, `high` or the grid"))
+                self.field.error(format!(
+                    "element {element} of \"{name}\" at {place} {cause}; change `low`, \
+                     `high` or the grid"
+                ))
             })
         });
         let intervals: Vec<_> = intervals.collect::<Result<_>>()?;

@@ -224,9 +224,12 @@ impl<'f, 'a> Grid<'f, 'a> {
                 })?,
                 (_, Family::Fixed(secret)) => floor::instance(problem, secret),
                 (_, Family::Clusters | Family::Bins) => floor::of_family(problem, family),
-                _ => return Err(field.error(
-                    "`floor` is known beforehand only for clusters, bins and fixed instances; use `best_floor`, or a number",
-                )),
+                _ => {
+                    return Err(field.error(
+                        "`floor` is known beforehand only for clusters, bins and fixed \
+                     instances; use `best_floor`, or a number",
+                    ));
+                }
             };
             floors.extend(floor.map(|floor| (name, floor)));
         }

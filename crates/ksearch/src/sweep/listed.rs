@@ -98,7 +98,11 @@ impl<'a> Listed<'a> {
         listed.each_secret(|secret| {
             (secrets, values) = (secrets + 1, values + secret.len());
             if values > MAX_VALUES {
-                return Err("the secrets up to here have more than 2^24 values, which is the limit; keep a sample of them".to_owned());
+                return Err(
+                    "the secrets up to here have more than 2^24 values, which is the \
+                     limit; keep a sample of them"
+                        .to_owned(),
+                );
             }
             counts_rows &= secret.len() > 1 && secret[0] == secrets;
             let all = by_size.entry(secret.len() as u64).or_default();
@@ -175,7 +179,8 @@ impl<'a> Listed<'a> {
                 let most = ranges.get(&k).map_or(u64::MAX, |range| range.1);
                 match secret.iter().zip(1..).find(|(value, _)| **value > most) {
                     Some((value, element)) => Err(format!(
-                        "element {element} is {value}, which is outside [1, n] in the cell n = {}, k = {k}; change it, or raise n",
+                        "element {element} is {value}, which is outside [1, n] in the cell \
+                         n = {}, k = {k}; change it, or raise n",
                         number::size(most)
                     )),
                     None => Ok(()),

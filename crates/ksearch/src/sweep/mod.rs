@@ -91,7 +91,9 @@ impl Sweep {
     pub fn of(settings: &impl serde::Serialize) -> Result<Self> {
         match from_code::text(settings)? {
             text if text.len() as u64 > recipe::MAX_MEBIBYTES << 20 => Err(Error::Input(
-                "the sweep takes more than 1 MiB as a file, so its folder could not be read again; put any secrets in a `file`".to_owned(),
+                "the sweep takes more than 1 MiB as a file, so its folder could not be \
+                 read again; put any secrets in a `file`"
+                    .to_owned(),
             )),
             text => Self::parse(&text),
         }
@@ -278,7 +280,10 @@ impl Sweep {
                 },
             );
         lacked.map_or(Ok(()), |name| {
-            Err(Error::Input(format!("`{name}` is a function of the program that made this sweep, so only that can run it")))
+            Err(Error::Input(format!(
+                "`{name}` is a function of the program that made this sweep, so only that \
+                 can run it"
+            )))
         })
     }
 
@@ -298,23 +303,39 @@ impl Sweep {
             let settings = recipe::settings(top)?;
             let families = families::parse_all(top, &recipe.home(), &recipe.draws, &note)?;
             let grids = top.require("grid", "a [grid] table with `n` and `k`")?;
-            let grids = grids.each(|field| Grid::parse(field, &families, &recipe.added_instances))?;
+            let grids =
+                grids.each(|field| Grid::parse(field, &families, &recipe.added_instances))?;
             let blocks = recipe.blocks(top, grids.iter().map(Grid::size).sum())?;
             let mut declared = expand::declare(&blocks, &recipe.added_series, &top.whole)?;
             let presentation = figures::presentation(top, &blocks, None)?;
             let labels: Vec<&str> = declared.iter().map(|it| it.label.as_str()).collect();
             let missing_solver = if labels.is_empty() {
-                top.require("solver", "a [[solver]] block with `kind = \"walk\"`").err()
+                top.require("solver", "a [[solver]] block with `kind = \"walk\"`")
+                    .err()
             } else {
                 figures::presentation(top, &blocks, Some(labels)).err()
             };
             let cells = expand::cells(&grids, &mut declared, &families, &note)?;
             if settings.exact && !cells.iter().any(has_exact_column) {
-                note(remark!("`exact = true` is for a walk on a fixed secret, and this sweep has none; every cell gets its error estimate without it"));
+                note(remark!(
+                    "`exact = true` is for a walk on a fixed secret, and this sweep has \
+                     none; every cell gets its error estimate without it"
+                ));
             }
-            let attachments = families.iter().filter_map(|it| it.attachment().cloned()).collect();
+            let attachments = families
+                .iter()
+                .filter_map(|it| it.attachment().cloned())
+                .collect();
             let lines = note::lines(&notes.borrow());
-            Ok(Self { recipe: recipe.clone(), settings, presentation, attachments, cells, missing_solver, notes: (notes.take(), lines) })
+            Ok(Self {
+                recipe: recipe.clone(),
+                settings,
+                presentation,
+                attachments,
+                cells,
+                missing_solver,
+                notes: (notes.take(), lines),
+            })
         })
     }
 }

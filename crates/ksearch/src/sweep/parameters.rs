@@ -86,7 +86,8 @@ fn choices(field: &Field) -> Result<Option<Vec<Given>>> {
             match Value::of_field(word) {
                 Some(Value::Text(_)) if is_plain => Ok(Given::Word(word.to_owned())),
                 _ => Err(item.error(format!(
-                    "{word:?} is no word; use letters, digits and _-+./: in a way that a table cannot take for a number, a boolean or NA"
+                    "{word:?} is no word; use letters, digits and _-+./: in a way that a \
+                     table cannot take for a number, a boolean or NA"
                 ))),
             }
         }
@@ -254,8 +255,16 @@ fn hinting_at_words(
 ) -> crate::error::Error {
     let is_lone_word =
         |text: &&str| crate::text::is_word(text) && crate::text::nearest(text, names).is_none();
-    match field.any_items().iter().filter_map(|it| it.verbatim().ok()).find(is_lone_word) {
-        Some(word) => field.error(format!("text in quotes is a formula, and `{word}` is no variable; write a word as {{ choices = [\"{word}\"] }}")),
+    match field
+        .any_items()
+        .iter()
+        .filter_map(|it| it.verbatim().ok())
+        .find(is_lone_word)
+    {
+        Some(word) => field.error(format!(
+            "text in quotes is a formula, and `{word}` is no variable; write a word as \
+                 {{ choices = [\"{word}\"] }}"
+        )),
         None => error,
     }
 }

@@ -16,7 +16,10 @@ pub struct RangeSpec<'a> {
 impl<'a> RangeSpec<'a> {
     pub fn parse(table: &Field<'a>) -> Result<Self> {
         let [field] = <[Field; 1]>::try_from(table.entries()?).map_err(|_| {
-            table.error("name one parameter, as in { margin = [0.5, 8] }; give any others a list of values, and each combination is tuned for itself")
+            table.error(
+                "name one parameter, as in { margin = [0.5, 8] }; give any others a list \
+                 of values, and each combination is tuned for itself",
+            )
         })?;
         let ends = <[Field; 2]>::try_from(field.any_items())
             .map_err(|_| field.error("give the two ends of the range, as in [0.5, 8]"))?;
@@ -57,7 +60,8 @@ impl<'a> RangeSpec<'a> {
                     String::new()
                 };
                 Err(self.field.error(format!(
-                    "{place}the range must rise from a number above 0, since it is searched by ratios; a larger value must be safer and dearer"
+                    "{place}the range must rise from a number above 0, since it is \
+                     searched by ratios; a larger value must be safer and dearer"
                 )))
             }
         }

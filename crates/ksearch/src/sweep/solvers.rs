@@ -214,9 +214,11 @@ fn refuse_misplaced_keys(table: &Section, method: &Method, has_constants: bool) 
     let is_constant = Solver::constant_names().contains(&key);
     Err(misplaced.error(match method {
         _ if key == "constants" => {
-    "this serves the paper's solvers; for another, write `tune = { margin = [0.5, 8] }` with a parameter of its own".to_owned()
-}
-_ if is_exact && (is_constant || key == "tune") => {
+            "this serves the paper's solvers; for another, write `tune = { margin = [0.5, \
+             8] }` with a parameter of its own"
+                .to_owned()
+        }
+        _ if is_exact && (is_constant || key == "tune") => {
             "`constants` chooses the constants for each cell; remove one of the two keys".to_owned()
         }
         Method::External(_) if is_constant || key == "prior" => parameters::as_parameter(key, true),

@@ -144,7 +144,10 @@ impl Task {
         let [first, last] = [1, points.n()].map(|y| points.number(y));
         let place = |&value: &i128| {
             points.place(value).with_context(|| {
-                format!("the secret holds {value}, which is outside [{first}, {last}]; change the value or widen the range")
+                format!(
+                    "the secret holds {value}, which is outside [{first}, {last}]; change \
+                     the value or widen the range"
+                )
             })
         };
         let values = values.iter().map(place).collect::<Result<Vec<u64>>>()?;

@@ -80,7 +80,11 @@ pub fn make_room<'r>(
             let [x, y] = [&spec.x, &spec.y].map(|axis| typeset(axis.expr.text()));
             let [across, up] = place.map(constant);
             let name = format!("{} at {x} = {across}, {y} = {up}", quoted(&row.solver));
-            omissions.add(name, "that is far off the map; sweep the constants up to there, or name the others in `solvers`");
+            omissions.add(
+                name,
+                "that is far off the map; sweep the constants up to there, or name the \
+                 others in `solvers`",
+            );
         }
         is_near
     });

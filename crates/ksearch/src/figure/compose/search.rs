@@ -74,7 +74,12 @@ impl SearchPicture<'_> {
                 )
             }),
             is_sample.then(|| format!("{MOST_MARKED_VALUES} of the values are marked.")),
-            (!self.values.is_empty()).then(|| format!("The distance is from a query to the nearest {values}, and 1 means right beside it.")),
+            (!self.values.is_empty()).then(|| {
+                format!(
+                    "The distance is from a query to the nearest {values}, and 1 means right \
+                 beside it."
+                )
+            }),
         ];
         let axes = ["queries so far", "point asked"].map(|it| PlotAxis::new(it, Scale::Linear));
         Figure {

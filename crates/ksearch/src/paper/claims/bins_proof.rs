@@ -71,7 +71,8 @@ fn claim_10() -> Result<Finding> {
     let if_low = exp(low.ln_at_least(queries, first)) - exp(low.ln_at_least(queries, last + 1));
     let if_high = exp(high.ln_below(queries, last + 1)) - exp(high.ln_below(queries, first));
     Ok(Finding::new(Verdict::Fails, seen).note(format!(
-        "The paper's rule and Bayes' rule pick the same value there. The {} counts that break the claim are rare: together they have probability {:.0e}.",
+        "The paper's rule and Bayes' rule pick the same value there. The {} counts \
+             that break the claim are rare: together they have probability {:.0e}.",
         broken.len(),
         if_low.midpoint(if_high)
     )))

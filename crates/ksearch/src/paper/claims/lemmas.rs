@@ -186,7 +186,21 @@ fn lemma_17() -> Result<Finding> {
     // Hoeffding's exponent 2·(0.2 − 1/(2x))² reaches 1/35 at this multiple x of lg n.
     let enough = (50.0 / (0.2 - (1.0_f64 / 70.0).sqrt())).ceil() / 100.0;
     let bound = exact::failure_bound(&problem, &Walk::default())?;
-    Ok(Finding::new(Verdict::Fails, format!("At m = {length} the error is {error:.3}, where the lemma has {claimed:.3}. It holds for every m tried above {longest}."))
-        .note(format!("It holds under the hypothesis m ≥ {enough}·lg n, with Hoeffding's inequality in place of its Chernoff bound, whose divisor is above 35 at every length where it applies: {divisor:.1} at m = 70·lg n."))
-        .note(format!("Theorem 16 uses that length, where the error is at most {bound:.0} and the lemma needs only {:.0e}.", exp(-2.0 * f64::from(HEIGHT)))))
+    Ok(Finding::new(
+        Verdict::Fails,
+        format!(
+            "At m = {length} the error is {error:.3}, where the lemma has \
+                 {claimed:.3}. It holds for every m tried above {longest}."
+        ),
+    )
+    .note(format!(
+        "It holds under the hypothesis m ≥ {enough}·lg n, with Hoeffding's \
+                 inequality in place of its Chernoff bound, whose divisor is above 35 at \
+                 every length where it applies: {divisor:.1} at m = 70·lg n."
+    ))
+    .note(format!(
+        "Theorem 16 uses that length, where the error is at most {bound:.0} and \
+                 the lemma needs only {:.0e}.",
+        exp(-2.0 * f64::from(HEIGHT))
+    )))
 }

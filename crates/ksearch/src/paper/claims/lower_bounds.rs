@@ -60,7 +60,10 @@ pub const SECTION_3_2: Claim = Claim {
             .position(1);
         Ok(floor_holds(stored, &["bins-floor"])
             .and(Against::K.queries_over_log(&stored.rows(&["bins-floor"], is_bayes), AtLeast(3.0)))
-            .note(format!("These secrets are multisets (at k = 32 the value 1 occurs {ones} times), though Section 2 calls the integers distinct.")))
+            .note(format!(
+                "These secrets are multisets (at k = 32 the value 1 occurs {ones} times), \
+                 though Section 2 calls the integers distinct."
+            )))
     },
 };
 

@@ -121,13 +121,19 @@ pub const BINARY_SEARCH: Claim = Claim {
             .map(|row| (ln(extra(row)), ln(ratio_to(row, &walk, |_| true))))
             .collect();
         let exponent = crate::summary::estimate::common_slope(&[points]);
-        Ok(super::growth::judge("The ratio", "lg(2k·lg n/δ)", exponent, AtLeast(1.0))
-            .note("Both counts are fixed by their constants, not measured, and a cleverer repeated search is not ruled out.")
-            .note(format!(
-                "At these sizes bisect spends {} times the walk's queries, and {} times those of the walk with proven constants.{both_tuned}",
-                span(bisect.iter().map(|row| ratio_to(row, &walk, |_| true))),
-                span(bisect.iter().map(|row| ratio_to(row, &proven, |_| true))),
-            ))
-            .and(no_excess_error(&bisect).at_worst_inconclusive()))
+        Ok(
+            super::growth::judge("The ratio", "lg(2k·lg n/δ)", exponent, AtLeast(1.0))
+                .note(
+                    "Both counts are fixed by their constants, not measured, and a cleverer \
+                 repeated search is not ruled out.",
+                )
+                .note(format!(
+                    "At these sizes bisect spends {} times the walk's queries, and {} times \
+                 those of the walk with proven constants.{both_tuned}",
+                    span(bisect.iter().map(|row| ratio_to(row, &walk, |_| true))),
+                    span(bisect.iter().map(|row| ratio_to(row, &proven, |_| true))),
+                ))
+                .and(no_excess_error(&bisect).at_worst_inconclusive()),
+        )
     },
 };

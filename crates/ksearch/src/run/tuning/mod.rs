@@ -98,7 +98,10 @@ pub fn advice(state: &CellState) -> Option<Note> {
         }
         _ => {
             return (job.variant.tuned() == [range.ends[0]]).then(|| {
-                remark!("{cell} keeps to δ even at {name} = {low}, the cheapest end, so it takes that; lower that end to find the least")
+                remark!(
+                    "{cell} keeps to δ even at {name} = {low}, the cheapest end, so it \
+                     takes that; lower that end to find the least"
+                )
             });
         }
     };

@@ -122,7 +122,8 @@ impl Stored {
                 };
                 let (number, batch) = answer(line).filter(is_theirs).ok_or_else(|| {
                     Error::Input(format!(
-                        "{name}:{line_number}: expected `Y M COUNT` for one of the log's points; delete this line to keep the rest"
+                        "{name}:{line_number}: expected `Y M COUNT` for one of the log's \
+                         points; delete this line to keep the rest"
                     ))
                 })?;
                 match section.place(number, points) {
