@@ -22,10 +22,13 @@ use crate::{text, threads};
 
 /// All that a result was made from.
 pub struct Packed {
-    /// The text of summary.csv, and the format that wrote it.
+    /// The text of summary.csv.
     pub table: String,
+    /// The format version that wrote it.
     pub format: u64,
+    /// The sweep file, as the folder keeps it.
     pub sweep_text: Option<String>,
+    /// The result folder.
     pub folder: Option<PathBuf>,
     /// The seconds that a search took in each row.
     pub paces: Vec<Option<f64>>,

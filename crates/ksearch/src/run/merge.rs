@@ -188,12 +188,8 @@ fn one_whole_sweep(parts: Vec<Part>, spelling: Spelling) -> Result<Vec<Part>> {
     let parts = sweeps.remove(0);
     let (first, count) = (parts[0].folder.display(), parts[0].shard.count());
     let mut problems = Vec::new();
-    for Part {
-        folder,
-        manifest,
-        shard,
-    } in sweeps.iter().flatten()
-    {
+    for part in sweeps.iter().flatten() {
+        let (folder, manifest, shard) = (part.folder, &part.manifest, part.shard);
         let reason = if manifest.sweep == parts[0].manifest.sweep {
             "another division of the sweep"
         } else if manifest.revisions != parts[0].manifest.revisions {
@@ -207,12 +203,8 @@ fn one_whole_sweep(parts: Vec<Part>, spelling: Spelling) -> Result<Vec<Part>> {
         ));
     }
     let mut present = BTreeMap::new();
-    for Part {
-        folder,
-        manifest,
-        shard,
-    } in &parts
-    {
+    for part in &parts {
+        let (folder, manifest, shard) = (part.folder, &part.manifest, part.shard);
         if let Some(earlier) = present.insert(shard.index(), folder) {
             problems.push(format!(
                 "shard {shard} is repeated, in {} and {}",

@@ -138,10 +138,9 @@ impl Output {
             Vec::new()
         };
         results.figure_files = figure::save(&mut folder, &figures, pool, notes)?;
-        folder.manifest.status = if results.is_finished {
-            Status::Complete
-        } else {
-            Status::Partial
+        folder.manifest.status = match results.is_finished {
+            true => Status::Complete,
+            false => Status::Partial,
         };
         folder.save_manifest()?;
         let _ = std::fs::remove_file(folder.path().join(RUNNING));

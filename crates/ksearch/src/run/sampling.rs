@@ -16,11 +16,8 @@ pub const SEARCHES: u64 = 3;
 pub fn take(job: &Job, solvers: &mut Solvers) -> Result<Sample> {
     let first = once(job, solvers)?;
     // Code that does what it did in an earlier run repeats itself.
-    if job.variant.role
-        == (Role::Sample {
-            stored: Some(first.digest()),
-        })
-    {
+    let stored = Some(first.digest());
+    if job.variant.role == (Role::Sample { stored }) {
         return Ok(first);
     }
     let mut afresh = |is_fresh: bool| {
@@ -52,31 +49,23 @@ pub fn take(job: &Job, solvers: &mut Solvers) -> Result<Sample> {
 }
 
 pub fn complaint(cell: &Cell, nondeterminism: Nondeterminism) -> String {
-    let part = if nondeterminism == Nondeterminism::Family {
-        Edited::Family
-    } else {
-        Edited::Solver
-    };
-    format!(
-        "{} does not repeat itself when it is given the same seed",
-        cell.code(part)
-    )
+    let code = cell.code(match nondeterminism {
+        Nondeterminism::Family => Edited::Family,
+        _ => Edited::Solver,
+    });
+    format!("{code} does not repeat itself when it is given the same seed")
 }
 
 fn once(job: &Job, solvers: &mut Solvers) -> Result<Sample> {
     let (mut trials, mut sample) = (Trials::new(job, solvers), Sample::default());
     let during = |number| move |error: Error| error.during(job.describe_trial(number));
     if let Family::Custom(_) = job.cell.point.family() {
-        let of_secret = |number| {
-            Ok(digest(
-                trials
-                    .secret(number)
-                    .map_err(during(number))?
-                    .values()
-                    .to_vec(),
-            ))
-        };
-        sample.secrets = digest((0..SECRETS).map(of_secret).collect::<Result<_>>()?);
+        let mut digests = Vec::new();
+        for number in 0..SECRETS {
+            let secret = trials.secret(number).map_err(during(number))?;
+            digests.push(digest(secret.values().to_vec()));
+        }
+        sample.secrets = digest(digests);
     }
     if job.solver.is_none() {
         for number in 0..SEARCHES.min(job.settings.trials) {

@@ -41,12 +41,7 @@ impl Plain {
 }
 
 pub fn digest(words: Vec<u64>) -> u64 {
-    hash(
-        words
-            .into_iter()
-            .flat_map(u64::to_le_bytes)
-            .collect::<Vec<u8>>(),
-    ) as u64
+    hash(Vec::from_iter(words.into_iter().flat_map(u64::to_le_bytes))) as u64
 }
 
 enum Kept {
