@@ -45,7 +45,8 @@ impl Results {
 
     /// For `pickle`.
     #[new]
-    fn unpacked(((table, format), sweep_text, folder, paces): Pickled) -> PyResult<Self> {
+    fn unpacked(pickled: Pickled) -> PyResult<Self> {
+        let ((table, format), sweep_text, folder, paces) = pickled;
         let packed = Packed {
             table,
             format,
