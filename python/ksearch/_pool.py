@@ -49,6 +49,9 @@ class Pool:
 
     def new_member(self, place: int) -> Member:
         with self.is_starting, starting(self.method) as context:
+            if self.stop_writer.closed:
+                raise RuntimeError("the run has ended")
+            self.pulses[place] = Pulse()
             ours, theirs = multiprocessing.Pipe()
             with theirs:
                 process = context.Process(target=self.job.serve, args=(theirs, self.stop_reader, self.pulses, place))
@@ -73,7 +76,9 @@ class Pool:
             return "" if reply is None else reply.trials, None, None
         for note in reply.notes:
             self.news.note(note)
-        return reply.trials, None if reply.exception is None else pickle.loads(reply.exception), None
+        # While a job starts, `__main__` is not the module that has the user's exceptions.
+        with self.is_starting:
+            return reply.trials, None if reply.exception is None else pickle.loads(reply.exception), None
 
     def reply_of(self, member: Member, task: str) -> Reply | None:
         process, connection, pulse, _ = member
@@ -102,6 +107,10 @@ class Pool:
         tell([("warning", f"{text}; {remedy}")])
 
     def close(self) -> None:
+        with self.is_starting:
+            self.stop_jobs()
+
+    def stop_jobs(self) -> None:
         for member in self.members:
             with suppress(OSError):
                 member.connection.send(None)

@@ -74,7 +74,7 @@ impl Cells {
 
     /// Voids what is stored of the cells that are `chosen`.
     pub fn forget(&mut self, chosen: impl Fn(&CellState) -> bool) -> Result<()> {
-        for place in self.places(|state| chosen(state) && state.has_records()) {
+        for place in self.places(|state| chosen(state) && state.has_sample_or_trials()) {
             let key = self.states[place].declared.key;
             self.record(place, &Record::Reset { key })?;
         }

@@ -93,10 +93,11 @@ fn checks_of(states: &[CellState], is_shard: bool) -> Result<(Vec<Check>, Vec<Ce
         // shards that have no cell in common.
         let is_first =
             seen.insert(cell.code(Edited::Family)) | seen.insert(cell.code(Edited::Solver));
-        let is_due = match state.share.is_empty() && !matches!(state.phase, Phase::Untunable(_)) {
-            true => is_shard && is_first,
-            false => state.has_records() || series.range().is_some(),
-        };
+        let is_due =
+            match state.own_trials.is_empty() && !matches!(state.phase, Phase::Untunable(_)) {
+                true => is_shard && is_first,
+                false => state.has_sample_or_trials() || series.range().is_some(),
+            };
         if !is_due {
             continue;
         }
@@ -239,7 +240,10 @@ mod tests {
         for (check, state) in checks.iter().zip(&mut repeated) {
             if let Some((sample, failed)) = again(check.place) {
                 state.sample = state.needs_sample().then_some(sample);
-                state.absorb(&trials(state.declared.key, state.share.clone(), &failed), 0);
+                state.absorb(
+                    &trials(state.declared.key, state.own_trials.clone(), &failed),
+                    0,
+                );
             }
         }
         find_edits(&cells.states, &checks, &repeated)

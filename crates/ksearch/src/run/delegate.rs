@@ -2,8 +2,8 @@
 //! The run itself stays here, so it shares out and stores those trials as it does any others.
 
 use super::job::Job;
-use super::lease::{self, Message};
 use super::plan::{self, Plan};
+use super::records::{self, Message};
 use super::search::Solvers;
 use crate::cancel::Cancel;
 use crate::error::{Error, Result};
@@ -14,7 +14,7 @@ use crate::sweep::Sweep;
 pub struct Server {
     plan: Plan,
     solvers: Solvers,
-    /// The last one, whose pilot runs the next task may need too.
+    /// The last one, whose pilot runs the next lease may need too.
     job: Option<Job>,
 }
 
@@ -42,20 +42,20 @@ impl Server {
     }
 
     /// The reply has the finished trials, also when a later one went wrong.
-    pub fn serve(&mut self, task: &str) -> (String, Result<()>) {
+    pub fn serve(&mut self, message: &str) -> (String, Result<()>) {
         let mut records = Vec::new();
-        let outcome = self.run(task, &mut records);
+        let outcome = self.run(message, &mut records);
         (records.iter().map(Record::encode).collect(), outcome)
     }
 
-    fn run(&mut self, task: &str, records: &mut Vec<Record>) -> Result<()> {
-        let unknown = || Error::Program("a job was sent a task of another sweep".to_owned());
-        let Message { lease, variant } = serde_json::from_str(task).map_err(|_| unknown())?;
+    fn run(&mut self, message: &str, records: &mut Vec<Record>) -> Result<()> {
+        let unknown = || Error::Program("a job was sent a lease of another sweep".to_owned());
+        let Message { lease, variant } = serde_json::from_str(message).map_err(|_| unknown())?;
         let row = self.plan.jobs.get(variant.place).ok_or_else(unknown)?;
         let job = match self.job.take().filter(|it| it.variant == variant) {
             Some(same) => same,
             None => row.varied(variant.role, &variant.tuned())?,
         };
-        lease::run(self.job.insert(job), &lease, &mut self.solvers, records)
+        records::of_lease(self.job.insert(job), &lease, &mut self.solvers, records)
     }
 }

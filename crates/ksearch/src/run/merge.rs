@@ -143,7 +143,7 @@ fn join(
             )));
         }
     }
-    // Before format 5 a sample of secrets could spare a cell its count, so such shards have none.
+    // Before format 5 the mean error of some secrets could spare a cell its count.
     if parts[0].manifest.format < 5 {
         session
             .cells

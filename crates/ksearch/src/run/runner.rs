@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 use std::sync::Arc;
+use std::sync::mpsc::RecvTimeoutError::{Disconnected, Timeout};
 use std::time::{Duration, Instant};
 
 use super::cells::Cells;
@@ -76,9 +77,9 @@ impl Runner<'_> {
                 workers.begin(&task.job, lease);
             }
             let mut written = match workers.wait() {
-                None => return fault.map_or(Ok(searches), Err),
-                Some(None) => Ok(()),
-                Some(Some(finished)) => self.hand_in(finished, cells, &mut schedule, &mut searches),
+                Err(Disconnected) => return fault.map_or(Ok(searches), Err),
+                Err(Timeout) => Ok(()),
+                Ok(finished) => self.hand_in(finished, cells, &mut schedule, &mut searches),
             };
             if is_due(&mut last_sync, SYNC_INTERVAL) {
                 written = written.and(cells.journal.sync());

@@ -1,4 +1,4 @@
-//! All that a run knows of one cell. Only records change it, so the journal can rebuild it.
+//! All that a run knows of one cell. The records of the journal rebuild it.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -14,7 +14,7 @@ use crate::store::record::Record;
 pub struct CellState {
     pub declared: Arc<Job>,
     /// Those of the sweep's `trials` that fall to this run.
-    pub share: Range<u64>,
+    pub own_trials: Range<u64>,
     pub sample: Option<Sample>,
     pub phase: Phase,
 }
@@ -30,14 +30,14 @@ pub enum Phase {
 }
 
 impl CellState {
-    pub fn new(declared: Arc<Job>, share: Range<u64>) -> Self {
+    pub fn new(declared: Arc<Job>, own_trials: Range<u64>) -> Self {
         let phase = match declared.cell.series.tuning {
             Some(_) => Phase::Tuning(Box::default()),
-            None => row(Arc::clone(&declared), share.clone(), None),
+            None => row(Arc::clone(&declared), own_trials.clone(), None),
         };
         Self {
             declared,
-            share,
+            own_trials,
             sample: None,
             phase,
         }
@@ -52,7 +52,7 @@ impl CellState {
         let phase = Phase::Trials(Task::new(Arc::clone(&declared), coverage, None));
         Self {
             declared,
-            share: trials,
+            own_trials: trials,
             sample: None,
             phase,
         }
@@ -74,14 +74,14 @@ impl CellState {
     }
 
     pub fn awaits_tuning(&self) -> bool {
-        matches!(self.phase, Phase::Tuning(_)) && !self.share.is_empty()
+        matches!(self.phase, Phase::Tuning(_)) && !self.own_trials.is_empty()
     }
 
     pub fn is_complete(&self) -> bool {
         !self.awaits_tuning() && self.row().is_none_or(|it| it.coverage.is_complete())
     }
 
-    pub fn has_records(&self) -> bool {
+    pub fn has_sample_or_trials(&self) -> bool {
         self.sample.is_some() || self.row().is_some_and(|it| !it.coverage.is_empty())
     }
 
@@ -104,22 +104,22 @@ impl CellState {
                 let first = coverage.range.start + coverage.done.trials;
                 let missing = u128::from(coverage.range.end - first);
                 let edge = |index| first + ((missing * index + turn) / count) as u64;
-                self.share = edge(index)..edge(index + 1);
-                *coverage = Coverage::new(self.share.clone(), coverage.limits);
+                self.own_trials = edge(index)..edge(index + 1);
+                *coverage = Coverage::new(self.own_trials.clone(), coverage.limits);
             }
             _ if turn != index => *self = Self::new(Arc::clone(&self.declared), 0..0),
             _ => {}
         }
     }
 
-    /// Ends a row of one of the paper's solvers that has just its `trials`.
+    /// Ends a row of one of the paper's solvers at `trials`, if `confirm` has run nothing past those.
     pub fn forgo_unbegun_count(&mut self) {
         if let Phase::Trials(Task { job, coverage, .. }) = &mut self.phase
             && job.solver.is_some_and(|it| it.is_from_paper())
-            && coverage.done.trials == self.share.end
+            && coverage.done.trials == self.own_trials.end
             && !coverage.is_complete()
         {
-            (coverage.range.end, coverage.limits.confirm) = (self.share.end, None);
+            (coverage.range.end, coverage.limits.confirm) = (self.own_trials.end, None);
         }
     }
 
@@ -140,7 +140,7 @@ impl CellState {
     pub fn absorb(&mut self, record: &Record, offset: u64) {
         match (record, &self.phase) {
             (Record::Reset { .. }, _) => {
-                *self = Self::new(Arc::clone(&self.declared), self.share.clone())
+                *self = Self::new(Arc::clone(&self.declared), self.own_trials.clone())
             }
             (Record::Sample { sample, .. }, _) => self.sample = Some(sample.clone()),
             (
@@ -156,7 +156,7 @@ impl CellState {
                 Phase::Tuning(_),
             ) => {
                 if let Ok(job) = self.declared.varied(Role::Row, &tuned.values) {
-                    self.phase = row(Arc::new(job), self.share.clone(), Some(tuned.clone()));
+                    self.phase = row(Arc::new(job), self.own_trials.clone(), Some(tuned.clone()));
                 }
             }
             _ => {}
@@ -175,10 +175,10 @@ impl CellState {
     }
 }
 
-/// With `confirm`, a row whose verdict is open may run past its `share`.
-fn row(job: Arc<Job>, share: Range<u64>, tuned: Option<Tuned>) -> Phase {
+/// With `confirm`, a row whose verdict is open may run past its `own_trials`.
+fn row(job: Arc<Job>, own_trials: Range<u64>, tuned: Option<Tuned>) -> Phase {
     let (settings, from) = (job.settings, job.settings.trials);
-    let mut task = Task::new(job, Coverage::new(share, settings.limits), tuned);
+    let mut task = Task::new(job, Coverage::new(own_trials, settings.limits), tuned);
     if let Some(most) = settings.confirm
         && !task.coverage.range.is_empty()
         && !task.analysis.decides(&task.job.cell, &settings)

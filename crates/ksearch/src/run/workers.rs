@@ -1,11 +1,11 @@
 //! The threads that run leases, or the calling thread in their place.
 
-use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use super::job::Job;
-use super::lease;
+use super::records;
 use super::schedule::{LEAST_SECONDS, Lease};
 use super::search::{Environment, Solvers};
 use crate::cancel::Cancel;
@@ -17,8 +17,8 @@ use crate::threads;
 pub const TICK: Duration = Duration::from_millis(200);
 /// After a request to stop, a trial that is still running is waited for this long.
 const GRACE: Duration = Duration::from_secs(2);
-/// So many very short leases go out for each thread, which would otherwise spend its time waiting.
-const QUEUED: usize = 8;
+/// So many very short leases wait for each thread, which would otherwise spend its time waiting for them.
+const QUEUED: usize = 7;
 
 type Assignment = (Arc<Job>, Lease);
 
@@ -51,11 +51,13 @@ impl Workers {
     ) -> Result<Self> {
         let (results, finished) = mpsc::channel();
         let worker = || {
-            let (mut solvers, results) = (
-                Solvers::new(Arc::clone(environment), cancel.clone()),
-                results.clone(),
-            );
-            move |(job, lease): Assignment| drop(results.send(run(&job, lease, &mut solvers)))
+            let solvers = Solvers::new(Arc::clone(environment), cancel.clone());
+            let mut worker = Worker {
+                solvers,
+                broken: None,
+                results: results.clone(),
+            };
+            move |(job, lease): Assignment| worker.run(&job, lease)
         };
         let assign: Box<dyn FnMut(Assignment)> = match threads {
             None => Box::new(worker()),
@@ -93,41 +95,56 @@ impl Workers {
         }
     }
 
-    /// Waits a tick at most for a lease. With none out, the workers are dismissed. It is `None` once
-    /// they have all ended, or have outlasted the grace period of a cancelled run.
-    pub fn wait(&mut self) -> Option<Option<FinishedLease>> {
+    /// Waits a tick at most for a lease. The workers are dismissed if none is out, and are
+    /// `Disconnected` once they have ended or have outlasted the grace period of a cancelled run.
+    pub fn wait(&mut self) -> Result<FinishedLease, RecvTimeoutError> {
         let is_cancelled = self.cancel.is_cancelled();
         if self.leases_out == 0 || is_cancelled {
             self.assign = None;
         }
         if is_cancelled && self.cancelled_at.get_or_insert_with(Instant::now).elapsed() > GRACE {
-            return self.finished.try_recv().ok().map(Some);
+            return self
+                .finished
+                .try_recv()
+                .or(Err(RecvTimeoutError::Disconnected));
         }
-        match self.finished.recv_timeout(TICK) {
-            Ok(finished) => {
-                let each = if finished.seconds < LEAST_SECONDS {
-                    QUEUED
-                } else {
-                    1
-                };
-                (self.leases_out, self.most_out) =
-                    (self.leases_out - 1, (each * self.threads).max(1));
-                Some(Some(finished))
-            }
-            Err(RecvTimeoutError::Timeout) => Some(None),
-            Err(RecvTimeoutError::Disconnected) => None,
-        }
+        let finished = self.finished.recv_timeout(TICK)?;
+        let each = 1 + QUEUED * usize::from(finished.seconds < LEAST_SECONDS);
+        self.most_out = (each * self.threads).max(1);
+        self.leases_out -= 1;
+        Ok(finished)
     }
 }
 
-fn run(job: &Job, lease: Lease, solvers: &mut Solvers) -> FinishedLease {
-    let (began, mut records) = (Instant::now(), Vec::new());
-    let outcome = lease::run(job, &lease, solvers, &mut records);
-    FinishedLease {
-        lease,
-        records,
-        outcome,
-        seconds: began.elapsed().as_secs_f64(),
-        wrote_errors: solvers.wrote_errors.take(),
+struct Worker {
+    /// It is dropped first, so its external solvers have ended before the results do.
+    solvers: Solvers,
+    broken: Option<Label>,
+    results: Sender<FinishedLease>,
+}
+
+impl Worker {
+    /// A lease that was queued before its solver broke down, or before the run was cancelled, comes back empty.
+    fn run(&mut self, job: &Job, lease: Lease) {
+        let (began, label, mut records) =
+            (Instant::now(), Some(&job.cell.series.label), Vec::new());
+        let outcome = match self.solvers.cancel.is_cancelled() || self.broken.as_ref() == label {
+            true => Ok(()),
+            false => records::of_lease(job, &lease, &mut self.solvers, &mut records),
+        };
+        if outcome.is_err() {
+            self.broken = label.cloned();
+        }
+        let (seconds, wrote_errors) = (
+            began.elapsed().as_secs_f64(),
+            self.solvers.wrote_errors.take(),
+        );
+        let _ = self.results.send(FinishedLease {
+            lease,
+            records,
+            outcome,
+            seconds,
+            wrote_errors,
+        });
     }
 }

@@ -263,3 +263,32 @@ fn ctrl_c_stops_the_solver_and_stores_no_unfinished_trial() {
     assert_eq!(scratch.read("out/state/ksearch.journal"), "");
     scratch.assert_gone("pids");
 }
+
+#[test]
+fn a_solver_that_ignores_the_end_of_its_input_does_not_outlive_the_run() {
+    let scratch = Scratch::new();
+    scratch.write(
+        "solver.sh",
+        format!("trap '' TERM; echo $$ >> pids; {HONEST}; sleep 600"),
+    );
+    scratch.write("s.toml", SWEEP);
+    scratch.ok("run s.toml --allow-external --shard 0/2");
+    scratch.assert_gone("pids");
+}
+
+#[test]
+fn a_broken_solver_is_not_started_for_the_leases_that_were_queued_for_it() {
+    let scratch = Scratch::new();
+    scratch.write("solver.sh", "echo $$ >> pids; exit 1");
+    let quick = "[[solver]]\nkind = 'bisect'\n[[solver]]";
+    scratch.write(
+        "s.toml",
+        SWEEP
+            .replace("n = 9", "n = { from = 9, to = 40, step = 1 }")
+            .replace("[[solver]]", quick),
+    );
+    scratch
+        .ksearch("run s.toml --allow-external --threads 1")
+        .ends(2, &["`theirs`"]);
+    assert_eq!(scratch.read("pids").lines().count(), 1);
+}

@@ -18,7 +18,7 @@ use crate::store::record::Record;
 const MAX_LOGGED: usize = 4096;
 
 /// Adds the finished trials to `records`, also when a later one goes wrong. It stops early when time is up.
-pub fn run(
+pub fn of_lease(
     job: &Job,
     lease: &Lease,
     solvers: &mut Solvers,
