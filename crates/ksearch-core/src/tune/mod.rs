@@ -15,7 +15,7 @@ use crate::estimate::LnEstimate;
 use crate::exact::Probability;
 use crate::{Error, Family, Problem, Solver, Walk};
 
-/// Rises whenever the searches' answers change, which outdates stored constants.
+/// Rises whenever the answers of these searches or of the runner's change, which outdates stored ones.
 pub const REVISION: u32 = 3;
 
 /// Constants that reach δ.

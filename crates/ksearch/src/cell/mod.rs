@@ -34,7 +34,7 @@ pub use self::scoring::Scoring;
 pub use self::series::{CustomSolver, FAMILY_PRIOR, Method, Origin, Program, Series};
 pub use self::tally::{Ending, Evidence, Tally, Trial};
 pub use self::tuning::{
-    CONFIRMING, Guarantee, Name, Tuned, TunedRange, TuningMethod, TuningStatus, Untunable,
+    CONFIRMING, Guarantee, Name, Probed, Tuned, TunedRange, TuningMethod, TuningStatus,
 };
 pub use self::value::{Given, Value};
 use crate::text::{is_word, normal_name, number};

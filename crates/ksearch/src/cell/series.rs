@@ -73,7 +73,9 @@ impl Series {
     /// Values that stand in for the tuned ones until those are known.
     pub fn typical_values(&self) -> Vec<f64> {
         let typical = |name: &&str| match &self.tuning {
-            Some(TuningMethod::Range(range)) => Some(range.middle(range.ends[0], range.ends[1])),
+            Some(TuningMethod::Range(range)) => range
+                .between(range.ends[0], range.ends[1])
+                .or(Some(range.ends[1])),
             _ => TYPICAL_TUNED.iter().find(|it| it.0 == *name).map(|it| it.1),
         };
         self.tuned_names().iter().filter_map(typical).collect()
@@ -118,11 +120,15 @@ impl Series {
     /// What changes when its code does. For an external solver that is its files' `fingerprint`.
     pub(super) fn revision(&self, revisions: &Revisions, fingerprint: &str) -> String {
         let of_kind = revisions.of(self.method.kind());
-        match (&self.method, &self.tuning) {
-            (_, Some(TuningMethod::Exact(_))) => format!("{of_kind} {}", revisions.of(TUNING)),
-            (Method::BuiltIn(_), _) => of_kind.to_string(),
-            (Method::External(_), _) => fingerprint.to_owned(),
-            (Method::Custom(solver), _) => solver.revision.clone(),
+        let own = match &self.method {
+            Method::BuiltIn(_) => of_kind.to_string(),
+            Method::External(_) => fingerprint.to_owned(),
+            Method::Custom(solver) => solver.revision.clone(),
+        };
+        match (&self.tuning, revisions.of(TUNING)) {
+            // Up to its second revision, the tuner's number was not in the keys of a range.
+            (None, _) | (Some(TuningMethod::Range(_)), ..=2) => own,
+            (_, of_tuner) => format!("{own} {of_tuner}"),
         }
     }
 }

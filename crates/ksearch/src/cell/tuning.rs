@@ -9,8 +9,6 @@ use super::{Axis, Given, Method, Settings};
 use crate::expr::{Expr, Number};
 use crate::text::number::round_to;
 
-/// Raise this with any change to how a range is searched.
-const RANGE_REVISION: u32 = 1;
 /// Down to this δ a count is always in reach of the search.
 const COUNTABLE: f64 = 1e-4;
 /// It takes about this many failures' worth of trials to confirm a tuned value.
@@ -50,7 +48,7 @@ pub struct Name {
 #[derive(Debug)]
 pub struct TunedRange {
     pub name: Name,
-    /// Above 0, and ascending.
+    /// Ascending, from 0 or above.
     pub ends: [f64; 2],
     pub is_whole: bool,
     /// The parameters whose formulas depend on it, each after those that it follows.
@@ -58,18 +56,33 @@ pub struct TunedRange {
 }
 
 impl TunedRange {
-    /// The value near `value` that the range has.
-    pub fn nearest(&self, value: f64) -> f64 {
-        let rounded = if self.is_whole {
-            value.round()
+    /// A short number near the middle of two others on a log scale, if the range has one between them.
+    pub fn between(&self, low: f64, high: f64) -> Option<f64> {
+        let middle = if low > 0.0 {
+            low.sqrt() * high.sqrt()
         } else {
-            round_to(value, 3)
+            high / 10.0
         };
-        rounded.max(self.ends[0]).min(self.ends[1])
+        let is_near = |it: &f64| (it - middle).abs() <= 0.1 * (high - low);
+        let value = match self.is_whole {
+            true => middle.round().max(low + 1.0),
+            false => (3..=15)
+                .map(|digits| round_to(middle, digits))
+                .find(is_near)?,
+        };
+        (low < value && value < high).then_some(value)
     }
 
-    pub fn middle(&self, low: f64, high: f64) -> f64 {
-        self.nearest(low.sqrt() * high.sqrt())
+    /// The ends, and up to three values that are evenly spaced between them.
+    pub fn first_values(&self) -> Vec<f64> {
+        let [low, high] = self.ends;
+        let inner = self
+            .between(low, high)
+            .map(|it| [Some(it), self.between(low, it), self.between(it, high)]);
+        self.ends
+            .into_iter()
+            .chain(inner.into_iter().flatten().flatten())
+            .collect()
     }
 
     /// Whether the search may turn to the count where the estimate does not settle.
@@ -78,7 +91,8 @@ impl TunedRange {
         problem.delta() >= COUNTABLE || most * problem.delta() >= CONFIRMING
     }
 
-    /// What decides the value that is found, besides the cell.
+    /// What decides the value that is found, besides the cell and the tuner's revision. The rows' seeds
+    /// follow from it, so any change to its form would keep released rows from being replayed.
     pub(super) fn content(&self) -> String {
         let Self {
             name,
@@ -90,7 +104,7 @@ impl TunedRange {
             .iter()
             .map(|(name, rule)| format!(" {}={}", name.column, rule.compact_text()));
         format!(
-            "\0tune {RANGE_REVISION} {} {ends:?} {is_whole}{}",
+            "\0tune 1 {} {ends:?} {is_whole}{}",
             name.column,
             followers.collect::<String>()
         )
@@ -125,25 +139,30 @@ pub struct Tuned {
     pub status: Option<TuningStatus>,
     /// The error of exactly tuned constants, whose upper end a test has put within δ.
     pub certified: Option<LnEstimate>,
+    pub probed: Probed,
+}
+
+/// What the probes of a range have shown, besides its value.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Probed {
+    /// The mean queries at which the error would be δ, and the ends of their interval.
+    pub cost_at_delta: Option<[f64; 3]>,
+    /// The least and the greatest value that would serve the cell too.
+    pub safe_values: Option<[f64; 2]>,
+    /// Whether the value is an end of the range, towards which the probes get better.
+    pub gains_beyond: bool,
 }
 
 /// How a tuned row came by its value.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::EnumString, strum::Display)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, strum::EnumString, strum::Display)]
 #[strum(serialize_all = "snake_case")]
 pub enum TuningStatus {
     Found,
+    AtEnd,
+    /// The row has the safest value that was tried.
+    NoneSafe,
+    /// The estimate did not settle, and no count is in reach.
+    Unmeasured,
     /// Nothing cheaper than the proven constants was certified.
     Proven,
-}
-
-/// Why a range has no value for a cell.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::EnumString, strum::Display)]
-#[strum(serialize_all = "lowercase")]
-pub enum Untunable {
-    /// Even the upper end does not keep to δ.
-    Exceeds,
-    /// A larger value is cheaper, or less safe.
-    Reversed,
-    /// The estimate did not settle, and no count is in reach.
-    Unsettled,
 }

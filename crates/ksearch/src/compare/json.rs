@@ -5,6 +5,7 @@ use serde::Serialize;
 use super::{Comparison, Entry, ErrorStatus};
 use crate::summary::Col;
 use crate::summary::estimate::Estimate;
+use crate::summary::tuned::TuningJson;
 use crate::summary::{Basis, CellJson, ErrorJson};
 
 #[derive(Serialize)]
@@ -28,6 +29,8 @@ struct Contest<'c> {
 struct Rival<'c> {
     solver: &'c str,
     queries: Estimate,
+    #[serde(flatten)]
+    tuning: TuningJson,
     ratio: Option<Estimate>,
     times_floor: Option<f64>,
     times_best_floor: Option<f64>,
@@ -49,6 +52,7 @@ fn series(entry: &Entry) -> Rival<'_> {
     Rival {
         solver: &entry.row.solver,
         queries: entry.row.queries,
+        tuning: entry.row.tuning_json(),
         ratio: entry.ratio,
         times_floor: entry.row.times(entry.row.of(Col::Floor)),
         times_best_floor: entry.row.times_best_floor(),

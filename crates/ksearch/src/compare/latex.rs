@@ -2,10 +2,12 @@
 
 use super::{Entry, ErrorStatus};
 use crate::results::columns::Shown;
-use crate::summary::Basis;
+use crate::summary::{Basis, tuned};
 use crate::text::number::{round_to, short};
 use crate::text::table::Table;
 use crate::text::table_cell::{Content, TableCell};
+
+pub const AT_DELTA: &str = "A tuned row stops short of δ, so ratios use its queries at δ: the cost at which its error would reach δ.";
 
 /// Each mark on an error, with its footnote.
 fn mark(entry: &Entry) -> (&'static str, &'static str) {
@@ -75,6 +77,14 @@ pub fn table(entries: &[&Entry], columns: &[Shown], has_intervals: bool) -> (Tab
             notes.push(note);
         }
     }
+    if columns.contains(&Shown::Ratio)
+        && entries.iter().any(|it| it.row.queries_at_delta().is_some())
+    {
+        notes.push(AT_DELTA.to_owned());
+    }
+    notes.extend(tuned::caveats(&Vec::from_iter(
+        entries.iter().map(|it| &it.row),
+    )));
     let margins = entries
         .iter()
         .filter_map(|it| it.ratio)

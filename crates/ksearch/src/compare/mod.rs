@@ -7,7 +7,7 @@ mod ratios;
 mod regression;
 mod text;
 
-use std::collections::HashSet;
+use std::collections::HashMap;
 
 use self::pairing::{Contest, Entrant, Pairing};
 use crate::cell::Label;
@@ -122,7 +122,8 @@ pub struct Entry {
     pub status: ErrorStatus,
     /// Whether the others of its cell are set against it.
     pub is_baseline: bool,
-    /// Its queries over the baseline's, unless it is the baseline or that makes none.
+    /// Its queries over the baseline's, unless it is the baseline or that makes none. A tuned row
+    /// counts with its [`Row::queries_at_delta`].
     pub ratio: Option<Estimate>,
     /// Whether it is clearly the cheapest in its cell, and shown to keep to δ.
     pub is_winner: bool,
@@ -132,6 +133,16 @@ pub struct Entry {
     pub is_regression: bool,
     /// Its ratio looks like a regression, but the stricter test of the gate cannot tell.
     is_suspect: bool,
+    /// Why it does not win, though it is the cheapest that seems to keep to δ here.
+    obstacle: Option<Obstacle>,
+}
+
+#[derive(Debug, PartialEq, Eq, Hash)]
+enum Obstacle {
+    /// Its series exceeds the same δ in the row at this place.
+    Exceeds(String),
+    /// This tuned rival may be as cheap at δ.
+    TooClose(Label),
 }
 
 impl Entry {
@@ -188,10 +199,10 @@ impl Comparison {
         let false_alarm = FALSE_ALARM / rows().count() as f64;
         // Failing on a small budget says nothing of the solver's other cells.
         let is_broken = |row: &&Row| row.budget.is_none() && row.exceeds_delta(false_alarm);
-        let broken: HashSet<Label> = rows()
+        let broken = rows()
             .filter(is_broken)
-            .map(|row| row.solver.clone())
-            .collect();
+            .map(|row| (promise_of(row), row.place()));
+        let broken: HashMap<_, _> = broken.collect();
         let judge = |contest| {
             let mut entries = entries_of(contest, tolerance, false_alarm);
             if entries.len() > 1 {
@@ -209,6 +220,10 @@ impl Comparison {
     /// Cell by cell, the baseline and then the others.
     pub fn entries(&self) -> impl Iterator<Item = &Entry> {
         self.contests.iter().flatten()
+    }
+
+    fn uses_costs_at_delta(&self) -> bool {
+        self.entries().any(|it| it.row.queries_at_delta().is_some())
     }
 
     /// How many baselines have nothing to be compared with.
@@ -236,6 +251,7 @@ fn entries_of(
         is_likely_winner: false,
         is_regression: false,
         is_suspect: false,
+        obstacle: None,
     };
     let base = Entry {
         is_baseline: true,
@@ -244,7 +260,7 @@ fn entries_of(
     let mut entries: Vec<Entry> = rivals.into_iter().map(entry).collect();
     for rival in &mut entries {
         let (old, new) = (&base.row, &rival.row);
-        rival.ratio = new.queries.ratio(old.queries);
+        rival.ratio = new.cost().ratio(old.cost());
         // Paying more to mend an error above δ is no regression.
         let is_mended = base.status == ErrorStatus::ExceedsDelta && !rival.status.is_above();
         rival.is_regression = tolerance.is_some_and(|tolerance| {
@@ -260,26 +276,42 @@ fn entries_of(
     entries
 }
 
+/// A series with one δ. Exceeding that says nothing of how the series does at another.
+fn promise_of(row: &Row) -> (Label, u64) {
+    (row.solver.clone(), row.problem.delta().to_bits())
+}
+
 /// The cheapest series that may keep to δ wins, if it is shown to and is clearly cheaper than the
 /// next. So a chance failure leaves the cell undecided, and does not hand it to a dearer series.
-fn mark_winner(entries: &mut [Entry], broken: &HashSet<Label>) {
-    let may_keep_to_delta = |entry: &Entry| {
+fn mark_winner(entries: &mut [Entry], broken: &HashMap<(Label, u64), String>) {
+    let may_keep_to_delta = |entry: &&mut Entry| {
         entry.status != ErrorStatus::ExceedsDelta
             && entry.row.error().low <= entry.row.problem.delta()
     };
-    let mut eligible: Vec<&mut Entry> = entries
-        .iter_mut()
-        .filter(|entry| may_keep_to_delta(entry) && !broken.contains(&entry.row.solver))
-        .collect();
+    let mut eligible = Vec::from_iter(entries.iter_mut().filter(may_keep_to_delta));
     eligible.sort_by(|a, b| a.row.queries.value.total_cmp(&b.row.queries.value));
-    if let [best, others @ ..] = eligible.as_mut_slice() {
-        let is_clear = |next: &&mut Entry| {
-            let ratio = next.row.queries.ratio(best.row.queries);
-            ratio.is_none_or(|ratio| ratio.low > 1.0)
-        };
-        if others.first().is_none_or(is_clear) {
-            best.is_winner = best.status == ErrorStatus::WithinDelta;
-            best.is_likely_winner = best.status == ErrorStatus::LikelyWithinDelta;
-        }
+    let mut is_in_front = true;
+    eligible.retain_mut(|entry| {
+        let place = broken.get(&promise_of(&entry.row));
+        is_in_front &= place.is_some();
+        entry.obstacle = place
+            .filter(|_| is_in_front)
+            .cloned()
+            .map(Obstacle::Exceeds);
+        place.is_none()
+    });
+    let [best, others @ ..] = eligible.as_mut_slice() else {
+        return;
+    };
+    let is_dearer = |rival: Estimate, own: Estimate| rival.ratio(own).is_none_or(|it| it.low > 1.0);
+    let mut tuned = others.iter().filter(|it| it.row.is_tuned_by_trials());
+    if let Some(rival) = tuned.find(|it| !is_dearer(it.row.cost(), best.row.cost())) {
+        best.obstacle = Some(Obstacle::TooClose(rival.row.solver.clone()));
+    } else if others
+        .first()
+        .is_none_or(|next| is_dearer(next.row.queries, best.row.queries))
+    {
+        best.is_winner = best.status == ErrorStatus::WithinDelta;
+        best.is_likely_winner = best.status == ErrorStatus::LikelyWithinDelta;
     }
 }

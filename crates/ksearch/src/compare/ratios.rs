@@ -33,9 +33,14 @@ impl Comparison {
             [only] => only[0][0].row.solver.as_str(),
             _ => "the old result",
         };
+        let cost = if self.uses_costs_at_delta() {
+            "queries at error δ"
+        } else {
+            "queries"
+        };
         let figure = figure::ratios(
             &with_ratio.collect::<Vec<_>>(),
-            baseline,
+            (cost, baseline),
             &self.style,
             notes,
         );

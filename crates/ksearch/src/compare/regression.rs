@@ -7,9 +7,23 @@ use ksearch_core::stats::{Coin, student_tail};
 
 use crate::summary::Col;
 use crate::summary::Row;
+use crate::summary::estimate::Estimate;
 
 /// Whether `new` takes more than 1 + `tolerance` times the queries of `old`.
 pub fn is_dearer(old: &Row, new: &Row, tolerance: f64, false_alarm: f64) -> bool {
+    if old.is_tuned_by_trials() || new.is_tuned_by_trials() {
+        // The ends of a 95% interval lie about two standard errors out.
+        let is_beyond = |it: Estimate| {
+            student_tail(
+                1.96 * ln(it.value / (1.0 + tolerance)) / ln(it.value / it.low),
+                30.0,
+            ) < false_alarm
+        };
+        return new
+            .cost()
+            .ratio(old.cost())
+            .is_none_or(|it| it.low > 1.0 + tolerance && is_beyond(it));
+    }
     let allowed = (1.0 + tolerance) * old.queries.value;
     let fewest_trials = old.trials.min(new.trials);
     if new.queries.value <= allowed || fewest_trials < 2 {

@@ -2,16 +2,17 @@
 
 use std::fmt;
 
-use super::{Comparison, Entry, ErrorStatus};
+use super::{Comparison, Entry, ErrorStatus, Obstacle};
 use crate::error::Result;
 use crate::results::columns::{self, Shown};
 use crate::summary::{Row, WEAK_FLOOR, WHOM_FLOORS_BIND, split_dimensions, verdict};
 use crate::text::table::{Markup, Table};
 use crate::text::{counted, grouped_by, latex};
 
-const USUAL: [Shown; 8] = [
+const USUAL: [Shown; 9] = [
     Shown::Solver,
     Shown::Queries,
+    Shown::QueriesAtDelta,
     Shown::Ratio,
     Shown::TimesFloor,
     Shown::FloorKind,
@@ -51,6 +52,20 @@ fn conclusions(comparison: &Comparison) -> Vec<String> {
             wins.len()
         ));
     }
+    for entries in by_solver(|entry| entry.obstacle.is_some()) {
+        for same in grouped_by(entries, |it| it.obstacle.as_ref()) {
+            let (solver, cells) = (&same[0].row.solver, counted(same.len(), "cell"));
+            lines.extend(same[0].obstacle.as_ref().map(|obstacle| match obstacle {
+                Obstacle::Exceeds(place) => format!("{solver} is the cheapest in {cells} but cannot win, since the same δ is exceeded by {place}."),
+                Obstacle::TooClose(rival) => format!("{solver} and {rival} are too close to call in {cells}, since {rival} may be as cheap at δ."),
+            }));
+        }
+    }
+    lines.extend(
+        comparison
+            .uses_costs_at_delta()
+            .then(|| super::latex::AT_DELTA.to_owned()),
+    );
     let marks = [
         (
             "Error exceeds δ",

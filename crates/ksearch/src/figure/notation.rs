@@ -123,6 +123,7 @@ pub fn axis_label(expr: &Expr) -> String {
     }
     match canonical(&text) {
         "queries" => "mean queries",
+        "queries_at_delta" => "mean queries, at error δ where tuned",
         "rounds" => "mean rounds",
         "error" => "error rate",
         "error_rate" => "share of trials that failed",

@@ -19,6 +19,7 @@ pub enum Shown {
     Solver,
     Queries,
     QueriesMargin,
+    QueriesAtDelta,
     Rounds,
     Ratio,
     TimesFloor,
@@ -90,6 +91,7 @@ impl Shown {
             Self::Solver => "solver",
             Self::Queries => "queries",
             Self::QueriesMargin => "± (95%)",
+            Self::QueriesAtDelta => "queries at δ (95%)",
             Self::Rounds => "rounds",
             Self::Ratio => "÷ baseline (95%)",
             Self::TimesFloor => "× best floor",
@@ -104,6 +106,10 @@ impl Shown {
 
     pub fn cell(&self, line: &Line) -> TableCell {
         let row = line.row;
+        let interval = |it: Option<Estimate>| {
+            it.map(|it| Content::Interval([it.value, it.low, it.high].map(Numeral::short)))
+                .into()
+        };
         match self {
             Self::RowNumber => line.number.into(),
             Self::Dimension(Dimension::Axis(axis)) => {
@@ -119,10 +125,8 @@ impl Shown {
             }
             Self::Rounds => row.of(Col::RoundsMean).into(),
             Self::Ratio if line.is_baseline => TableCell::from(1.0).marked(" (baseline)"),
-            Self::Ratio => line
-                .ratio
-                .map(|it| Content::Interval([it.value, it.low, it.high].map(Numeral::short)))
-                .into(),
+            Self::Ratio => interval(line.ratio),
+            Self::QueriesAtDelta => interval(row.queries_at_delta()),
             Self::TimesFloor => row.times_best_floor().into(),
             Self::FloorKind => row.floor_name().into(),
             Self::Error => row.error_cell(),
@@ -139,6 +143,9 @@ impl Shown {
                 Some(Value::Text(text)) => text.as_str().into(),
                 Some(Value::Whole(whole)) => Numeral::count(whole.unsigned_abs()).into(),
                 Some(flag @ Value::Flag(_)) => flag.to_string().as_str().into(),
+                Some(Value::Real(real)) if **name == *row.tuned_parameter => {
+                    Numeral::exact(real).into()
+                }
                 other => other.and_then(|it| it.real()).into(),
             },
         }

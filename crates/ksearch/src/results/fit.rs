@@ -1,5 +1,6 @@
 //! Exponents of a result's own data.
 
+use std::borrow::Cow;
 use std::fmt;
 
 use serde::Serialize;
@@ -58,6 +59,8 @@ pub struct Fits {
     pub fits: Vec<Fit>,
     /// The lines with too few points.
     pub left_out: Vec<String>,
+    /// Whether `queries` stood for the cost at δ in some rows.
+    pub at_delta: bool,
 }
 
 impl Results {
@@ -77,10 +80,17 @@ impl Results {
             Expr::parse(text, &names)
                 .map_err(|error| Error::Input(format!("cannot read {axis} = {text:?}: {error}")))
         };
+        let (along, of) = (formula("x", x)?, formula("y", y)?);
+        let at_delta =
+            of.uses("queries") && self.rows.iter().any(|it| it.queries_at_delta().is_some());
+        let mut rows = Cow::from(&self.rows);
+        if at_delta {
+            rows.to_mut()
+                .iter_mut()
+                .for_each(|row| row.queries = row.cost());
+        }
         let (mut fits, mut left_out) = (Vec::new(), Vec::new());
-        for (solver, setting, points) in
-            series_along(&self.rows, formula("x", x)?, formula("y", y)?)
-        {
+        for (solver, setting, points) in series_along(&rows, along, of) {
             match PowerLaw::through(points) {
                 Some(PowerLaw {
                     exponent,
@@ -107,6 +117,7 @@ impl Results {
             y,
             fits,
             left_out,
+            at_delta,
         })
     }
 }
@@ -139,6 +150,12 @@ impl fmt::Display for Fits {
             self.x,
             table.without_empty_columns().terminal()
         )?;
+        if self.at_delta {
+            writeln!(
+                out,
+                "Tuned rows count with their queries at δ. For their own, fit `queries_mean`."
+            )?;
+        }
         self.left_out
             .iter()
             .try_for_each(|it| writeln!(out, "Too few points for {it}."))

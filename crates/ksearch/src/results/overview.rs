@@ -10,6 +10,7 @@ use crate::results::Results;
 use crate::store::folder::SUMMARY;
 use crate::summary::Col;
 use crate::summary::estimate::Estimate;
+use crate::summary::tuned::TuningJson;
 use crate::summary::verdict::{self, FALSE_ALARM};
 use crate::summary::{
     CellJson, ErrorJson, ErrorStatus, Row, WEAK_FLOOR, WHOM_FLOORS_BIND, split_dimensions,
@@ -38,6 +39,8 @@ struct RowJson<'r> {
     error_estimate: ErrorJson,
     error_status: ErrorStatus,
     queries: Estimate,
+    #[serde(flatten)]
+    tuning: TuningJson,
     rounds: Option<f64>,
     floor: Option<f64>,
     best_floor: Option<f64>,
@@ -55,6 +58,7 @@ impl<'r> RowJson<'r> {
             error_estimate: row.error_json(),
             error_status: ErrorStatus::of(row, false_alarm),
             queries: row.queries,
+            tuning: row.tuning_json(),
             rounds: row.of(Col::RoundsMean),
             floor: row.of(Col::Floor),
             best_floor: row.best_floor(),
@@ -114,6 +118,7 @@ pub fn table(rows: &[Row]) -> (String, Table) {
         Shown::Method,
         Shown::Queries,
         Shown::QueriesMargin,
+        Shown::QueriesAtDelta,
         Shown::TimesFloor,
         Shown::FloorKind,
         Shown::Rounds,

@@ -93,11 +93,10 @@ fn checks_of(states: &[CellState], is_shard: bool) -> Result<(Vec<Check>, Vec<Ce
         // shards that have no cell in common.
         let is_first =
             seen.insert(cell.code(Edited::Family)) | seen.insert(cell.code(Edited::Solver));
-        let is_due =
-            match state.own_trials.is_empty() && !matches!(state.phase, Phase::Untunable(_)) {
-                true => is_shard && is_first,
-                false => state.has_sample_or_trials() || series.range().is_some(),
-            };
+        let is_due = match state.own_trials.is_empty() {
+            true => is_shard && is_first,
+            false => state.has_sample_or_trials() || series.range().is_some(),
+        };
         if !is_due {
             continue;
         }
@@ -219,10 +218,10 @@ mod tests {
         let mut cells = cells("trials = 10", "[1, 2]", solvers);
         for place in 0..cells.states.len() {
             let (key, sample) = (cells.states[place].declared.key, sample(1));
-            let found = Ok(Tuned {
+            let found = Tuned {
                 values: vec![7.0],
                 ..Tuned::default()
-            });
+            };
             for record in [
                 Record::Sample { key, sample },
                 Record::Tuned { key, found },

@@ -8,16 +8,15 @@ use rayon::ThreadPool;
 
 use super::cells::Cells;
 use super::plan::Plan;
-use super::state::Phase;
 use super::trial_log;
 use crate::error::{Error, Result};
 use crate::figure;
 use crate::note::Notes;
 use crate::results::Results;
 use crate::store::folder::{Folder, HOME, OUTDATED, RUNNING, SUMMARY, SWEEP, TRIALS};
-use crate::store::manifest::{FORMAT, Status};
+use crate::store::manifest::Status;
 use crate::store::{pace, previous};
-use crate::summary::{Row, read};
+use crate::summary::read;
 use crate::sweep::{STORED_FOLDER, Sweep};
 
 /// A table that is already there stays as it is, with all that describes it, until the run ends.
@@ -110,12 +109,10 @@ impl Output {
         notes: Notes,
     ) -> Result<()> {
         let is_whole = results.is_finished && plan.shard.is_none();
-        if !has_lost_row(self.path(), cells, results) {
-            match previous::keep(&mut self.folder) {
-                // With a user's own files in the way, a complete result needs no other beside it.
-                Err(Error::Folder(_)) if is_whole => {}
-                outcome => outcome?,
-            }
+        match previous::keep(&mut self.folder) {
+            // With a user's own files in the way, a complete result needs no other beside it.
+            Err(Error::Folder(_)) if is_whole => {}
+            outcome => outcome?,
         }
         if !self.is_fresh && self.folder.manifest.revisions != plan.revisions {
             keep_outdated_table(&mut self.folder, notes)?;
@@ -144,7 +141,7 @@ impl Output {
         };
         folder.save_manifest()?;
         let _ = std::fs::remove_file(folder.path().join(RUNNING));
-        if is_whole && !has_lost_row(folder.path(), cells, results) {
+        if is_whole {
             previous::discard(&mut folder)?;
         } else if let Some(path) = previous::find(folder.path()) {
             notes(remark!(
@@ -154,24 +151,6 @@ impl Output {
         }
         Ok(())
     }
-}
-
-/// Whether the result that is set aside has a row of a series that now cannot be tuned there.
-fn has_lost_row(folder: &Path, cells: &Cells, results: &Results) -> bool {
-    let untunable = cells
-        .states
-        .iter()
-        .filter(|it| matches!(it.phase, Phase::Untunable(_)));
-    let labels: BTreeSet<&str> = untunable
-        .map(|it| it.declared.cell.series.label.as_str())
-        .collect();
-    let Some(previous) = previous::find(folder).filter(|_| !labels.is_empty()) else {
-        return false;
-    };
-    let places: BTreeSet<String> = results.rows.iter().map(Row::place).collect();
-    let rows = read::summary(&previous.join(SUMMARY), FORMAT, &|_| {}).unwrap_or_default();
-    rows.iter()
-        .any(|row| labels.contains(row.solver.as_str()) && !places.contains(&row.place()))
 }
 
 /// Says so if rows of the stored table are about to be replaced by those of another revision.

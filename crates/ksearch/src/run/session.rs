@@ -9,12 +9,12 @@ use super::event::{Event, Events};
 use super::output::Output;
 use super::plan::Plan;
 use super::runner::Runner;
-use super::state::{CellState, Phase};
+use super::state::CellState;
 use super::task::Task;
 use super::{check, sampling, tuning};
-use crate::cell::{Code, Untunable};
+use crate::cell::Code;
 use crate::error::{Error, Result};
-use crate::note::{Note, Spelling};
+use crate::note::Note;
 use crate::results::Results;
 use crate::store::folder::{JOURNAL, SUMMARY};
 use crate::store::manifest::FORMAT;
@@ -70,14 +70,6 @@ impl<'a> Session<'a> {
     /// Checks the stored trials, tunes what needs it, and runs the trials that the rows lack.
     pub fn run_trials(&mut self, threads: usize, runner: &mut Runner) -> Result<()> {
         let began = Instant::now();
-        // Such a verdict took only two probes, and its cause may have been mended.
-        self.cells.forget(|state| {
-            state.declared.cell.has_users_code()
-                && matches!(
-                    state.phase,
-                    Phase::Untunable(Untunable::Exceeds | Untunable::Reversed)
-                )
-        })?;
         check::run(&mut self.cells, self.plan.shard.is_some(), runner)?;
         let stored: u128 = self
             .cells
@@ -170,21 +162,8 @@ impl<'a> Session<'a> {
         if self.plan.shard.is_some() || (is_interrupted && status == RowStatus::Partial) {
             measured.iter_mut().for_each(|it| it.analysis = None);
         }
-        let advice = Vec::from_iter(
-            self.cells
-                .states
-                .iter()
-                .filter_map(tuning::advice)
-                .take(MOST_WARNINGS),
-        );
-        if measured.is_empty() && status == RowStatus::Complete && !advice.is_empty() {
-            let lines = Vec::from_iter(advice.iter().map(|it| it.text(Spelling::Arguments)));
-            return Err(Error::Input(format!(
-                "no cell could be tuned:\n  {}",
-                lines.join("\n  ")
-            )));
-        }
-        advice.into_iter().for_each(notes);
+        let advice = self.cells.rows().filter_map(tuning::advice);
+        advice.take(MOST_WARNINGS).for_each(notes);
         let pool = threads::pool(threads)?;
         // The analysis draws secrets, perhaps with a user's function.
         let (table, warnings) = Error::catching_panics(|| write::summary(&measured, &pool))?;

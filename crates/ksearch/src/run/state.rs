@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::job::{Job, Role};
 use super::task::Task;
 use super::tuning::Probes;
-use crate::cell::{Confirm, Purpose, Sample, Tuned, Untunable};
+use crate::cell::{Confirm, Purpose, Sample, Tuned};
 use crate::store::coverage::Coverage;
 use crate::store::manifest::Shard;
 use crate::store::record::Record;
@@ -25,7 +25,6 @@ pub struct CellState {
 )]
 pub enum Phase {
     Tuning(Box<Probes>),
-    Untunable(Untunable),
     Trials(Task),
 }
 
@@ -143,20 +142,15 @@ impl CellState {
                 *self = Self::new(Arc::clone(&self.declared), self.own_trials.clone())
             }
             (Record::Sample { sample, .. }, _) => self.sample = Some(sample.clone()),
-            (
-                Record::Tuned {
-                    found: Err(cause), ..
-                },
-                Phase::Tuning(_),
-            ) => self.phase = Phase::Untunable(*cause),
-            (
-                Record::Tuned {
-                    found: Ok(tuned), ..
-                },
-                Phase::Tuning(_),
-            ) => {
-                if let Ok(job) = self.declared.varied(Role::Row, &tuned.values) {
-                    self.phase = row(Arc::new(job), self.own_trials.clone(), Some(tuned.clone()));
+            (Record::Tuned { found, .. }, Phase::Tuning(_)) => {
+                // In shards of format 4, a cell that could not be tuned has no value and no trials.
+                let share = if found.values.is_empty() {
+                    0..0
+                } else {
+                    self.own_trials.clone()
+                };
+                if let Ok(job) = self.declared.varied(Role::Row, &found.values) {
+                    self.phase = row(Arc::new(job), share, Some(found.clone()));
                 }
             }
             _ => {}

@@ -155,10 +155,10 @@ fn a_proven_solver_runs_nothing_for_confirm() {
 fn a_row_takes_no_probe_for_a_trial_and_a_reset_takes_it_back_to_tuning() {
     let mut cells = cells("trials = 10", "1", TUNED);
     let key = cells.states[0].declared.key;
-    let found = Ok(Tuned {
+    let found = Tuned {
         values: vec![7.0],
         ..Tuned::default()
-    });
+    };
     let probe = trials(key.of_probe(1), 0..10, &[]);
     for record in [
         &probe,

@@ -6,7 +6,7 @@ use ksearch_core::estimate::tilted::Failures;
 use ksearch_core::estimate::{LnEstimate, LogSum, Scores};
 
 use super::coverage::Span;
-use crate::cell::{Ending, Evidence, Histogram, Key, Sample, Tally, Trial, Tuned, Untunable};
+use crate::cell::{Ending, Evidence, Histogram, Key, Probed, Sample, Tally, Trial, Tuned};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Record {
@@ -25,10 +25,9 @@ pub enum Record {
     Reset {
         key: Key,
     },
-    /// The values that tuning has found, or why it found none.
     Tuned {
         key: Key,
-        found: Result<Tuned, Untunable>,
+        found: Tuned,
     },
 }
 
@@ -81,22 +80,16 @@ impl Record {
                 push_list(&mut body, &sample.searches);
                 body
             }
-            Self::Tuned {
-                found: Ok(tuned), ..
-            } => {
-                let mut body = format!("D {key:x}");
-                push(&mut body, &[or_dash(&tuned.status)]);
-                push_list(&mut body, &tuned.values);
-                let error = tuned
-                    .certified
-                    .iter()
-                    .flat_map(|it| [it.value, it.low, it.high]);
-                push_list(&mut body, &Vec::from_iter(error));
+            Self::Tuned { found, .. } => {
+                let (mut body, probed) = (format!("D {key:x}"), &found.probed);
+                push(&mut body, &[or_dash(&found.status), &probed.gains_beyond]);
+                push_list(&mut body, &found.values);
+                let error = found.certified.map(|it| [it.value, it.low, it.high]);
+                push_list(&mut body, error.as_slice().as_flattened());
+                push_list(&mut body, probed.cost_at_delta.as_slice().as_flattened());
+                push_list(&mut body, probed.safe_values.as_slice().as_flattened());
                 body
             }
-            Self::Tuned {
-                found: Err(cause), ..
-            } => format!("X {key:x} {cause}"),
             Self::Trials {
                 start, tally, log, ..
             } => {
@@ -127,35 +120,38 @@ impl Record {
             Key(u128::from_str_radix(words.0.next()?, 16).ok()?),
         );
         match kind {
-            "C" => {
+            "C" | "X" => {
+                // The word of an `X` is why the cell has no value.
+                let values = words.0.skip(usize::from(kind == "X"));
                 let positive = |word: &str| {
                     word.parse()
                         .ok()
                         .filter(|it: &f64| it.is_finite() && *it > 0.0)
                 };
-                let values = words.0.map(positive).collect::<Option<_>>()?;
-                let found = Ok(Tuned {
-                    values,
+                let found = Tuned {
+                    values: values.map(positive).collect::<Option<_>>()?,
                     ..Tuned::default()
-                });
+                };
                 Some(Self::Tuned { key, found })
             }
             "D" => {
-                let found = Ok(Tuned {
-                    status: words.next(),
+                let (status, gains_beyond) = (words.next(), words.next()?);
+                let found = Tuned {
+                    status,
                     values: words.list(|it| it.next().filter(|it: &f64| it.is_finite()))?,
-                    certified: words.interval()?.map(|[value, low, high]| LnEstimate {
+                    certified: words.numbers()?.map(|[value, low, high]| LnEstimate {
                         value,
                         low,
                         high,
                     }),
-                });
+                    probed: Probed {
+                        cost_at_delta: words.numbers()?,
+                        safe_values: words.numbers()?,
+                        gains_beyond,
+                    },
+                };
                 Some(Self::Tuned { key, found })
             }
-            "X" => Some(Self::Tuned {
-                key,
-                found: Err(words.next()?),
-            }),
             "R" => Some(Self::Reset { key }),
             "S" => {
                 let sample = Sample {
@@ -265,8 +261,8 @@ impl Words<'_> {
         (0..self.next::<usize>()?).map(|_| item(self)).collect()
     }
 
-    /// A value and its two ends, or an empty list.
-    fn interval(&mut self) -> Option<Option<[f64; 3]>> {
+    /// A list of so many numbers, or an empty one.
+    fn numbers<const N: usize>(&mut self) -> Option<Option<[f64; N]>> {
         let numbers = self.list(|it| it.next().filter(|it: &f64| !it.is_nan()))?;
         Some(numbers.try_into().ok())
     }

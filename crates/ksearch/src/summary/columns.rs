@@ -374,10 +374,54 @@ const FURTHER: &[Column] = &[
     Column::new(
         Col::Tuning,
         Kind::Name,
-        "How a [tuned](tuning.md) row came by its values: `found` or `proven`",
+        "How a [tuned](tuning.md) row came by its values: `found`, `at_end`, `none_safe`, `unmeasured` or `proven`",
         |it| plain(it.tuned?.status?),
     ),
+    Column::new(
+        Col::QueriesAtDelta,
+        Kind::Number,
+        "With `tune`, the mean queries at which the error would be δ, if the probes enclose δ",
+        |it| cost_at_delta(it, 0),
+    ),
+    Column::new(
+        Col::QueriesAtDeltaLow,
+        Kind::Number,
+        "The lower end of their 95% interval",
+        |it| cost_at_delta(it, 1),
+    ),
+    Column::new(
+        Col::QueriesAtDeltaHigh,
+        Kind::Number,
+        "The upper end",
+        |it| cost_at_delta(it, 2),
+    ),
+    Column::new(
+        Col::TunedParameter,
+        Kind::Text,
+        "The one that `tune` names",
+        |it| plain(&it.cell.series.range()?.name.column),
+    ),
+    Column::new(
+        Col::SafeValuesLow,
+        Kind::Number,
+        "The least of its values that would serve this cell, by the probes",
+        |it| safe_value(it, 0),
+    ),
+    Column::new(Col::SafeValuesHigh, Kind::Number, "The greatest", |it| {
+        safe_value(it, 1)
+    }),
 ];
+
+fn cost_at_delta(it: &Analysed, place: usize) -> Option<String> {
+    Some(number::exact(round_to(
+        it.tuned?.probed.cost_at_delta?[place],
+        6,
+    )))
+}
+
+fn safe_value(it: &Analysed, end: usize) -> Option<String> {
+    Some(number::exact(it.tuned?.probed.safe_values?[end]))
+}
 
 fn plain(value: impl ToString) -> Option<String> {
     Some(value.to_string())

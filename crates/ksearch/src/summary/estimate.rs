@@ -72,19 +72,20 @@ impl Estimate {
         if other.value == 0.0 {
             return (self.value == 0.0).then(|| Self::exactly(1.0));
         }
-        let relative = |mean: Self| {
+        let relative = |mean: Self, end: f64| {
             if mean.value > 0.0 {
-                mean.high / mean.value - 1.0
+                end / mean.value - 1.0
             } else {
                 0.0
             }
         };
-        let spread = exp(hypot(relative(self), relative(other)));
+        let down = hypot(relative(self, self.low), relative(other, other.high));
+        let up = hypot(relative(self, self.high), relative(other, other.low));
         let value = self.value / other.value;
         Some(Self {
             value,
-            low: value / spread,
-            high: if value > 0.0 { value * spread } else { 0.0 },
+            low: value / exp(down),
+            high: if value > 0.0 { value * exp(up) } else { 0.0 },
         })
     }
 }

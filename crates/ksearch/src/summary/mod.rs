@@ -12,6 +12,7 @@ mod names;
 pub mod read;
 mod row;
 mod sheet;
+pub mod tuned;
 pub mod verdict;
 pub mod write;
 

@@ -55,6 +55,12 @@ pub enum Col {
     FirstFailedTrial,
     Confirm,
     Tuning,
+    QueriesAtDelta,
+    QueriesAtDeltaLow,
+    QueriesAtDeltaHigh,
+    TunedParameter,
+    SafeValuesLow,
+    SafeValuesHigh,
 }
 
 /// No parameter's name has a dot.

@@ -244,6 +244,7 @@ impl Layout {
             rules: sheet.text(Col::Rules),
             origin: sheet.name(Col::Constants).parse().ok(),
             tuning: sheet.name(Col::Tuning).parse().ok(),
+            tuned_parameter: sheet.text(Col::TunedParameter).into(),
             ended_by,
             problem: problem.map_err(|error| error.to_string())?,
             budget: (!number(Col::Budget).is_nan())

@@ -96,6 +96,7 @@ pub struct Row {
     pub(crate) rules: String,
     pub(crate) origin: Option<Origin>,
     pub(crate) tuning: Option<TuningStatus>,
+    pub(crate) tuned_parameter: Box<str>,
     pub(crate) ended_by: Option<EndedBy>,
     pub(crate) problem: Problem,
     pub(crate) budget: Option<u64>,
@@ -236,6 +237,16 @@ impl Row {
             "error" => Some(self.limited_error()),
             "error_rate" => Some(self.counted),
             "success" => Some(self.limited_error().complement()),
+            // A row that is not tuned has its own cost, so that a figure can race the two.
+            "queries_at_delta"
+                if self
+                    .layout
+                    .numeric
+                    .contains(&(name.to_owned(), Some(Col::QueriesAtDelta))) =>
+            {
+                self.queries_at_delta()
+                    .or(self.tuned_parameter.is_empty().then_some(self.queries))
+            }
             column => match Axis::named(column) {
                 Some(axis) => self.axis(axis),
                 None => self.number(column),

@@ -5,8 +5,8 @@ use ksearch_core::stats::Count;
 use serde::Serialize;
 
 use super::names::Col;
-use super::{Basis, Caveat, ErrorMethod, Row};
-use crate::cell::{EndedBy, TuningStatus};
+use super::{Basis, Caveat, ErrorMethod, Row, tuned};
+use crate::cell::EndedBy;
 use crate::text::counted;
 use crate::text::number::{duration, round_to, short};
 
@@ -143,14 +143,7 @@ pub fn remarks(rows: &[&Row]) -> Vec<String> {
             first.place()
         ));
     }
-    let proven = Vec::from_iter(
-        rows.iter()
-            .filter(|row| row.tuning == Some(TuningStatus::Proven)),
-    );
-    if let Some(first) = proven.first() {
-        let (cells, place) = (counted(proven.len(), "cell"), first.place());
-        lines.push(format!("Tuning certified nothing cheaper than the proven constants in {cells}, such as {place}."));
-    }
+    lines.extend([tuned::caveats(rows), tuned::single_values(rows)].concat());
     let has = |is_so: fn(&Row) -> bool| rows.iter().any(|row| is_so(row));
     let general = [
         (

@@ -41,7 +41,7 @@ impl<'a> RangeSpec<'a> {
             .each_ref()
             .map(|it| it.evaluate(&|name| Axis::named(name)?.value(problem, None)));
         match ends {
-            [Some(low), Some(high)] if 0.0 < low.real() && low.real() < high.real() => {
+            [Some(low), Some(high)] if 0.0 <= low.real() && low.real() < high.real() => {
                 Ok(TunedRange {
                     name: Name {
                         column: self.field.key.clone(),
@@ -60,8 +60,7 @@ impl<'a> RangeSpec<'a> {
                     String::new()
                 };
                 Err(self.field.error(format!(
-                    "{place}the range must rise from a number above 0, since it is \
-                     searched by ratios; a larger value must be safer and dearer"
+                    "{place}the range must rise, from 0 or a number above it"
                 )))
             }
         }

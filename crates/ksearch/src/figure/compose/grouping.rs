@@ -57,9 +57,16 @@ impl<'s> Grouping<'s> {
     /// `along` are the figure's axes that cells are set out on.
     pub fn new(spec: &'s FigureSpec, along: &[&AxisSpec], rows: &[&Row]) -> Self {
         let uses = |name: &str| along.iter().any(|axis| axis.uses(name));
-        let is_measured = ["queries", "rounds", "error", "error_rate", "success"]
-            .into_iter()
-            .any(uses);
+        let is_measured = [
+            "queries",
+            "queries_at_delta",
+            "rounds",
+            "error",
+            "error_rate",
+            "success",
+        ]
+        .into_iter()
+        .any(uses);
         let is_shown = |name: &str| uses(name) || spec.panels.iter().any(|panel| panel == name);
         let is_shown_constant =
             |name: &&str| is_measured || is_shown(name) || (*name == "steps" && uses("walk_steps"));

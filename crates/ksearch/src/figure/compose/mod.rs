@@ -89,10 +89,10 @@ fn figure(spec: &FigureSpec, rows: &[&Row], title: &str, notes: Notes) -> Option
     }
 }
 
-/// Each row's queries over those of a `baseline`, against what varies most.
+/// Each row's `cost` over those of a `baseline`, against what varies most.
 pub fn ratios(
     ratios: &[(&Row, Estimate)],
-    baseline: &str,
+    (cost, baseline): (&str, &str),
     style: &Style,
     notes: Notes,
 ) -> Option<Figure> {
@@ -100,7 +100,7 @@ pub fn ratios(
     let x = automatic::varying(&rows).first().copied();
     let mut spec = automatic::lines(x, "queries", &["1"], style)?;
     spec.name = Some(COMPARISON.to_owned());
-    spec.y.label = Some("queries ÷ baseline".to_owned());
+    spec.y.label = Some(format!("{cost} ÷ baseline"));
     spec.curves[0].label = Some(format!("baseline: {baseline}"));
     let title = format!("Queries relative to {baseline}");
     let readings = ratios.iter().map(|&(row, estimate)| Reading {

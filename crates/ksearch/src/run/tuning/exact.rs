@@ -51,7 +51,7 @@ pub fn search_all(
     while !runner.cancel.is_cancelled() {
         match finished.recv_timeout(TICK) {
             Ok((tuned, jobs)) => {
-                let found = Ok(tuned?);
+                let found = tuned?;
                 for (job, _) in jobs {
                     let (key, found) = (job.key, found.clone());
                     record(job.variant.place, &Record::Tuned { key, found })?;
@@ -101,5 +101,6 @@ fn search(cell: &Cell, guarantee: Guarantee) -> Result<Tuned> {
                 .map_or(TuningStatus::Proven, |_| TuningStatus::Found)
         }),
         certified: tuned.certified,
+        probed: Default::default(),
     })
 }

@@ -1,8 +1,10 @@
 //! Finds the constants and parameters of the cells that ask for them. docs/tuning.md has the methods.
 
+mod curve;
 mod exact;
 mod method;
 mod probes;
+mod result;
 
 use std::sync::Arc;
 
@@ -12,7 +14,8 @@ use super::cells::Cells;
 use super::event::Event;
 use super::runner::Runner;
 use super::schedule::open_task;
-use crate::cell::{CONFIRMING, Untunable};
+use super::task::Task;
+use crate::cell::{CONFIRMING, TuningStatus};
 use crate::error::Result;
 use crate::note::Note;
 use crate::run::state::{CellState, Phase};
@@ -71,39 +74,36 @@ pub fn run(cells: &mut Cells, threads: usize, runner: &mut Runner) -> Result<()>
     Ok(())
 }
 
-/// What to change, if a cell's range did not hold its answer.
-pub fn advice(state: &CellState) -> Option<Note> {
-    let job = state.row().map_or(&state.declared, |it| &it.job);
-    let range = job.cell.series.range()?;
-    let (cell, name, [low, high]) = (
+/// What to change, if a row's range did not hold its answer.
+pub fn advice(Task { job, tuned, .. }: &Task) -> Option<Note> {
+    let (range, tuned, cell) = (
+        job.cell.series.range()?,
+        tuned.as_ref()?,
         job.cell.describe(),
-        &range.name.argument,
-        range.ends.map(exact),
     );
-    let cause = match state.phase {
-        Phase::Untunable(Untunable::Exceeds) => format!(
-            "even {name} = {high}, the safest end, does not keep the error under δ; raise that end, or mend an error that `{name}` does not govern"
-        ),
-        Phase::Untunable(Untunable::Reversed) => format!(
-            "`{name}` works the other way, since {high} is cheaper or less safe than {low}; tune a parameter that grows with safety, such as its inverse"
-        ),
-        Phase::Untunable(Untunable::Unsettled) => format!(
-            "the estimate of its error does not settle, and no count is in reach; raise δ, or allow the count with `confirm = {:e}`",
-            round_to(1.5 * CONFIRMING / job.cell.point.problem.delta(), 1)
-        ),
-        _ if low != high && job.variant.tuned() == [range.ends[1]] => {
+    let (name, value) = (&range.name.argument, exact(*tuned.values.first()?));
+    let remedy = match tuned.status? {
+        TuningStatus::Found | TuningStatus::Proven => return None,
+        TuningStatus::AtEnd => {
             return Some(remark!(
-                "{cell} takes {name} = {high}, the safest end, which may leave it near δ or above; raise that end"
+                "{cell} takes {name} = {value}, an end of its range; extend that end, since a \
+                 better value may lie beyond"
             ));
         }
-        _ => {
-            return (job.variant.tuned() == [range.ends[0]]).then(|| {
-                remark!(
-                    "{cell} keeps to δ even at {name} = {low}, the cheapest end, so it \
-                     takes that; lower that end to find the least"
-                )
-            });
+        TuningStatus::NoneSafe if tuned.probed.gains_beyond => {
+            "no value that was tried keeps to δ, and the error still falls at that end; extend it"
+                .to_owned()
         }
+        TuningStatus::NoneSafe => format!(
+            "no value that was tried keeps to δ; look for an error that `{name}` does not govern"
+        ),
+        TuningStatus::Unmeasured => format!(
+            "the estimate of its error does not settle, and no count is in reach; raise δ, or \
+             allow the count with `confirm = {:e}`",
+            round_to(1.5 * CONFIRMING / job.cell.point.problem.delta(), 1)
+        ),
     };
-    Some(warning!("{cell} has no tuned value and no row: {cause}"))
+    Some(warning!(
+        "{cell} is not tuned, and runs with {name} = {value}: {remedy}"
+    ))
 }

@@ -1,16 +1,12 @@
 //! The probes of one cell's range. They are stored as other trials are, so an interrupted search carries on.
 
-use ksearch_core::math::{ln, pow, square};
-
-use super::method::{self, ProbeResult, Step};
-use crate::cell::{Limits, Tuned, TunedRange, TuningStatus, Untunable};
+use super::method::{self, Step};
+use super::result::ProbeResult;
+use crate::cell::{Limits, Tuned, TunedRange};
 use crate::error::{Error, Result};
 use crate::run::job::{Job, Role};
 use crate::run::task::Task;
 use crate::store::coverage::{Coverage, Span};
-use crate::summary::error_rate::{Caveat, ErrorRate};
-use crate::summary::estimate::Estimate;
-use crate::summary::measured::RowStatus;
 
 #[derive(Default)]
 pub struct Probes {
@@ -34,7 +30,7 @@ impl Probes {
     }
 
     /// Moves on to the next probe that lacks trials, or else gives the search's answer.
-    pub fn advance(&mut self, declared: &Job) -> Result<Option<Result<Tuned, Untunable>>> {
+    pub fn advance(&mut self, declared: &Job) -> Result<Option<Tuned>> {
         let (Some(range), problem) = (declared.cell.series.range(), &declared.cell.point.problem)
         else {
             return Ok(None);
@@ -47,20 +43,13 @@ impl Probes {
         {
             if let Some(probe) = self.current.take() {
                 self.finished
-                    .push(Error::catching_panics(|| Ok(result_of(&probe)))?);
+                    .push(Error::catching_panics(|| Ok(ProbeResult::of(&probe)))?);
             }
             let (value, trials, confirm) =
                 match method::next(range, problem.delta(), may_count, &self.finished) {
                     Step::Count(value, confirm) => (value, confirm.most, Some(confirm)),
                     Step::Estimate(value, trials) => (value, trials, None),
-                    Step::Done(found) => {
-                        let status = Some(TuningStatus::Found);
-                        return Ok(Some(found.map(|value| Tuned {
-                            values: vec![value],
-                            status,
-                            certified: None,
-                        })));
-                    }
+                    Step::Done(found) => return Ok(Some(found)),
                 };
             let (number, is_counted) = (self.number(), confirm.is_some());
             let mut coverage = Coverage::new(
@@ -80,42 +69,5 @@ impl Probes {
             self.current = Some(Task::new(job.into(), coverage, None));
         }
         Ok(None)
-    }
-}
-
-fn result_of(probe @ Task { job, coverage, .. }: &Task) -> ProbeResult {
-    let tally = &coverage.done;
-    let count = ProbeResult {
-        value: job.variant.tuned()[0],
-        is_counted: coverage.limits.confirm.is_some(),
-        failures: tally.failures as f64,
-        trials: tally.trials as f64,
-        is_settled: true,
-        queries: Estimate::of_mean(
-            tally.queries_mean(),
-            tally.queries_sd(),
-            tally.trials as f64,
-        ),
-    };
-    if count.is_counted {
-        return count;
-    }
-    let rate = ErrorRate::of(&probe.measured(RowStatus::Complete));
-    let Estimate { value, low, .. } = rate.log10.map(|log10| pow(10.0, log10));
-    let is_settled = rate.caveat.is_none_or(|it| it == Caveat::Sampled)
-        && (value > 0.0 || rate.log10.high == f64::NEG_INFINITY);
-    // A count of f failures knows ln(error) to ±2/√f.
-    let failures = square(2.0 / ln(value / low)).clamp(1.0, 400.0);
-    match value {
-        0.0 => ProbeResult {
-            is_settled,
-            ..count
-        },
-        _ => ProbeResult {
-            failures,
-            trials: failures / value,
-            is_settled,
-            ..count
-        },
     }
 }

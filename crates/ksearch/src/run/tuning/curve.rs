@@ -1,0 +1,122 @@
+//! The error as a function of the mean queries, near δ: δ·(c + (1 − c)·(q/q*)^−β).
+//!
+//! q* is the cost at δ, and c is the share of δ that an error takes which the parameter does not
+//! govern. The failures of each probe are taken as Poisson counts.
+
+use ksearch_core::math::{exp, hypot, ln, pow};
+use ksearch_core::stats::bisect;
+
+use super::result::ProbeResult;
+
+/// The interval of q* has the values whose likelihood is within this of the best.
+const NATS: f64 = 2.2;
+/// Between two values of a parameter, the true curve may leave the fitted one by this share of the cost.
+const ROUGHNESS: f64 = 0.01;
+const EXPONENTS: [f64; 2] = [0.5, 300.0];
+const FIXED_SHARES: [f64; 9] = [0.0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8];
+
+pub struct Curve {
+    probes: Vec<ProbeResult>,
+    delta: f64,
+    best: Fit,
+}
+
+#[derive(Clone, Copy)]
+struct Fit {
+    ln_cost: f64,
+    exponent: f64,
+    fixed_share: f64,
+    /// How far its log-likelihood is under that of a curve through every probe.
+    misfit: f64,
+}
+
+impl Curve {
+    /// The `probes` ascend in cost. There is no curve unless they enclose δ.
+    pub fn through(probes: Vec<ProbeResult>, delta: f64) -> Option<Self> {
+        let (first, last) = (probes.first()?, probes.last()?);
+        if first.error() <= delta || last.error() > delta || first.queries.value <= 0.0 {
+            return None;
+        }
+        let (low, high) = (ln(first.queries.value), ln(last.queries.value));
+        let best = best_between(low, high, |ln_cost| fit_at(&probes, delta, ln_cost));
+        Some(Self {
+            probes,
+            delta,
+            best,
+        })
+    }
+
+    /// The cost at an error that a count confirms quickly: 0.6δ, or more beside a fixed error.
+    pub fn comfortable_cost(&self) -> f64 {
+        let Fit {
+            ln_cost,
+            exponent,
+            fixed_share,
+            ..
+        } = self.best;
+        let governed = f64::max(0.35, (0.6 - fixed_share) / (1.0 - fixed_share));
+        exp(ln_cost) * pow(governed, -1.0 / exponent)
+    }
+
+    /// q*, and the ends of its 95% interval.
+    pub fn cost_at_delta(&self) -> [f64; 3] {
+        let Fit {
+            ln_cost, misfit, ..
+        } = self.best;
+        // Probes that scatter more than counts do show that the curve is jagged.
+        let dispersion = f64::max(1.0, 2.0 * misfit / (self.probes.len().max(4) - 2) as f64);
+        let distance = |it: &&ProbeResult| (ln(it.queries.value) - ln_cost).abs();
+        let nearest = self
+            .probes
+            .iter()
+            .min_by(|a, b| distance(a).total_cmp(&distance(b)));
+        let of_mean = nearest.map_or(0.0, |it| ln(it.queries.high / it.queries.value));
+        [0.0, -1.0, 1.0].map(|side: f64| {
+            let is_inside = |reach: f64| {
+                fit_at(&self.probes, self.delta, ln_cost + side * reach).misfit
+                    <= misfit + NATS * dispersion
+            };
+            exp(ln_cost + side * hypot(bisect(0.0, 2.0, is_inside), hypot(of_mean, ROUGHNESS)))
+        })
+    }
+}
+
+/// The likeliest curve with this cost at δ.
+fn fit_at(probes: &[ProbeResult], delta: f64, ln_cost: f64) -> Fit {
+    let with = |fixed_share: f64, exponent: f64| {
+        let misfit = |it: &ProbeResult| {
+            let governed = exp(exponent * (ln_cost - ln(it.queries.value)));
+            let error = (delta * (fixed_share + (1.0 - fixed_share) * governed)).clamp(1e-300, 1.0);
+            let expected = error * it.trials;
+            expected - it.failures + it.failures * ln(it.failures.max(1e-9) / expected)
+        };
+        Fit {
+            ln_cost,
+            exponent,
+            fixed_share,
+            misfit: probes.iter().map(misfit).sum(),
+        }
+    };
+    let [low, high] = EXPONENTS.map(ln);
+    let fits = FIXED_SHARES.map(|share| best_between(low, high, |it| with(share, exp(it))));
+    fits.into_iter().fold(fits[0], better)
+}
+
+fn better(a: Fit, b: Fit) -> Fit {
+    if b.misfit < a.misfit { b } else { a }
+}
+
+/// By golden-section search.
+fn best_between(mut outer: f64, mut other: f64, fit: impl Fn(f64) -> Fit) -> Fit {
+    const SHARE: f64 = 0.381_966;
+    let mut inner = outer + SHARE * (other - outer);
+    let mut best = fit(inner);
+    for _ in 0..15 {
+        let next = inner + SHARE * (other - inner);
+        match fit(next) {
+            found if found.misfit < best.misfit => (outer, inner, best) = (inner, next, found),
+            _ => (outer, other) = (next, outer),
+        }
+    }
+    best
+}
