@@ -24,6 +24,7 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
             format!("U 1 {rest}"),
             format!("U 1 0 2 0 0 1 1 2 2 2 0 0 {rest}"),
             format!("V 1 0 2 0 0 1 1 2 2 2 0 0 0 0 {rest}"),
+            format!("W 1 0 2 0 0 1 1 2 2 2 0 0 0 0 - 0 2 4 0 {rest}"),
         ] {
             let line = format!("{:08x} {body}\n", crc32fast::hash(body.as_bytes()));
             let Some(record) = Record::decode(line.as_bytes()) else {

@@ -1,6 +1,8 @@
 //! What trials add up to. All sums are integers, so any way of dividing the trials gives the same
 //! bytes.
 
+use std::collections::BTreeMap;
+
 use ethnum::U256;
 use ksearch_core::estimate::Scores;
 use ksearch_core::estimate::tilted::Failures;
@@ -9,6 +11,7 @@ use super::histogram::Histogram;
 
 /// Floors are summed in units of 2^-32 queries.
 const FLOOR_UNIT: f64 = (1_u64 << 32) as f64;
+const DEAR_UNIT: f64 = 1.0 / 1024.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Ending {
@@ -50,9 +53,18 @@ pub struct Evidence {
     pub failures: Failures,
     /// The tilted runs in which the solver broke down.
     pub breakdowns: u64,
+    /// For the tilted runs that were far dearer than their trial, by the binary digits of their
+    /// queries: the sum of those queries, each weighted by about how likely the run is without a tilt.
+    pub dear_runs: BTreeMap<u32, u128>,
 }
 
 impl Evidence {
+    /// The run's answers are `ratio` times as likely under a tilt. The quarter bounds the weight, and only lowers the estimate.
+    pub fn add_dear_run(&mut self, queries: u128, ratio: f64) {
+        let sum = self.dear_runs.entry(queries.max(1).ilog2()).or_default();
+        *sum = sum.saturating_add((queries as f64 / (ratio + 0.25) / DEAR_UNIT) as u128);
+    }
+
     pub fn append(&mut self, next: &Self) {
         // Most trials have no score, and adding none takes as long as a short search.
         if next.scores.count > 0 {
@@ -60,6 +72,10 @@ impl Evidence {
         }
         self.failures.append(&next.failures);
         self.breakdowns = self.breakdowns.saturating_add(next.breakdowns);
+        for (&digits, &more) in &next.dear_runs {
+            let sum = self.dear_runs.entry(digits).or_default();
+            *sum = sum.saturating_add(more);
+        }
     }
 }
 
@@ -147,6 +163,17 @@ impl Tally {
             .saturating_mul(self.trials.into())
             .saturating_sub(self.queries.saturating_mul(self.queries));
         (spread.as_f64() / (self.trials as f64 * (self.trials as f64 - 1.0).max(1.0))).sqrt()
+    }
+
+    /// What searches dearer than any trial seem to add to the mean queries, if that is over a tenth.
+    pub fn unseen_queries(&self) -> Option<f64> {
+        let dearer = self
+            .evidence
+            .dear_runs
+            .range(self.most_queries.max(1).ilog2() + 1..);
+        let sum: f64 = dearer.map(|it| *it.1 as f64 * DEAR_UNIT).sum();
+        Some(sum / self.evidence.failures.tilted as f64)
+            .filter(|&it| it > 0.1 * self.queries_mean())
     }
 
     pub fn rounds_mean(&self) -> f64 {

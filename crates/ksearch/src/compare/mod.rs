@@ -16,7 +16,7 @@ use crate::results::Results;
 use crate::results::columns::Line;
 use crate::summary::estimate::Estimate;
 use crate::summary::verdict::FALSE_ALARM;
-use crate::summary::{ErrorStatus, Row};
+use crate::summary::{Col, ErrorStatus, Row};
 use crate::sweep::style::Style;
 
 /// A comparison, about to be made.
@@ -303,6 +303,9 @@ fn mark_winner(entries: &mut [Entry], broken: &HashMap<(Label, u64), String>) {
     let [best, others @ ..] = eligible.as_mut_slice() else {
         return;
     };
+    if best.row.of(Col::QueriesUnseen).is_some() {
+        return;
+    }
     let is_dearer = |rival: Estimate, own: Estimate| rival.ratio(own).is_none_or(|it| it.low > 1.0);
     let mut tuned = others.iter().filter(|it| it.row.is_tuned_by_trials());
     if let Some(rival) = tuned.find(|it| !is_dearer(it.row.cost(), best.row.cost())) {

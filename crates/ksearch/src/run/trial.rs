@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use ksearch_core::estimate::tilted::{Batch, Proposal, Tilt, Tilted};
 use ksearch_core::estimate::{self, Finished, Recording, Scorer};
-use ksearch_core::math::ln;
+use ksearch_core::math::{exp, ln};
 use ksearch_core::{Family, Secret, Seed, Simulated};
 
 use super::job::Job;
@@ -16,6 +16,8 @@ use crate::error::{Error, Result};
 /// A scored trial has this many tilted runs. Those of a cell's first trial are its pilots instead.
 const TILTED_RUNS: u64 = 4;
 const PILOT: u64 = 0;
+/// A tilted run with this many times the queries of its trial may show a rare, huge cost.
+const DEAR: u128 = 4;
 
 /// A trial, with what it leaves for the error estimate to work on.
 pub struct Plain {
@@ -150,11 +152,21 @@ impl<'a> Trials<'a> {
             for run in 0..TILTED_RUNS {
                 let run = self.further_run(number, run, Some(proposal))?;
                 evidence.failures.tilted += 1;
-                evidence.breakdowns += u64::from(run.ending.is_none());
-                if run.ending != Some(Ending::Solved) {
-                    evidence
-                        .failures
-                        .add(proposal.ln_ratio(&run.secret, &run.batches));
+                evidence.breakdowns += u64::from(run.trial.is_none());
+                let ln_ratio = || proposal.ln_ratio(&run.secret, &run.batches);
+                if run
+                    .trial
+                    .as_ref()
+                    .is_none_or(|it| it.ending != Ending::Solved)
+                {
+                    evidence.failures.add(ln_ratio());
+                }
+                if let Some(dear) = run
+                    .trial
+                    .as_ref()
+                    .filter(|it| it.queries / DEAR > trial.queries)
+                {
+                    evidence.add_dear_run(dear.queries, exp(ln_ratio()));
                 }
             }
         }
@@ -225,8 +237,8 @@ impl<'a> Trials<'a> {
         // A crash on unlucky answers is a failure like any other. A hang would cost a whole
         // time-out each time, so that ends the solver's part as it does in a plain trial.
         let has_hung = matches!(&job.cell.series.method, Method::External(it) if began.elapsed() >= it.timeout);
-        let ending = match outcome {
-            Ok((trial, _)) => Some(trial.ending),
+        let trial = match outcome {
+            Ok((trial, _)) => Some(trial),
             Err(fault) if has_hung || self.solvers.cancel.is_cancelled() => {
                 return Err(fault.during("in one of its tilted runs"));
             }
@@ -235,7 +247,7 @@ impl<'a> Trials<'a> {
         Ok(FurtherRun {
             secret,
             batches,
-            ending,
+            trial,
         })
     }
 
@@ -270,5 +282,5 @@ struct FurtherRun {
     secret: Secret,
     batches: Vec<Batch>,
     /// `None` if the solver broke down.
-    ending: Option<Ending>,
+    trial: Option<Trial>,
 }

@@ -1,6 +1,7 @@
 //! One line of the journal: a checksum, then a run of trials or a cell's tuned constants.
 
 use std::fmt::{Display, Write};
+use std::str::FromStr;
 
 use ksearch_core::estimate::tilted::Failures;
 use ksearch_core::estimate::{LnEstimate, LogSum, Scores};
@@ -93,7 +94,7 @@ impl Record {
             Self::Trials {
                 start, tally, log, ..
             } => {
-                let mut body = format!("V {key:x} {start}");
+                let mut body = format!("W {key:x} {start}");
                 write_tally(&mut body, tally);
                 for trial in log {
                     push(
@@ -164,6 +165,7 @@ impl Record {
             "T" => words.trials(key, Format::First),
             "U" => words.trials(key, Format::Second),
             "V" => words.trials(key, Format::Third),
+            "W" => words.trials(key, Format::Fifth),
             _ => None,
         }
     }
@@ -202,6 +204,7 @@ fn write_tally(body: &mut String, tally: &Tally) {
                 scores,
                 failures: weighed,
                 breakdowns,
+                dear_runs,
             },
         histogram,
     } = tally;
@@ -225,34 +228,38 @@ fn write_tally(body: &mut String, tally: &Tally) {
         }
         push(body, &[&format!("{:e}", scores.ln_largest)]);
     }
-    push(body, &[&histogram.bins().len()]);
-    histogram
-        .bins()
-        .iter()
-        .for_each(|(bin, count)| push(body, &[bin, count]));
-    push(body, &[or_dash(before_failure), breakdowns]);
-    push(
+    push_pairs(
         body,
-        &[&weighed.plain, &weighed.tilted, &weighed.bins.len()],
+        histogram.bins().iter().map(|(bin, count)| (bin, count)),
     );
-    weighed
-        .bins
-        .iter()
-        .for_each(|(bin, count)| push(body, &[bin, count]));
+    push(body, &[or_dash(before_failure), breakdowns]);
+    push(body, &[&weighed.plain, &weighed.tilted]);
+    push_pairs(body, weighed.bins.iter());
+    push_pairs(body, dear_runs.iter());
 }
 
-/// The first has no scores, no histogram and no wrong outputs, and the second no tilted runs.
+fn push_pairs(
+    body: &mut String,
+    pairs: impl ExactSizeIterator<Item = (impl Display, impl Display)>,
+) {
+    push(body, &[&pairs.len()]);
+    pairs.for_each(|(bin, total)| push(body, &[&bin, &total]));
+}
+
+/// The first has no scores, no histogram and no wrong outputs, the second no tilted runs, and the
+/// third and fourth no dear ones.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 enum Format {
     First,
     Second,
     Third,
+    Fifth,
 }
 
 struct Words<'a>(std::iter::Peekable<std::str::Split<'a, char>>);
 
 impl Words<'_> {
-    fn next<T: std::str::FromStr>(&mut self) -> Option<T> {
+    fn next<T: FromStr>(&mut self) -> Option<T> {
         self.0.next()?.parse().ok()
     }
 
@@ -265,6 +272,10 @@ impl Words<'_> {
     fn numbers<const N: usize>(&mut self) -> Option<Option<[f64; N]>> {
         let numbers = self.list(|it| it.next().filter(|it: &f64| !it.is_nan()))?;
         Some(numbers.try_into().ok())
+    }
+
+    fn pairs<A: FromStr, B: FromStr>(&mut self) -> Option<Vec<(A, B)>> {
+        self.list(|words| Some((words.next()?, words.next()?)))
     }
 
     fn log_sum(&mut self) -> Option<LogSum> {
@@ -302,20 +313,19 @@ impl Words<'_> {
         if format >= Format::Second {
             tally.endless = self.next()?;
             tally.evidence.scores = self.scores()?;
-            tally.histogram =
-                Histogram::from_bins(self.list(|words| Some((words.next()?, words.next()?)))?)?;
+            tally.histogram = Histogram::from_bins(self.pairs()?)?;
         }
-        if format == Format::Third {
+        if format >= Format::Third {
             tally.before_failure = self.next();
             tally.evidence.breakdowns = self.next()?;
             tally.evidence.failures = Failures {
                 plain: self.next()?,
                 tilted: self.next()?,
-                bins: self
-                    .list(|words| Some((words.next()?, words.next()?)))?
-                    .into_iter()
-                    .collect(),
+                bins: self.pairs()?.into_iter().collect(),
             };
+        }
+        if format >= Format::Fifth {
+            tally.evidence.dear_runs = self.pairs()?.into_iter().collect();
         }
         Some(tally)
     }
@@ -367,6 +377,7 @@ mod tests {
         let mut tally = Tally::default();
         log.iter().for_each(|trial| tally.add(trial, 1.5));
         tally.evidence.scores.add(-0.3 * queries.len() as f64);
+        tally.evidence.add_dear_run(queries[0], 7.0);
         tally.evidence.failures.add(2.0 - queries.len() as f64);
         (
             tally.clone(),

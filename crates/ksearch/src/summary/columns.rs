@@ -410,6 +410,12 @@ const FURTHER: &[Column] = &[
     Column::new(Col::SafeValuesHigh, Kind::Number, "The greatest", |it| {
         safe_value(it, 1)
     }),
+    Column::new(
+        Col::QueriesUnseen,
+        Kind::Number,
+        "What [rare, huge costs](tuning.md#a-rare-huge-cost) that no trial met seem to add to the mean queries, where that is over a tenth",
+        |it| Some(number::exact(round_to(it.tally.unseen_queries()?, 3))),
+    ),
 ];
 
 fn cost_at_delta(it: &Analysed, place: usize) -> Option<String> {

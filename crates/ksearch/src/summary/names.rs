@@ -61,6 +61,7 @@ pub enum Col {
     TunedParameter,
     SafeValuesLow,
     SafeValuesHigh,
+    QueriesUnseen,
 }
 
 /// No parameter's name has a dot.

@@ -6,7 +6,7 @@ use super::estimate::Estimate;
 use super::names::Col;
 use super::row::{Row, split_dimensions};
 use crate::cell::{Origin, TuningStatus};
-use crate::text::number::exact;
+use crate::text::number::{exact, short};
 use crate::text::{counted, grouped_by};
 
 #[derive(Serialize)]
@@ -57,7 +57,7 @@ impl Row {
     }
 }
 
-/// The rows whose tuning did not go as usual.
+/// The rows whose tuning did not go as usual, and those whose mean cost may be far too low.
 pub fn caveats(rows: &[&Row]) -> Vec<String> {
     let describe = |same: Vec<&&Row>| {
         let what = match same[0].tuning? {
@@ -80,7 +80,19 @@ pub fn caveats(rows: &[&Row]) -> Vec<String> {
         Some(format!("{} {what}.{others}", same[0].place()))
     };
     let groups = grouped_by(rows, |row| (&row.solver, row.tuning));
-    groups.into_iter().filter_map(describe).collect()
+    let unseen = rows.iter().filter_map(|row| {
+        Some(format!(
+            "The mean queries of {} may be far too low, so it cannot win. Searches with unlucky \
+             answers met rare, huge costs that seem to add {} to it.",
+            row.place(),
+            short(row.of(Col::QueriesUnseen)?)
+        ))
+    });
+    groups
+        .into_iter()
+        .filter_map(describe)
+        .chain(unseen.take(5))
+        .collect()
 }
 
 /// For each tuned series, the one value that would serve all its cells.
