@@ -41,13 +41,13 @@ impl Row {
             || (self.origin == Some(Origin::Tuned) && !self.is_from_paper())
     }
 
-    /// The queries by which it is compared. Without a cost at δ, a tuned row allows for the
-    /// resolution of its search, or for a search that could not see the error or is of format 4.
+    /// The queries by which it is compared. Without a cost at δ, a tuned row allows a tenth for the
+    /// chance in where its search stopped.
     pub(crate) fn cost(&self) -> Estimate {
         let allowance = match self.tuning {
             _ if !self.is_tuned_by_trials() => return self.queries,
-            Some(TuningStatus::Unmeasured) | None => 1.1,
-            Some(_) => 1.02,
+            Some(TuningStatus::AtEnd | TuningStatus::NoneSafe) => 1.0,
+            _ => 1.1,
         };
         self.queries_at_delta().unwrap_or(Estimate {
             low: self.queries.low / allowance,

@@ -3,7 +3,7 @@
 //! q* is the cost at δ, and c is the share of δ that an error takes which the parameter does not
 //! govern. The failures of each probe are taken as Poisson counts.
 
-use ksearch_core::math::{exp, hypot, ln, pow};
+use ksearch_core::math::{exp, hypot, ln};
 use ksearch_core::stats::bisect;
 
 use super::result::ProbeResult;
@@ -12,6 +12,8 @@ use super::result::ProbeResult;
 const NATS: f64 = 2.2;
 /// Between two values of a parameter, the true curve may leave the fitted one by this share of the cost.
 const ROUGHNESS: f64 = 0.01;
+/// Beside a probe, the curve counts as this many failures.
+const CURVE_WEIGHT: f64 = 25.0;
 const EXPONENTS: [f64; 2] = [0.5, 300.0];
 const FIXED_SHARES: [f64; 9] = [0.0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8];
 
@@ -46,16 +48,18 @@ impl Curve {
         })
     }
 
-    /// The cost at an error that a count confirms quickly: 0.6δ, or more beside a fixed error.
-    pub fn comfortable_cost(&self) -> f64 {
-        let Fit {
-            ln_cost,
-            exponent,
-            fixed_share,
-            ..
-        } = self.best;
-        let governed = f64::max(0.35, (0.6 - fixed_share) / (1.0 - fixed_share));
-        exp(ln_cost) * pow(governed, -1.0 / exponent)
+    /// An error that a count confirms quickly: 0.6δ, or more beside a fixed error.
+    pub fn comfortable_error(&self) -> f64 {
+        self.delta * f64::max(0.6, 0.35 + 0.65 * self.best.fixed_share)
+    }
+
+    /// The error of a probe, drawn towards the curve unless the two plainly disagree.
+    pub fn smoothed_error(&self, probe: &ProbeResult) -> f64 {
+        let fitted = self.best.error_at(probe, self.delta);
+        match misfit(probe, fitted) < 2.0 * NATS {
+            true => (probe.failures + CURVE_WEIGHT) / (probe.trials + CURVE_WEIGHT / fitted),
+            false => probe.error(),
+        }
     }
 
     /// q*, and the ends of its 95% interval.
@@ -81,21 +85,33 @@ impl Curve {
     }
 }
 
+impl Fit {
+    fn error_at(self, probe: &ProbeResult, delta: f64) -> f64 {
+        let governed = exp(self.exponent * (self.ln_cost - ln(probe.queries.value)));
+        (delta * (self.fixed_share + (1.0 - self.fixed_share) * governed)).clamp(1e-300, 1.0)
+    }
+}
+
+/// How far the log-likelihood of a probe at this `error` is under that at its own.
+fn misfit(probe: &ProbeResult, error: f64) -> f64 {
+    let expected = error * probe.trials;
+    expected - probe.failures + probe.failures * ln(probe.failures.max(1e-9) / expected)
+}
+
 /// The likeliest curve with this cost at δ.
 fn fit_at(probes: &[ProbeResult], delta: f64, ln_cost: f64) -> Fit {
-    let with = |fixed_share: f64, exponent: f64| {
-        let misfit = |it: &ProbeResult| {
-            let governed = exp(exponent * (ln_cost - ln(it.queries.value)));
-            let error = (delta * (fixed_share + (1.0 - fixed_share) * governed)).clamp(1e-300, 1.0);
-            let expected = error * it.trials;
-            expected - it.failures + it.failures * ln(it.failures.max(1e-9) / expected)
-        };
-        Fit {
+    let with = |fixed_share, exponent| {
+        let mut fit = Fit {
             ln_cost,
             exponent,
             fixed_share,
-            misfit: probes.iter().map(misfit).sum(),
-        }
+            misfit: 0.0,
+        };
+        fit.misfit = probes
+            .iter()
+            .map(|it| misfit(it, fit.error_at(it, delta)))
+            .sum();
+        fit
     };
     let [low, high] = EXPONENTS.map(ln);
     let fits = FIXED_SHARES.map(|share| best_between(low, high, |it| with(share, exp(it))));

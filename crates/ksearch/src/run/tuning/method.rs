@@ -3,6 +3,8 @@
 //! It tries five values, takes the cheapest safe one, and halves the gaps beside that until the
 //! costs on their two sides meet. So it needs no direction, and a cost or an error may turn.
 
+use std::cmp::Ordering;
+
 use super::curve::Curve;
 use super::result::ProbeResult;
 use crate::cell::{Confirm, Probed, Tuned, TunedRange, TuningStatus};
@@ -15,7 +17,7 @@ const RESOLUTION: f64 = 1.02;
 const PRICE_OF_COMFORT: f64 = 1.12;
 /// In units of 1/δ: the most trials of one counted probe, and those after which no other begins.
 const PROBE_TRIALS: f64 = 25.0;
-const ALL_TRIALS: f64 = 220.0;
+const ALL_TRIALS: f64 = 200.0;
 const FIRST_TRIALS: u64 = 32;
 /// Down to this δ the count is used from the start.
 const COUNTED: f64 = 1e-3;
@@ -36,7 +38,7 @@ pub enum Step {
 /// About the most searches that it takes, unless it turns from the estimate to the count.
 pub fn most_searches(delta: f64) -> f64 {
     match delta >= COUNTED {
-        true => (ALL_TRIALS + PROBE_TRIALS) / delta,
+        true => (ALL_TRIALS + 2.0 * PROBE_TRIALS) / delta,
         false => 5.0 * (ALL_ESTIMATE_TRIALS + ESTIMATE_TRIALS[1] as f64),
     }
 }
@@ -88,57 +90,70 @@ impl<'r> Search<'r> {
         if let Some(value) = self.range.first_values().into_iter().find(is_new) {
             return self.probe(value, false);
         }
-        let limits = [SAFE * self.delta, self.delta];
-        let limit = limits
-            .into_iter()
-            .find(|&limit| self.tried.iter().any(|it| it.error() <= limit));
-        let (best, has_cheaper) = self.best(limit);
-        // Without a cheaper neighbour, a better value may lie on either side.
-        let gaps = [
-            best.checked_sub(1),
-            (!has_cheaper || limit.is_none()).then_some(best),
-        ];
-        let may_go_on = limit.is_some() || self.tried.len() < MOST_UNSAFE_VALUES;
-        let halvings = gaps
+        let is_reached = |limit: &f64| self.tried.iter().any(|it| it.error() <= *limit);
+        let limit = [SAFE * self.delta, self.delta].into_iter().find(is_reached);
+        let mut best = self.best(limit.unwrap_or(0.0));
+        if limit.is_some() && !self.falls_before(best) {
+            self.tried.reverse();
+            best = self.tried.len() - 1 - best;
+        }
+        if let Some(limit) = limit.filter(|_| self.falls_before(best)) {
+            return self.step_near_delta(best, limit);
+        }
+        // No cheaper value borders on the best one, so a better one may lie on either side.
+        let resolution = limit.map_or(0.0, |_| RESOLUTION);
+        let gaps = [best.saturating_sub(1), best].map(|gap| self.halving(gap, resolution));
+        let widest = gaps
             .into_iter()
             .flatten()
-            .filter_map(|gap| self.halving(gap, limit.is_some()));
-        if let Some((_, step)) = halvings
-            .max_by(|a, b| a.0.total_cmp(&b.0))
-            .filter(|_| may_go_on)
-        {
-            return step;
+            .max_by(|a, b| a.0.total_cmp(&b.0));
+        match widest.filter(|_| limit.is_some() || self.tried.len() < MOST_UNSAFE_VALUES) {
+            Some((_, step)) => step,
+            None => self.done(best, limit.is_some(), None),
         }
-        let (Some(limit), true) = (limit, has_cheaper) else {
-            return self.done(best, limit, None);
+    }
+
+    /// One lucky probe must not choose the value, so each is judged together with the curve through all.
+    fn step_near_delta(&self, best: usize, limit: f64) -> Step {
+        let (first, last) = self.branch(best);
+        let curve = Curve::through(self.tried[first..=last].to_vec(), self.delta);
+        let error = |place: usize| {
+            let own = &self.tried[place];
+            curve
+                .as_ref()
+                .map_or(own.error(), |it| it.smoothed_error(own))
         };
-        let curve = self.curve(best);
-        let most = PRICE_OF_COMFORT * self.cost(best);
-        let wanted = curve
+        let within = |limit: f64| (first..self.tried.len()).find(|&it| error(it) <= limit);
+        let safe = within(limit).or(within(self.delta)).unwrap_or(best);
+        let comfortable = curve
             .as_ref()
-            .map_or(0.0, Curve::comfortable_cost)
-            .min(most);
-        let is_enough = |&it: &usize| self.tried[it].error() <= limit && self.cost(it) >= wanted;
-        let enough = (best..self.tried.len()).find(is_enough).unwrap_or(best);
-        if enough > best
-            && let Some((_, step)) = self.halving(enough - 1, true)
-        {
+            .and_then(|it| within(it.comfortable_error()))
+            .unwrap_or(safe);
+        let above = (first..safe)
+            .rfind(|&it| error(it) > self.delta)
+            .unwrap_or(first);
+        let gaps = [
+            (above, 3.0 * RESOLUTION - 2.0),
+            (comfortable.saturating_sub(1), RESOLUTION),
+        ];
+        if let Some((_, step)) = gaps.into_iter().find_map(|it| self.halving(it.0, it.1)) {
             return step;
         }
-        let chosen = if self.cost(enough) <= most {
-            enough
+        let is_affordable = self.cost(comfortable) <= PRICE_OF_COMFORT * self.cost(safe);
+        let chosen = if is_affordable { comfortable } else { safe };
+        // The remaining trials go to the two values on either side of δ. The chosen one needs two probes in any case.
+        let [own, above] = [chosen, above].map(|it| &self.tried[it]);
+        let least = if self.is_counted {
+            2.0 * PROBE_TRIALS / self.delta
         } else {
-            best
+            800.0
         };
-        // The remaining trials go to the two values on either side of δ.
-        let above = (0..best)
-            .rfind(|&it| self.tried[it].error() > self.delta)
-            .unwrap_or(best - 1);
-        let [chosen_result, above] = [chosen, above].map(|it| &self.tried[it]);
-        match self.has_trials_left() {
-            true if above.spent < chosen_result.spent => self.probe(above.value, true),
-            true => self.probe(chosen_result.value, true),
-            false => self.done(chosen, Some(limit), curve),
+        if self.has_trials_left() && above.spent < own.spent {
+            self.probe(above.value, true)
+        } else if self.has_trials_left() || (own.spent < least - 2.0 && self.probes < MOST_PROBES) {
+            self.probe(own.value, true)
+        } else {
+            self.done(chosen, true, curve)
         }
     }
 
@@ -146,44 +161,50 @@ impl<'r> Search<'r> {
         self.tried[place].queries.value
     }
 
-    /// The place of the cheapest value within the `limit`, or else of the safest, and whether a
-    /// neighbour is cheaper. The values are turned so that such a neighbour comes before it.
-    fn best(&mut self, limit: Option<f64>) -> (usize, bool) {
-        let rank = |&place: &usize| {
-            let error = self.tried[place].error();
-            (error.max(limit.unwrap_or(0.0)), self.cost(place), error)
-        };
-        let order = |a: &usize, b: &usize| {
-            rank(a)
-                .partial_cmp(&rank(b))
-                .unwrap_or(std::cmp::Ordering::Equal)
-        };
-        let (best, last) = (
-            (0..self.tried.len()).min_by(order).unwrap_or(0),
-            self.tried.len() - 1,
-        );
-        let [before, after] = [best.saturating_sub(1), last.min(best + 1)].map(|it| self.cost(it));
-        let has_cheaper = before.min(after) < self.cost(best);
-        if after < before {
-            self.tried.reverse();
-            return (last - best, has_cheaper);
-        }
-        (best, has_cheaper)
+    fn is_clearly_cheaper(&self, place: usize, other: usize) -> bool {
+        self.tried[place].queries.high < self.tried[other].queries.low
     }
 
-    /// The ratio of the costs beside the gap after `place`, and a probe in it, if that is worth one.
-    fn halving(&self, place: usize, ends_where_costs_meet: bool) -> Option<(f64, Step)> {
+    /// The place of the cheapest value within the `limit`, or else of the safest.
+    fn best(&self, limit: f64) -> usize {
+        let rank = |place: &usize| {
+            let error = self.tried[*place].error();
+            (error.max(limit), self.cost(*place), error)
+        };
+        let order = |a: &usize, b: &usize| rank(a).partial_cmp(&rank(b)).unwrap_or(Ordering::Equal);
+        (0..self.tried.len()).min_by(order).unwrap_or(0)
+    }
+
+    /// Whether the cost falls in the values before `place`, past any that cost the same.
+    fn falls_before(&self, place: usize) -> bool {
+        let mut no_dearer = (0..place).rev().take_while(|&it| {
+            self.tried[it].queries.low <= RESOLUTION * self.tried[place].queries.high
+        });
+        no_dearer.any(|it| self.is_clearly_cheaper(it, place))
+    }
+
+    /// The ratio of the costs beside the gap after `place`, and a probe in it, unless they meet at the `resolution`.
+    fn halving(&self, place: usize, resolution: f64) -> Option<(f64, Step)> {
         let (a, b) = (self.tried.get(place)?, self.tried.get(place + 1)?);
         let value = self
             .range
             .between(a.value.min(b.value), a.value.max(b.value))?;
-        let ratio = f64::max(
-            a.queries.value / b.queries.value,
-            b.queries.value / a.queries.value,
-        );
-        let is_open = ratio > RESOLUTION || !ends_where_costs_meet;
+        let ratio = |a: &ProbeResult, b: &ProbeResult| {
+            f64::max(
+                a.queries.value / b.queries.value,
+                b.queries.value / a.queries.value,
+            )
+        };
+        // A cost that has stayed level for far longer than the gap jumps in it, and never meets.
+        let is_level = |end: &ProbeResult, other: &ProbeResult| {
+            (other.value - end.value).abs() > 3.0 * (a.value - b.value).abs()
+                && ratio(end, other) < resolution
+        };
+        let jumps = self.tried.iter().any(|it| is_level(a, it))
+            && self.tried.iter().any(|it| is_level(b, it));
         let may_probe = self.has_trials_left() || (!self.is_counted && self.probes < MOST_PROBES);
-        (is_open && may_probe).then(|| (ratio, self.probe(value, !self.is_counted && ratio < 1.3)))
+        let (ratio, is_near) = (ratio(a, b), !self.is_counted && ratio(a, b) < 1.3);
+        (may_probe && ratio > resolution && !jumps).then(|| (ratio, self.probe(value, is_near)))
     }
 
     fn has_trials_left(&self) -> bool {
@@ -208,13 +229,13 @@ impl<'r> Search<'r> {
         }
     }
 
-    /// Through the probes around `best` for as long as the cost rises, and the error is near δ and falls.
-    fn curve(&self, best: usize) -> Option<Curve> {
+    /// The first and last places around `best` between which the cost rises, and the error falls through δ.
+    fn branch(&self, best: usize) -> (usize, usize) {
         let (delta, error) = (self.delta, |place: usize| self.tried[place].error());
         let (mut first, mut last) = (best, best);
         while first > 0
-            && self.cost(first - 1) < RESOLUTION * self.cost(first)
-            && (error(first) <= delta || error(first - 1) < 5.0 * delta)
+            && (error(first) <= delta
+                || error(first - 1) < 5.0 * delta && !self.is_clearly_cheaper(best, first - 1))
         {
             first -= 1;
         }
@@ -222,15 +243,13 @@ impl<'r> Search<'r> {
         let bears = |it: &ProbeResult| {
             it.error() < 2.0 * delta && (it.is_counted || it.error() > delta / 10.0)
         };
-        while self.tried.get(last + 1).is_some_and(bears)
-            && RESOLUTION * self.cost(last + 1) > self.cost(last)
-        {
+        while self.tried.get(last + 1).is_some_and(bears) {
             last += 1;
         }
-        Curve::through(self.tried[first..=last].to_vec(), delta)
+        (first, last)
     }
 
-    fn done(&self, chosen: usize, limit: Option<f64>, curve: Option<Curve>) -> Step {
+    fn done(&self, chosen: usize, is_safe: bool, curve: Option<Curve>) -> Step {
         let (tried, own) = (&self.tried, &self.tried[chosen]);
         let neighbour = &tried[if chosen == 0 { 1 } else { chosen - 1 }];
         let is_safer = (neighbour.error() - own.error()) * own.trials.min(neighbour.trials)
@@ -247,19 +266,19 @@ impl<'r> Search<'r> {
             .iter()
             .filter(is_near)
             .map(|it| if it.is_settled { 1 } else { -1 });
-        let status = match limit {
-            None => TuningStatus::NoneSafe,
+        let status = match is_safe {
+            false => TuningStatus::NoneSafe,
             _ if settled.sum::<i32>() <= 0 => TuningStatus::Unmeasured,
             _ if gains_beyond => TuningStatus::AtEnd,
             _ => TuningStatus::Found,
         };
         // The values from the chosen one on are safe up to the first that a probe puts over δ.
         let is_measured = matches!(status, TuningStatus::Found | TuningStatus::AtEnd);
-        let is_safe =
+        let serves =
             |it: &&ProbeResult| it.error() <= self.delta && it.queries.value >= own.queries.value;
         let ends = [
-            tried[..chosen].iter().rev().take_while(is_safe).last(),
-            tried[chosen..].iter().take_while(is_safe).last(),
+            tried[..chosen].iter().rev().take_while(serves).last(),
+            tried[chosen..].iter().take_while(serves).last(),
         ];
         let [a, b] = ends.map(|it| it.unwrap_or(own).value);
         Step::Done(Tuned {

@@ -38,8 +38,11 @@ impl ProbeResult {
             result.is_settled = rate.caveat.is_none_or(|it| it == Caveat::Sampled)
                 && (value > 0.0 || rate.log10.high == f64::NEG_INFINITY);
             if value > 1e-300 {
-                // A count of f failures knows ln(error) to ±2/√f.
-                result.failures = square(2.0 / ln(value / low)).clamp(1.0, 400.0);
+                // A count of f failures knows ln(error) to ±2/√f. The mean cost is uncertain too,
+                // and ln(error) is about proportional to it.
+                let of_cost = ln(value) * (result.queries.high / result.queries.value - 1.0);
+                let margin = hypot(ln(value / low), of_cost.max(-2.0));
+                result.failures = square(2.0 / margin).clamp(1.0, 400.0);
                 result.trials = result.failures / value;
             }
         }
