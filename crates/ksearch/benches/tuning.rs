@@ -31,7 +31,7 @@ impl Solver {
         let sequential = |batch, margin| Test::Sequential { batch, margin };
         match self {
             Self::Votes(quirk) => Bisection(Test::Fixed(value as u64), quirk),
-            Self::Sequential(quirk) => Bisection(sequential(7, value), quirk),
+            Self::Sequential(quirk) => Bisection(sequential(11, value), quirk),
             _ => Bisection(sequential(9, -1.7 * (1.0 - value).ln()), Quirk::None),
         }
     }
@@ -116,43 +116,43 @@ fn main() -> Result<(), Error> {
         *numbers.get(1).unwrap_or(&100),
     );
     println!(
-        "| Solver | δ | With an interval | It holds | Half-width | Twins have a winner | The gate fails | 15% dearer loses | Row ÷ least | Truly within δ | Confirmed | Mean searches |"
+        "| Solver | δ | With an interval | It holds | Half-width | Twins have a winner | The gate fails | 15% dearer loses | Row ÷ least | Truly within δ | Confirmed | Mean searches | Said to have a rare cost |"
     );
     for (name, solver, cell, ends) in [
         (
             "Votes at random pivots",
             Solver::Votes(Quirk::RandomPivots),
-            "n = 700, k = 1, gamma = 0.13",
+            "n = 1500, k = 1, gamma = 0.16",
             [5.0, 1999.0],
         ),
         (
             "Votes for two elements",
             Solver::Votes(Quirk::None),
-            "n = 45, k = 2, gamma = 0.41",
+            "n = 27, k = 2, gamma = 0.33",
             [3.0, 2500.0],
         ),
         (
             "Votes, and a fixed error of 0.005",
             Solver::Votes(Quirk::GivesUp(200)),
-            "n = 300, k = 1, gamma = 0.17",
+            "n = 420, k = 1, gamma = 0.19",
             [3.0, 999.0],
         ),
         (
             "Sequential tests side by side",
             Solver::Sequential(Quirk::SideBySide),
-            "n = 21, k = 3, gamma = 0.44",
+            "n = 13, k = 3, gamma = 0.47",
             [0.5, 30.0],
         ),
         (
             "A confidence near 1",
             Solver::Confidence,
-            "n = 90, k = 1, gamma = 0.09",
+            "n = 60, k = 1, gamma = 0.11",
             [0.9, 0.999_999_999_99],
         ),
         (
             "Doubling tests, smaller is safer",
             Solver::Risk,
-            "n = 50, k = 1, gamma = 0.21",
+            "n = 37, k = 1, gamma = 0.18",
             [0.5, 1e-12],
         ),
     ] {
@@ -194,7 +194,7 @@ fn main() -> Result<(), Error> {
             let is_safe =
                 |row: &&&Row| solver.error(row.number("value").unwrap_or_default(), row) <= delta;
             println!(
-                "| {name} | {delta} | {} of {seeds} | {} | {:.1}% | {twins} | {alarms} | {losses} | {:.2} | {} | {} | {} |",
+                "| {name} | {delta} | {} of {seeds} | {} | {:.1}% | {twins} | {alarms} | {losses} | {:.2} | {} | {} | {} | {} |",
                 intervals.len(),
                 intervals
                     .iter()
@@ -210,6 +210,9 @@ fn main() -> Result<(), Error> {
                 rows.iter().filter(is_safe).count(),
                 rows.iter().filter(|it| it.basis().is_some()).count(),
                 runs.iter().map(|it| it.1).sum::<u64>() / seeds as u64,
+                rows.iter()
+                    .filter_map(|it| it.number("queries_unseen"))
+                    .count(),
             );
         }
     }

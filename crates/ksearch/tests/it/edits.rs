@@ -272,6 +272,7 @@ impl Desk {
         let desk = Self::new("");
         let solver = r#". ./settings
 while read -r n k delta gamma seed; do
+    if [ -e hold ]; then touch held; exec sleep 1000; fi
     v=$(($1 > 1 ? $1 / ${part:-1} + 1 : 1))
     echo "? 1 $v"; read -r count
     if [ $((seed % v)) = 0 ] || [ -n "$typo" ]; then echo "!"; else echo "! 1"; fi
@@ -327,20 +328,19 @@ fn an_edit_that_shows_only_at_the_tuned_value_is_noticed() {
 }
 
 #[test]
-fn a_row_that_can_no_longer_be_tuned_stays_in_the_previous_result() {
+fn a_row_that_can_no_longer_be_tuned_stays_and_is_tuned_again_once_it_is_mended() {
     let desk = Desk::tuned();
     desk.run("--out out").ends(0, &[]);
     let finished = desk.files("out");
     desk.0.write("settings", "typo=1");
-    for _ in 0..2 {
-        desk.run("--out out").ends(0, &["no row", "out/previous"]);
-        assert_eq!(
-            desk.0.read("out/previous/summary.csv"),
-            finished["summary.csv"]
-        );
-    }
+    desk.run("--out out").ends(0, &["is not tuned"]);
+    let untuned = desk.0.read("out/summary.csv");
+    assert_eq!(rows(&untuned)[0]["tuning"], "none_safe");
+    desk.stop("--fresh", Signal::INT, None)
+        .ends(130, &["out/previous"]);
+    assert_eq!(desk.0.read("out/previous/summary.csv"), untuned);
+    desk.run("--out out").ends(0, &["is not tuned"]);
     desk.0.write("settings", "");
-    desk.0.ok("replay out/previous --row 1 --allow-external");
     desk.run("--out out").ends(0, &[]);
     assert_eq!(desk.files("out"), finished);
     assert!(!desk.0.path("out/previous").exists());

@@ -20,6 +20,7 @@ mod library;
 mod oracles;
 mod points;
 mod print;
+mod races;
 mod replay;
 mod resume;
 mod samples;

@@ -3,7 +3,9 @@
 use std::cell::RefCell;
 
 use ksearch::ksearch_core::Oracle;
-use ksearch::{Attempt, Basis, Cancel, Error, Event, Fault, Replay, Results, Run, Sweep};
+use ksearch::{
+    Attempt, Basis, Cancel, Compare, Error, Event, Fault, Markup, Replay, Results, Row, Run, Sweep,
+};
 
 use crate::common::{Scratch, number, rows};
 use crate::zoo::{self, Bisection, Quirk, Test};
@@ -18,7 +20,7 @@ fn sweep(top: &str, block: &str, solve: Solve) -> Sweep {
         .unwrap()
 }
 
-fn execute(run: Run) -> (Result<Results, Error>, String) {
+pub fn execute(run: Run) -> (Result<Results, Error>, String) {
     let notes = RefCell::new(String::new());
     let results = run.execute(|event| {
         if let Event::Note(note) = event {
@@ -26,6 +28,10 @@ fn execute(run: Run) -> (Result<Results, Error>, String) {
         }
     });
     (results, notes.take())
+}
+
+pub fn status(row: &Row) -> String {
+    row.get("tuning").unwrap().to_string()
 }
 
 fn by_votes(mut it: Attempt) -> Result<Option<Vec<u64>>, Fault> {
@@ -95,46 +101,56 @@ fn a_range_without_the_answer_says_what_to_change_and_the_other_cells_finish() {
         by_care,
     )));
     let results = results.unwrap();
-    assert!(results.rows().len() == 2 && results.is_complete());
+    assert_eq!(
+        Vec::from_iter(results.rows().iter().map(status)),
+        ["at_end", "found", "none_safe"]
+    );
     assert_eq!(results.rows()[0].number("care"), Some(4.0));
+    assert_eq!(results.rows()[2].number("care"), Some(7.0));
     assert!(
-        notes.contains("k = 1, δ = 0.1, γ = 0.5 keeps to δ even at care = 4, the cheapest end"),
+        notes.contains("k = 1, δ = 0.1, γ = 0.5 takes care = 4, an end of its range"),
         "{notes}"
     );
     assert!(
-        notes.contains("k = 2000, δ = 0.1, γ = 0.5 has no tuned value and no row: even care = 7"),
+        notes.contains("k = 2000, δ = 0.1, γ = 0.5 is not tuned"),
         "{notes}"
     );
-
-    let block = "tune = { risk = [0.05, 2] }, parameters = { care = '1/risk' }";
-    let error = execute(Run::in_memory(&sweep(top, block, by_care)))
-        .0
-        .unwrap_err();
+    let comparison = Compare::new(&results).execute().unwrap();
+    for markup in [Markup::Plain, Markup::Markdown, Markup::Latex] {
+        assert!(
+            comparison
+                .table(markup, &[])
+                .unwrap()
+                .contains("is not tuned, since")
+        );
+    }
     assert!(
-        error.to_string().contains("`risk` works the other way"),
-        "{error}"
+        serde_json::to_string(&comparison)
+            .unwrap()
+            .contains(r#""tuning":"none_safe""#)
     );
 }
 
 #[test]
-fn an_unsettled_estimate_invents_no_value() {
+fn an_unsettled_estimate_gives_a_guess_that_says_so() {
     let walk: Solve = |mut it| {
         let steps = it.parameter("steps").unwrap() as u64;
         Ok(Some(zoo::walk(&it.problem().clone(), &mut it, steps, 5)?))
     };
     let top = "trials = 10\ngrid = { n = 8, k = 1, gamma = 0.3, delta = 1e-20 }";
-    let error = execute(Run::in_memory(&sweep(
+    let (results, notes) = execute(Run::in_memory(&sweep(
         top,
         "tune = { steps = [40, 100] }",
         walk,
-    )))
-    .0
-    .unwrap_err();
+    )));
+    let row = &results.unwrap().rows()[0].clone();
+    assert_eq!(
+        (status(row), row.queries_at_delta()),
+        ("unmeasured".to_owned(), None)
+    );
     assert!(
-        error
-            .to_string()
-            .contains("does not settle, and no count is in reach"),
-        "{error}"
+        notes.contains("does not settle, and no count is in reach"),
+        "{notes}"
     );
 }
 
@@ -216,7 +232,7 @@ fn mistakes_in_tune_are_refused_with_a_remedy() {
             "name one parameter",
         ),
         ("kind = 'walk', tune = { check = 3 }", "two ends"),
-        ("kind = 'walk', tune = { check = [0, 2] }", "above 0"),
+        ("kind = 'walk', tune = { check = [-1, 2] }", "from 0"),
         ("kind = 'walk', tune = { check = [3, 2] }", "must rise"),
         (
             "kind = 'walk', tune = { chek = [1, 2] }",

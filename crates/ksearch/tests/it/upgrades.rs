@@ -262,15 +262,24 @@ fn a_fourth_format_result_opens_whole_with_its_tuned_values() {
     ] {
         assert!(!scratch.ok(command).err.contains("note:"), "{command}");
     }
-    let ran = scratch
+    // The tuner has changed, so its rows are made again and the old table is kept.
+    scratch
         .ksearch("run root/old/sweep.toml --out root/old --allow-external")
-        .ends(0, &["(of tune)", "ran 30 new trials"]);
-    // Only the constants of the scan are found again.
-    assert!(!ran.err.contains("to tune"), "{}", ran.err);
+        .ends(0, &["(of tune)"]);
     assert_eq!(scratch.read("root/old/summary-outdated.csv"), stored);
-    let of_mine = |table: &str| table.lines().take(5).collect::<Vec<_>>().join("\n");
+    scratch.ok("run root/old/sweep.toml --out root/fresh --allow-external");
+    assert_eq!(
+        scratch.read("root/old/summary.csv"),
+        scratch.read("root/fresh/summary.csv")
+    );
+}
+
+#[test]
+fn fourth_format_shards_merge_though_one_cell_could_not_be_tuned() {
+    let scratch = with_fixture("untunable-v4");
+    scratch.ok("merge root/old/0 root/old/1 --out out");
     assert_extends(
-        &of_mine(&scratch.read("root/old/summary.csv")),
-        &of_mine(&stored),
+        &scratch.read("out/summary.csv"),
+        &scratch.read("root/old/merged.csv"),
     );
 }

@@ -10,8 +10,9 @@ use super::result::ProbeResult;
 
 /// The interval of q* has the values whose likelihood is within this of the best.
 const NATS: f64 = 2.2;
-/// Between two values of a parameter, the true curve may leave the fitted one by this share of the cost.
-const ROUGHNESS: f64 = 0.01;
+/// Whole numbers of queries make a true curve jagged. It may leave the fitted one by so many nats of
+/// error, and by this share of the cost.
+const ROUGHNESS: (f64, f64) = (0.3, 0.01);
 /// Beside a probe, the curve counts as this many failures.
 const CURVE_WEIGHT: f64 = 25.0;
 const EXPONENTS: [f64; 2] = [0.5, 300.0];
@@ -64,9 +65,8 @@ impl Curve {
 
     /// q*, and the ends of its 95% interval.
     pub fn cost_at_delta(&self) -> [f64; 3] {
-        let Fit {
-            ln_cost, misfit, ..
-        } = self.best;
+        let (ln_cost, misfit) = (self.best.ln_cost, self.best.misfit);
+        let roughness = hypot(ROUGHNESS.0 / self.best.exponent, ROUGHNESS.1);
         // Probes that scatter more than counts do show that the curve is jagged.
         let dispersion = f64::max(1.0, 2.0 * misfit / (self.probes.len().max(4) - 2) as f64);
         let distance = |it: &&ProbeResult| (ln(it.queries.value) - ln_cost).abs();
@@ -80,7 +80,7 @@ impl Curve {
                 fit_at(&self.probes, self.delta, ln_cost + side * reach).misfit
                     <= misfit + NATS * dispersion
             };
-            exp(ln_cost + side * hypot(bisect(0.0, 2.0, is_inside), hypot(of_mean, ROUGHNESS)))
+            exp(ln_cost + side * hypot(bisect(0.0, 2.0, is_inside), hypot(of_mean, roughness)))
         })
     }
 }

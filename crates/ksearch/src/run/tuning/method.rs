@@ -102,13 +102,25 @@ impl<'r> Search<'r> {
         }
         // No cheaper value borders on the best one, so a better one may lie on either side.
         let resolution = limit.map_or(0.0, |_| RESOLUTION);
-        let gaps = [best.saturating_sub(1), best].map(|gap| self.halving(gap, resolution));
-        let widest = gaps
-            .into_iter()
-            .flatten()
-            .max_by(|a, b| a.0.total_cmp(&b.0));
-        match widest.filter(|_| limit.is_some() || self.tried.len() < MOST_UNSAFE_VALUES) {
-            Some((_, step)) => step,
+        let gaps =
+            (best.saturating_sub(2)..best + 2).filter_map(|gap| self.halving(gap, resolution));
+        let may_go_on = limit.is_some() || self.tried.len() < MOST_UNSAFE_VALUES;
+        if let Some((_, step)) = gaps
+            .max_by(|a, b| a.0.total_cmp(&b.0))
+            .filter(|_| may_go_on)
+        {
+            return step;
+        }
+        // Probes stop early far above δ, so they do not yet show which value is the safest.
+        let is_brief =
+            |it: &&ProbeResult| limit.is_none() && it.spent < self.thorough_trials() as f64;
+        let mut rivals = self
+            .tried
+            .iter()
+            .take(best + 2)
+            .skip(best.saturating_sub(1));
+        match rivals.find(is_brief).filter(|_| self.has_trials_left()) {
+            Some(rival) => self.probe(rival.value, true),
             None => self.done(best, limit.is_some(), None),
         }
     }
@@ -143,14 +155,10 @@ impl<'r> Search<'r> {
         let chosen = if is_affordable { comfortable } else { safe };
         // The remaining trials go to the two values on either side of δ. The chosen one needs two probes in any case.
         let [own, above] = [chosen, above].map(|it| &self.tried[it]);
-        let least = if self.is_counted {
-            2.0 * PROBE_TRIALS / self.delta
-        } else {
-            800.0
-        };
+        let is_brief = own.spent < 2.0 * self.thorough_trials() as f64 && self.probes < MOST_PROBES;
         if self.has_trials_left() && above.spent < own.spent {
             self.probe(above.value, true)
-        } else if self.has_trials_left() || (own.spent < least - 2.0 && self.probes < MOST_PROBES) {
+        } else if self.has_trials_left() || is_brief {
             self.probe(own.value, true)
         } else {
             self.done(chosen, true, curve)
@@ -216,12 +224,16 @@ impl<'r> Search<'r> {
         self.probes < MOST_PROBES && self.tried.iter().map(|it| it.spent).sum::<f64>() < all
     }
 
+    fn thorough_trials(&self) -> u64 {
+        match self.is_counted {
+            true => FIRST_TRIALS.max((PROBE_TRIALS / self.delta) as u64),
+            false => ESTIMATE_TRIALS[1],
+        }
+    }
+
     /// A count that is not `thorough` stops once it knows whether the value is safe.
     fn probe(&self, value: f64, thorough: bool) -> Step {
-        let (rate, most) = (
-            SAFE * self.delta,
-            FIRST_TRIALS.max((PROBE_TRIALS / self.delta) as u64),
-        );
+        let (rate, most) = (SAFE * self.delta, self.thorough_trials());
         let from = if thorough { most } else { FIRST_TRIALS };
         match self.is_counted {
             true => Step::Count(value, Confirm { rate, from, most }),
