@@ -112,7 +112,7 @@ fn median(mut values: Vec<f64>) -> f64 {
 fn main() -> Result<(), Error> {
     let numbers = Vec::from_iter(std::env::args().filter_map(|it| it.parse::<usize>().ok()));
     let (first_seed, seeds) = (
-        *numbers.first().unwrap_or(&9000),
+        *numbers.first().unwrap_or(&20_000),
         *numbers.get(1).unwrap_or(&100),
     );
     println!(
@@ -122,25 +122,25 @@ fn main() -> Result<(), Error> {
         (
             "Votes at random pivots",
             Solver::Votes(Quirk::RandomPivots),
-            "n = 1500, k = 1, gamma = 0.16",
+            "n = 2300, k = 1, gamma = 0.14",
             [5.0, 1999.0],
         ),
         (
             "Votes for two elements",
             Solver::Votes(Quirk::None),
-            "n = 27, k = 2, gamma = 0.33",
+            "n = 35, k = 2, gamma = 0.29",
             [3.0, 2500.0],
         ),
         (
             "Votes, and a fixed error of 0.005",
             Solver::Votes(Quirk::GivesUp(200)),
-            "n = 420, k = 1, gamma = 0.19",
+            "n = 190, k = 1, gamma = 0.15",
             [3.0, 999.0],
         ),
         (
             "Sequential tests side by side",
             Solver::Sequential(Quirk::SideBySide),
-            "n = 13, k = 3, gamma = 0.47",
+            "n = 11, k = 3, gamma = 0.45",
             [0.5, 30.0],
         ),
         (

@@ -118,7 +118,7 @@ fn the_interval_holds_twins_tie_a_dearer_copy_loses_and_the_gate_stays_shut() {
 
 #[test]
 fn one_search_serves_every_kind_of_parameter() {
-    let cases: [(Law, &str); 7] = [
+    let cases: [(Law, &str); 6] = [
         // A smaller value is safer.
         (|risk, k| plain(-risk.ln(), k), "[1e-9, 0.3]"),
         (
@@ -139,11 +139,6 @@ fn one_search_serves_every_kind_of_parameter() {
             },
             "[1.0, 60]",
         ),
-        // Half of δ is an error that the parameter does not govern.
-        (
-            |value, k| (100.0 * value, (DELTA + plain(value, k).1) / 2.0),
-            "[1.0, 900]",
-        ),
     ];
     for (law, range) in cases {
         let row = tuned_row(law, range);
@@ -156,6 +151,19 @@ fn one_search_serves_every_kind_of_parameter() {
             "{range}: {row:?}"
         );
     }
+}
+
+#[test]
+fn a_fixed_error_of_half_of_delta_does_not_drive_the_value_up() {
+    let law: Law = |value, k| (100.0 * value, (DELTA + plain(value, k).1) / 2.0);
+    let cost = |seed| {
+        race(seed, "1", &[("mine", law, "tune = { v = [1.0, 900] }")]).rows()[0]
+            .queries()
+            .value
+    };
+    let mut costs = Vec::from_iter((0..9).map(cost));
+    costs.sort_by(f64::total_cmp);
+    assert!((600.0..1.3 * 600.0).contains(&costs[4]), "{costs:?}");
 }
 
 #[test]

@@ -94,7 +94,7 @@ fn a_small_delta_is_reached_by_the_estimate_and_whole_ends_give_whole_values() {
 
 #[test]
 fn a_range_without_the_answer_says_what_to_change_and_the_other_cells_finish() {
-    let top = "trials = 50\ngrid = { n = 1, k = [1, 20, 2000], delta = 0.1 }";
+    let top = "trials = 50\ngrid = { n = 1, k = [1, 20, 300], delta = 0.1 }";
     let (results, notes) = execute(Run::in_memory(&sweep(
         top,
         "tune = { care = [4.0, 7] }",
@@ -112,7 +112,7 @@ fn a_range_without_the_answer_says_what_to_change_and_the_other_cells_finish() {
         "{notes}"
     );
     assert!(
-        notes.contains("k = 2000, δ = 0.1, γ = 0.5 is not tuned"),
+        notes.contains("k = 300, δ = 0.1, γ = 0.5 is not tuned"),
         "{notes}"
     );
     let comparison = Compare::new(&results).execute().unwrap();

@@ -10,9 +10,10 @@ use super::result::ProbeResult;
 
 /// The interval of q* has the values whose likelihood is within this of the best.
 const NATS: f64 = 2.2;
-/// Whole numbers of queries make a true curve jagged. It may leave the fitted one by so many nats of
-/// error, and by this share of the cost.
-const ROUGHNESS: (f64, f64) = (0.3, 0.01);
+/// Whole numbers of queries make a true curve jagged: each value's error lies about so many nats off it.
+const ROUGHNESS: f64 = 0.25;
+/// No cost at δ is known to less than this share.
+const LEAST_MARGIN: f64 = 0.015;
 /// Beside a probe, the curve counts as this many failures.
 const CURVE_WEIGHT: f64 = 25.0;
 const EXPONENTS: [f64; 2] = [0.5, 300.0];
@@ -35,12 +36,16 @@ struct Fit {
 
 impl Curve {
     /// The `probes` ascend in cost. There is no curve unless they enclose δ.
-    pub fn through(probes: Vec<ProbeResult>, delta: f64) -> Option<Self> {
+    pub fn through(mut probes: Vec<ProbeResult>, delta: f64) -> Option<Self> {
         let (first, last) = (probes.first()?, probes.last()?);
         if first.error() <= delta || last.error() > delta || first.queries.value <= 0.0 {
             return None;
         }
         let (low, high) = (ln(first.queries.value), ln(last.queries.value));
+        for probe in &mut probes {
+            let weight = 1.0 / (1.0 + probe.failures * ROUGHNESS * ROUGHNESS);
+            (probe.failures, probe.trials) = (weight * probe.failures, weight * probe.trials);
+        }
         let best = best_between(low, high, |ln_cost| fit_at(&probes, delta, ln_cost));
         Some(Self {
             probes,
@@ -66,7 +71,6 @@ impl Curve {
     /// q*, and the ends of its 95% interval.
     pub fn cost_at_delta(&self) -> [f64; 3] {
         let (ln_cost, misfit) = (self.best.ln_cost, self.best.misfit);
-        let roughness = hypot(ROUGHNESS.0 / self.best.exponent, ROUGHNESS.1);
         // Probes that scatter more than counts do show that the curve is jagged.
         let dispersion = f64::max(1.0, 2.0 * misfit / (self.probes.len().max(4) - 2) as f64);
         let distance = |it: &&ProbeResult| (ln(it.queries.value) - ln_cost).abs();
@@ -80,7 +84,7 @@ impl Curve {
                 fit_at(&self.probes, self.delta, ln_cost + side * reach).misfit
                     <= misfit + NATS * dispersion
             };
-            exp(ln_cost + side * hypot(bisect(0.0, 2.0, is_inside), hypot(of_mean, roughness)))
+            exp(ln_cost + side * hypot(bisect(0.0, 2.0, is_inside), hypot(of_mean, LEAST_MARGIN)))
         })
     }
 }

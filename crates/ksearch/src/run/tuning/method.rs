@@ -25,8 +25,8 @@ const COUNTED: f64 = 1e-3;
 const ESTIMATE_TRIALS: [u64; 2] = [100, 400];
 const ALL_ESTIMATE_TRIALS: f64 = 3200.0;
 const MOST_PROBES: usize = 60;
-/// The values that are tried before none is taken to be safe.
-const MOST_UNSAFE_VALUES: usize = 11;
+/// The values that are tried where none is safe, or where the cheapest is.
+const MOST_VALUES_APART_FROM_DELTA: usize = 14;
 
 pub enum Step {
     Count(f64, Confirm),
@@ -100,15 +100,16 @@ impl<'r> Search<'r> {
         if let Some(limit) = limit.filter(|_| self.falls_before(best)) {
             return self.step_near_delta(best, limit);
         }
-        // No cheaper value borders on the best one, so a better one may lie on either side.
-        let resolution = limit.map_or(0.0, |_| RESOLUTION);
-        let gaps =
-            (best.saturating_sub(2)..best + 2).filter_map(|gap| self.halving(gap, resolution));
-        let may_go_on = limit.is_some() || self.tried.len() < MOST_UNSAFE_VALUES;
-        if let Some((_, step)) = gaps
-            .max_by(|a, b| a.0.total_cmp(&b.0))
-            .filter(|_| may_go_on)
-        {
+        // No cheaper value borders on the best one, so a better one may lie on either side, also
+        // between two that cost the same.
+        let is_safe_end = limit.is_some() && self.range.ends.contains(&self.tried[best].value);
+        let resolution = if is_safe_end {
+            2.0 * RESOLUTION - 1.0
+        } else {
+            0.0
+        };
+        let step = self.halve_widest(best.saturating_sub(2)..best + 2, resolution);
+        if let Some(step) = step.filter(|_| self.tried.len() < MOST_VALUES_APART_FROM_DELTA) {
             return step;
         }
         // Probes stop early far above δ, so they do not yet show which value is the safest.
@@ -144,11 +145,17 @@ impl<'r> Search<'r> {
         let above = (first..safe)
             .rfind(|&it| error(it) > self.delta)
             .unwrap_or(first);
-        let gaps = [
+        let before = comfortable.saturating_sub(1);
+        let places = [
+            (before, PRICE_OF_COMFORT),
             (above, 3.0 * RESOLUTION - 2.0),
-            (comfortable.saturating_sub(1), RESOLUTION),
+            (before, RESOLUTION),
         ];
-        if let Some((_, step)) = gaps.into_iter().find_map(|it| self.halving(it.0, it.1)) {
+        // Where the error is jagged, other values near δ say more than further trials of the same.
+        let near = (first..last)
+            .filter(|&it| error(it) > self.delta / 2.0 && error(it + 1) < 2.0 * self.delta);
+        let step = places.into_iter().find_map(|it| self.halving(it.0, it.1));
+        if let Some(step) = step.or_else(|| self.halve_widest(near, 2.0 * RESOLUTION - 1.0)) {
             return step;
         }
         let is_affordable = self.cost(comfortable) <= PRICE_OF_COMFORT * self.cost(safe);
@@ -177,7 +184,12 @@ impl<'r> Search<'r> {
     fn best(&self, limit: f64) -> usize {
         let rank = |place: &usize| {
             let error = self.tried[*place].error();
-            (error.max(limit), self.cost(*place), error)
+            // Among values that are all as bad, the dearest is the likeliest to show a later repair.
+            (
+                error.max(limit),
+                self.cost(*place).copysign(limit - error),
+                error,
+            )
         };
         let order = |a: &usize, b: &usize| rank(a).partial_cmp(&rank(b)).unwrap_or(Ordering::Equal);
         (0..self.tried.len()).min_by(order).unwrap_or(0)
@@ -191,8 +203,18 @@ impl<'r> Search<'r> {
         no_dearer.any(|it| self.is_clearly_cheaper(it, place))
     }
 
-    /// The ratio of the costs beside the gap after `place`, and a probe in it, unless they meet at the `resolution`.
-    fn halving(&self, place: usize, resolution: f64) -> Option<(f64, Step)> {
+    fn halve_widest(&self, gaps: impl Iterator<Item = usize>, resolution: f64) -> Option<Step> {
+        // A range may start at 0, where a ratio would be infinite.
+        let width = |gap: usize| {
+            let (a, b) = (self.tried[gap].value, self.tried[gap + 1].value);
+            (a - b).abs() / (a + b)
+        };
+        let steps = gaps.filter_map(|gap| Some((self.halving(gap, resolution)?, width(gap))));
+        Some(steps.max_by(|a, b| a.1.total_cmp(&b.1))?.0)
+    }
+
+    /// A probe in the gap after `place`, unless the costs on its two sides meet at the `resolution`.
+    fn halving(&self, place: usize, resolution: f64) -> Option<Step> {
         let (a, b) = (self.tried.get(place)?, self.tried.get(place + 1)?);
         let value = self
             .range
@@ -212,7 +234,7 @@ impl<'r> Search<'r> {
             && self.tried.iter().any(|it| is_level(b, it));
         let may_probe = self.has_trials_left() || (!self.is_counted && self.probes < MOST_PROBES);
         let (ratio, is_near) = (ratio(a, b), !self.is_counted && ratio(a, b) < 1.3);
-        (may_probe && ratio > resolution && !jumps).then(|| (ratio, self.probe(value, is_near)))
+        (may_probe && ratio > resolution && !jumps).then(|| self.probe(value, is_near))
     }
 
     fn has_trials_left(&self) -> bool {
