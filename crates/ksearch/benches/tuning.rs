@@ -112,7 +112,7 @@ fn median(mut values: Vec<f64>) -> f64 {
 fn main() -> Result<(), Error> {
     let numbers = Vec::from_iter(std::env::args().filter_map(|it| it.parse::<usize>().ok()));
     let (first_seed, seeds) = (
-        *numbers.first().unwrap_or(&20_000),
+        *numbers.first().unwrap_or(&30_000),
         *numbers.get(1).unwrap_or(&100),
     );
     println!(

@@ -165,12 +165,12 @@ impl Tally {
         (spread.as_f64() / (self.trials as f64 * (self.trials as f64 - 1.0).max(1.0))).sqrt()
     }
 
-    /// What searches dearer than any trial seem to add to the mean queries, if that is over a tenth.
+    /// What searches far dearer than any trial seem to add to the mean queries, if that is over a tenth.
     pub fn unseen_queries(&self) -> Option<f64> {
         let dearer = self
             .evidence
             .dear_runs
-            .range(self.most_queries.max(1).ilog2() + 1..);
+            .range(self.most_queries.max(1).ilog2() + 2..);
         let sum: f64 = dearer.map(|it| *it.1 as f64 * DEAR_UNIT).sum();
         Some(sum / self.evidence.failures.tilted as f64)
             .filter(|&it| it > 0.1 * self.queries_mean())

@@ -10,7 +10,7 @@ mod text;
 use std::collections::HashMap;
 
 use self::pairing::{Contest, Entrant, Pairing};
-use crate::cell::Label;
+use crate::cell::{Label, TuningStatus};
 use crate::error::{Error, Result};
 use crate::results::Results;
 use crate::results::columns::Line;
@@ -141,8 +141,8 @@ pub struct Entry {
 enum Obstacle {
     /// Its series exceeds the same δ in the row at this place.
     Exceeds(String),
-    /// This tuned rival may be as cheap at δ.
-    TooClose(Label),
+    /// A tuned rival, and how that stands to it.
+    Rival(Label, &'static str),
 }
 
 impl Entry {
@@ -307,13 +307,22 @@ fn mark_winner(entries: &mut [Entry], broken: &HashMap<(Label, u64), String>) {
         return;
     }
     let is_dearer = |rival: Estimate, own: Estimate| rival.ratio(own).is_none_or(|it| it.low > 1.0);
-    let mut tuned = others.iter().filter(|it| it.row.is_tuned_by_trials());
-    if let Some(rival) = tuned.find(|it| !is_dearer(it.row.cost(), best.row.cost())) {
-        best.obstacle = Some(Obstacle::TooClose(rival.row.solver.clone()));
-    } else if others
-        .first()
-        .is_none_or(|next| is_dearer(next.row.queries, best.row.queries))
-    {
+    let own = best.row.cost();
+    let objection = |rival: &Row| match rival.queries_at_delta() {
+        None if rival.tuning == Some(TuningStatus::AtEnd) => {
+            Some("may be cheaper beyond the end of its range")
+        }
+        _ if is_dearer(rival.cost(), own) => None,
+        _ if is_dearer(own, rival.cost()) => Some("is cheaper at δ"),
+        _ => Some("is too close to call at δ"),
+    };
+    let mut tuned = others
+        .iter()
+        .map(|it| &it.row)
+        .filter(|it| it.is_tuned_by_trials());
+    best.obstacle = tuned.find_map(|it| Some(Obstacle::Rival(it.solver.clone(), objection(it)?)));
+    let is_clear = |next: &&mut Entry| is_dearer(next.row.queries, best.row.queries);
+    if best.obstacle.is_none() && others.first().is_none_or(is_clear) {
         best.is_winner = best.status == ErrorStatus::WithinDelta;
         best.is_likely_winner = best.status == ErrorStatus::LikelyWithinDelta;
     }

@@ -52,14 +52,18 @@ fn conclusions(comparison: &Comparison) -> Vec<String> {
             wins.len()
         ));
     }
-    for entries in by_solver(|entry| entry.obstacle.is_some()) {
-        for same in grouped_by(entries, |it| it.obstacle.as_ref()) {
-            let (solver, cells) = (&same[0].row.solver, counted(same.len(), "cell"));
-            lines.extend(same[0].obstacle.as_ref().map(|obstacle| match obstacle {
-                Obstacle::Exceeds(place) => format!("{solver} is the cheapest in {cells} but cannot win, since the same δ is exceeded by {place}."),
-                Obstacle::TooClose(rival) => format!("{solver} and {rival} are too close to call in {cells}, since {rival} may be as cheap at δ."),
-            }));
-        }
+    let hindered = comparison
+        .entries()
+        .filter_map(|it| Some((&it.row.solver, it.obstacle.as_ref()?)));
+    for same in grouped_by(hindered, |it| *it) {
+        let ((solver, obstacle), cells) = (same[0], counted(same.len(), "cell"));
+        let reason = match obstacle {
+            Obstacle::Exceeds(place) => format!("it exceeds the same δ elsewhere: {place}"),
+            Obstacle::Rival(rival, standing) => format!("{rival} {standing}"),
+        };
+        lines.push(format!(
+            "{solver} is the cheapest in {cells} but cannot win, since {reason}."
+        ));
     }
     lines.extend(
         comparison

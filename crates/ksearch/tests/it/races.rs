@@ -187,7 +187,7 @@ fn a_cost_that_turns_is_followed_to_its_least() {
 fn a_range_is_blamed_only_where_the_error_still_falls_at_its_end() {
     let advice = |law: Law| {
         let text = format!(
-            "trials = 20\ngrid = {{ n = 1, k = 1, delta = {DELTA} }}\nsolver = {{ function = 'f', revision = 1, tune = {{ v = [1, 5] }} }}"
+            "trials = 20\ngrid = {{ n = 1, k = 1, delta = {DELTA} }}\nsolver = {{ function = 'f', revision = 1, tune = {{ v = [1.0, 5] }} }}"
         );
         let solve = move |mut it: Attempt| {
             let (queries, error) = law(it.parameter("v").unwrap(), 1.0);
@@ -204,6 +204,7 @@ fn a_range_is_blamed_only_where_the_error_still_falls_at_its_end() {
         advice(plain)
             .contains("v = 5: no value that was tried keeps to δ, and the error still falls")
     );
+    assert!(advice(|value, _| (100.0 * value, 0.5 / value)).contains("still falls"));
     assert!(advice(|value, _| (100.0 * value, 0.3)).contains("an error that `v` does not govern"));
 }
 
@@ -248,6 +249,26 @@ fn a_broken_tuned_solver_keeps_its_row_and_wins_nowhere() {
         comparison
             .to_string()
             .contains("broken is the cheapest in 1 cell but cannot win"),
+        "{comparison}"
+    );
+}
+
+#[test]
+fn a_rival_whose_range_is_too_dear_hands_nobody_the_win() {
+    let results = race(
+        1,
+        "1",
+        &[
+            ("fixed", plain, "parameters = { v = 9 }"),
+            ("mine", plain, "tune = { v = [12, 40] }"),
+        ],
+    );
+    let comparison = Compare::new(&results).execute().unwrap();
+    assert!(
+        winners(&comparison).is_empty()
+            && comparison
+                .to_string()
+                .contains("beyond the end of its range"),
         "{comparison}"
     );
 }

@@ -17,7 +17,7 @@ const LEAST_MARGIN: f64 = 0.015;
 /// Beside a probe, the curve counts as this many failures.
 const CURVE_WEIGHT: f64 = 25.0;
 const EXPONENTS: [f64; 2] = [0.5, 300.0];
-const FIXED_SHARES: [f64; 9] = [0.0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8];
+const FIXED_SHARES: [f64; 10] = [0.0, 0.1, 0.2, 0.35, 0.5, 0.6, 0.7, 0.8, 0.9, 0.97];
 
 pub struct Curve {
     probes: Vec<ProbeResult>,
@@ -38,7 +38,10 @@ impl Curve {
     /// The `probes` ascend in cost. There is no curve unless they enclose δ.
     pub fn through(mut probes: Vec<ProbeResult>, delta: f64) -> Option<Self> {
         let (first, last) = (probes.first()?, probes.last()?);
-        if first.error() <= delta || last.error() > delta || first.queries.value <= 0.0 {
+        if first.error() <= delta
+            || probes.iter().all(|it| it.error() > delta)
+            || first.queries.value <= 0.0
+        {
             return None;
         }
         let (low, high) = (ln(first.queries.value), ln(last.queries.value));
@@ -56,7 +59,7 @@ impl Curve {
 
     /// An error that a count confirms quickly: 0.6δ, or more beside a fixed error.
     pub fn comfortable_error(&self) -> f64 {
-        self.delta * f64::max(0.6, 0.35 + 0.65 * self.best.fixed_share)
+        self.delta * (0.35 + 0.65 * self.best.fixed_share).clamp(0.6, 0.9)
     }
 
     /// The error of a probe, drawn towards the curve unless the two plainly disagree.

@@ -5,6 +5,8 @@
 
 use std::cmp::Ordering;
 
+use ksearch_core::math::{exp, ln};
+
 use super::curve::Curve;
 use super::result::ProbeResult;
 use crate::cell::{Confirm, Probed, Tuned, TunedRange, TuningStatus};
@@ -26,7 +28,7 @@ const ESTIMATE_TRIALS: [u64; 2] = [100, 400];
 const ALL_ESTIMATE_TRIALS: f64 = 3200.0;
 const MOST_PROBES: usize = 60;
 /// The values that are tried where none is safe, or where the cheapest is.
-const MOST_VALUES_APART_FROM_DELTA: usize = 14;
+const MOST_VALUES: usize = 14;
 
 pub enum Step {
     Count(f64, Confirm),
@@ -100,18 +102,6 @@ impl<'r> Search<'r> {
         if let Some(limit) = limit.filter(|_| self.falls_before(best)) {
             return self.step_near_delta(best, limit);
         }
-        // No cheaper value borders on the best one, so a better one may lie on either side, also
-        // between two that cost the same.
-        let is_safe_end = limit.is_some() && self.range.ends.contains(&self.tried[best].value);
-        let resolution = if is_safe_end {
-            2.0 * RESOLUTION - 1.0
-        } else {
-            0.0
-        };
-        let step = self.halve_widest(best.saturating_sub(2)..best + 2, resolution);
-        if let Some(step) = step.filter(|_| self.tried.len() < MOST_VALUES_APART_FROM_DELTA) {
-            return step;
-        }
         // Probes stop early far above δ, so they do not yet show which value is the safest.
         let is_brief =
             |it: &&ProbeResult| limit.is_none() && it.spent < self.thorough_trials() as f64;
@@ -120,10 +110,34 @@ impl<'r> Search<'r> {
             .iter()
             .take(best + 2)
             .skip(best.saturating_sub(1));
-        match rivals.find(is_brief).filter(|_| self.has_trials_left()) {
-            Some(rival) => self.probe(rival.value, true),
-            None => self.done(best, limit.is_some(), None),
+        if let Some(rival) = rivals.find(is_brief).filter(|_| self.has_trials_left()) {
+            return self.probe(rival.value, true);
         }
+        // Unless it is an end that keeps getting better, a better value may lie on either side.
+        let most = if self.gains_beyond(best) {
+            6 + usize::from(limit.is_some())
+        } else {
+            MOST_VALUES
+        };
+        let step = self.halve_widest(best.saturating_sub(2)..best + 2, 0.0);
+        step.filter(|_| self.tried.len() < most)
+            .unwrap_or_else(|| self.done(best, limit.is_some(), None))
+    }
+
+    /// Whether the value is an end of the range, and clearly better than the first value that was tried beside it.
+    fn gains_beyond(&self, place: usize) -> bool {
+        let (own, first_values) = (&self.tried[place], self.range.first_values());
+        let others = self
+            .tried
+            .iter()
+            .filter(|it| it.value != own.value && first_values.contains(&it.value));
+        let distance = |it: &&ProbeResult| (it.value - own.value).abs();
+        let nearest = others.min_by(|a, b| distance(a).total_cmp(&distance(b)));
+        self.range.ends.contains(&own.value)
+            && nearest.is_some_and(|other| match own.error() <= SAFE * self.delta {
+                true => own.queries.high < other.queries.low,
+                false => is_clearly_above(other.error(), own.error(), own.trials.min(other.trials)),
+            })
     }
 
     /// One lucky probe must not choose the value, so each is judged together with the curve through all.
@@ -183,13 +197,9 @@ impl<'r> Search<'r> {
     /// The place of the cheapest value within the `limit`, or else of the safest.
     fn best(&self, limit: f64) -> usize {
         let rank = |place: &usize| {
-            let error = self.tried[*place].error();
+            let (error, cost) = (self.tried[*place].error(), self.cost(*place));
             // Among values that are all as bad, the dearest is the likeliest to show a later repair.
-            (
-                error.max(limit),
-                self.cost(*place).copysign(limit - error),
-                error,
-            )
+            (error.max(limit), cost.copysign(limit - error), error)
         };
         let order = |a: &usize, b: &usize| rank(a).partial_cmp(&rank(b)).unwrap_or(Ordering::Equal);
         (0..self.tried.len()).min_by(order).unwrap_or(0)
@@ -219,12 +229,8 @@ impl<'r> Search<'r> {
         let value = self
             .range
             .between(a.value.min(b.value), a.value.max(b.value))?;
-        let ratio = |a: &ProbeResult, b: &ProbeResult| {
-            f64::max(
-                a.queries.value / b.queries.value,
-                b.queries.value / a.queries.value,
-            )
-        };
+        let ratio =
+            |a: &ProbeResult, b: &ProbeResult| exp(ln(a.queries.value / b.queries.value).abs());
         // A cost that has stayed level for far longer than the gap jumps in it, and never meets.
         let is_level = |end: &ProbeResult, other: &ProbeResult| {
             (other.value - end.value).abs() > 3.0 * (a.value - b.value).abs()
@@ -285,14 +291,7 @@ impl<'r> Search<'r> {
 
     fn done(&self, chosen: usize, is_safe: bool, curve: Option<Curve>) -> Step {
         let (tried, own) = (&self.tried, &self.tried[chosen]);
-        let neighbour = &tried[if chosen == 0 { 1 } else { chosen - 1 }];
-        let is_safer = (neighbour.error() - own.error()) * own.trials.min(neighbour.trials)
-            > 2.0 * (neighbour.error() * own.trials.min(neighbour.trials)).sqrt();
-        let gains_beyond = self.range.ends.contains(&own.value)
-            && match own.error() <= SAFE * self.delta {
-                true => own.queries.high < neighbour.queries.low,
-                false => is_safer,
-            };
+        let gains_beyond = self.gains_beyond(chosen);
         let is_near = |it: &&ProbeResult| {
             it.value == own.value || (1.0 / 30.0..30.0).contains(&(it.error() / self.delta))
         };
@@ -306,10 +305,12 @@ impl<'r> Search<'r> {
             _ if gains_beyond => TuningStatus::AtEnd,
             _ => TuningStatus::Found,
         };
-        // The values from the chosen one on are safe up to the first that a probe puts over δ.
         let is_measured = matches!(status, TuningStatus::Found | TuningStatus::AtEnd);
-        let serves =
-            |it: &&ProbeResult| it.error() <= self.delta && it.queries.value >= own.queries.value;
+        // Values that cost as much or more serve too, up to the first that a probe puts over δ.
+        let serves = |it: &&ProbeResult| {
+            !is_clearly_above(it.error(), self.delta, it.trials)
+                && it.queries.high >= own.queries.low
+        };
         let ends = [
             tried[..chosen].iter().rev().take_while(serves).last(),
             tried[chosen..].iter().take_while(serves).last(),
@@ -326,4 +327,9 @@ impl<'r> Search<'r> {
             },
         })
     }
+}
+
+/// By two standard errors of a count of so many `trials`.
+fn is_clearly_above(error: f64, other: f64, trials: f64) -> bool {
+    error - other > 2.0 * (error / trials).sqrt()
 }

@@ -95,7 +95,8 @@ pub fn advice(Task { job, tuned, .. }: &Task) -> Option<Note> {
                 .to_owned()
         }
         TuningStatus::NoneSafe => format!(
-            "no value that was tried keeps to δ; look for an error that `{name}` does not govern"
+            "no value that was tried keeps to δ, and neither end shows a clear gain; there may be \
+             an error that `{name}` does not govern"
         ),
         TuningStatus::Unmeasured => format!(
             "the estimate of its error does not settle, and no count is in reach; raise δ, or \
