@@ -113,13 +113,11 @@ impl<'p> Schedule<'p> {
 
     /// Ends a lease of which so many `trials` were run. The rest of it goes out again.
     pub fn hand_in(&mut self, lease: &Lease, trials: u64, seconds: f64) {
-        if let Some(cell) = self
-            .active
-            .iter_mut()
-            .find(|cell| cell.place == lease.place)
-        {
-            cell.leased.retain(|range| *range != lease.trials);
-            cell.trials_per_second = Some(trials as f64 / seconds.max(1e-6));
+        if let Some(index) = self.active.iter().position(|it| it.place == lease.place) {
+            // Its worker is now free, and has a process of this cell's program running.
+            self.active[..=index].rotate_right(1);
+            self.active[0].leased.retain(|range| *range != lease.trials);
+            self.active[0].trials_per_second = Some(trials as f64 / seconds.max(1e-6));
         }
     }
 }

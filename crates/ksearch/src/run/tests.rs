@@ -99,6 +99,23 @@ fn stored_trials_are_not_leased_and_the_rest_of_a_short_lease_goes_out_again() {
 }
 
 #[test]
+fn a_worker_stays_with_its_cell() {
+    let mut cells = cells("trials = 1\nconfirm = 1e4", "[1, 2]", MINE);
+    let mut schedule = Schedule::new(&[0, 1], 2);
+    let leases = [(); 2].map(|()| lease(&mut schedule, &cells).unwrap());
+    for done in leases {
+        cells
+            .record(
+                done.place,
+                &trials(cells.states[done.place].declared.key, 0..1, &[]),
+            )
+            .unwrap();
+        schedule.hand_in(&done, 1, 1.0);
+        assert_eq!(lease(&mut schedule, &cells).unwrap().place, done.place);
+    }
+}
+
+#[test]
 fn a_lease_lasts_about_half_a_second() {
     let mut cells = cells("trials = 1e6", "1", MINE);
     let (key, mut schedule) = (cells.states[0].declared.key, Schedule::new(&[0], 4));

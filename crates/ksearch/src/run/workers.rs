@@ -36,6 +36,8 @@ pub struct Workers {
     assign: Option<Box<dyn FnMut(Assignment)>>,
     finished: Receiver<FinishedLease>,
     threads: usize,
+    /// A queued lease goes to any thread, which may then have to start its program again.
+    has_programs: bool,
     leases_out: usize,
     most_out: usize,
     cancel: Cancel,
@@ -77,6 +79,7 @@ impl Workers {
             assign: Some(assign),
             finished,
             threads: threads.unwrap_or(0),
+            has_programs: !environment.programs.is_empty(),
             leases_out: 0,
             most_out: threads.unwrap_or(1),
             cancel: cancel.clone(),
@@ -109,7 +112,7 @@ impl Workers {
                 .or(Err(RecvTimeoutError::Disconnected));
         }
         let finished = self.finished.recv_timeout(TICK)?;
-        let each = 1 + QUEUED * usize::from(finished.seconds < LEAST_SECONDS);
+        let each = 1 + QUEUED * usize::from(finished.seconds < LEAST_SECONDS && !self.has_programs);
         self.most_out = (each * self.threads).max(1);
         self.leases_out -= 1;
         Ok(finished)
