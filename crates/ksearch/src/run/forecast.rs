@@ -9,7 +9,7 @@ use serde::Serialize;
 use super::pace::Forecaster;
 use super::plan::Plan;
 use super::tuning;
-use crate::cell::{Axis, Guarantee, Method, Scoring, TuningMethod};
+use crate::cell::{Axis, Cell, Guarantee, Method, Scoring, TuningMethod};
 use crate::note::Spelling;
 use crate::store::manifest::Shard;
 use crate::sweep::Sweep;
@@ -113,6 +113,8 @@ impl Forecast {
                 table.push(row);
             }
         }
+        let cells = || sweep.cells.iter();
+        let may_count = !cells().all(Cell::has_proof);
         Self {
             cells: plan.jobs.len(),
             trials,
@@ -125,14 +127,8 @@ impl Forecast {
             spelling,
             first_cells: table.without_empty_columns(),
             may_end_early: plan.settings.limits.may_end_early(),
-            confirm: plan
-                .settings
-                .confirm
-                .filter(|_| !plan.jobs.iter().all(|job| job.cell.has_proof())),
-            starts_programs: plan
-                .jobs
-                .iter()
-                .any(|job| matches!(job.cell.series.method, Method::External(_))),
+            confirm: plan.settings.confirm.filter(|_| may_count),
+            starts_programs: cells().any(|it| matches!(it.series.method, Method::External(_))),
         }
     }
 }
@@ -151,21 +147,13 @@ impl fmt::Display for Forecast {
         )?;
         let (time, threads) = (duration(self.seconds), counted(self.threads, "thread"));
         writeln!(out, "Estimated time from scratch: {time} on {threads}.")?;
-        if self.tuning_searches > 0.0 {
-            let (cells, searches) = (
-                counted(self.cells_tuned, "cell"),
-                short(self.tuning_searches),
-            );
-            writeln!(
-                out,
-                "Tuning {cells} comes first, with up to about {searches} searches in all."
-            )?;
-        } else if self.cells_tuned > 0 {
-            writeln!(
-                out,
-                "Tuning {} comes first, from exact errors.",
-                counted(self.cells_tuned, "cell")
-            )?;
+        if self.cells_tuned > 0 {
+            let how = match self.tuning_searches {
+                0.0 => "from exact errors".to_owned(),
+                searches => format!("with up to about {} searches in all", short(searches)),
+            };
+            let cells = counted(self.cells_tuned, "cell");
+            writeln!(out, "Tuning {cells} comes first, {how}.")?;
         }
         if self.may_end_early {
             writeln!(out, "`max_failures` or `precision` may end cells sooner.")?;

@@ -51,16 +51,9 @@ impl Forecaster {
             .seconds_per_unit
             .entry(solver.kind())
             .or_insert_with(|| pilot(solver.kind(), sampling).unwrap_or(0.0));
-        let units = units(
-            sampling,
-            allowed * queries,
-            allowed * rounds,
-            point.problem.k(),
-        );
-        Some(TrialCost {
-            queries: allowed * queries,
-            seconds: pace * units,
-        })
+        let (queries, rounds) = (allowed * queries, allowed * rounds);
+        let seconds = pace * units(sampling, queries, rounds, point.problem.k());
+        Some(TrialCost { queries, seconds })
     }
 }
 
@@ -86,12 +79,8 @@ fn pilot(kind: &str, sampling: Sampling) -> Option<f64> {
     while began.elapsed().as_secs_f64() < PILOT_SECONDS {
         let mut metered = Metered::new(&mut oracle);
         let _ = solver.solve(&problem, &mut metered);
-        done += units(
-            sampling,
-            metered.queries() as f64,
-            metered.rounds() as f64,
-            problem.k(),
-        );
+        let (queries, rounds) = (metered.queries() as f64, metered.rounds() as f64);
+        done += units(sampling, queries, rounds, problem.k());
     }
     Some(began.elapsed().as_secs_f64() / done)
 }
