@@ -60,7 +60,7 @@ bench: ## Measure the solvers' speed, the cost of whole runs, the audit's power 
 bench-python: build wheel ## Measure the Python package against a numpy loop and against the command
 	"$(VENV)/bin/python" python/benches/speed.py "$(KSEARCH)"
 
-coverage: ## Measure how often the error estimates hold the truth, and how near tuning comes to the optimum (25 minutes)
+coverage: ## Measure how often the error estimates hold the truth, and how near tuning comes to the optimum (about an hour)
 	$(CARGO) bench --locked --bench coverage --bench tuning --bench constants
 
 scale: build ## Measure time and memory at 1e8 trials and at 1e5 cells (needs python3)

@@ -1,6 +1,7 @@
 //! Races of tuned solvers whose errors are known exactly. It prints the table of docs/tuning.md.
 //!
-//! `cargo bench --bench tuning -- FIRST_SEED SEEDS` measures on other seeds.
+//! `cargo bench --bench tuning -- FIRST_SEED SEEDS` measures on other seeds. A word there chooses
+//! the solvers whose names have it.
 
 // std's maths is independent of the library's.
 #![allow(clippy::disallowed_methods)]
@@ -115,6 +116,9 @@ fn main() -> Result<(), Error> {
         *numbers.first().unwrap_or(&30_000),
         *numbers.get(1).unwrap_or(&100),
     );
+    let word = std::env::args()
+        .skip(1)
+        .find(|it| it.starts_with(char::is_alphabetic));
     println!(
         "| Solver | δ | With an interval | It holds | Half-width | Twins have a winner | The gate fails | 15% dearer loses | Row ÷ least | Truly within δ | Confirmed | Mean searches | Said to have a rare cost |"
     );
@@ -156,6 +160,9 @@ fn main() -> Result<(), Error> {
             [0.5, 1e-12],
         ),
     ] {
+        if word.as_ref().is_some_and(|it| !name.contains(it)) {
+            continue;
+        }
         for delta in [0.01, 1e-6] {
             if delta < 0.01 && matches!(solver, Solver::Votes(Quirk::GivesUp(_))) {
                 continue;

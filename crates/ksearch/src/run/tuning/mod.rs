@@ -24,7 +24,7 @@ use crate::text::counted;
 use crate::text::number::{exact, grouped, round_to};
 
 /// About how many rounds of probes a range takes, for the progress.
-const USUAL_ROUNDS: f64 = 10.0;
+const USUAL_ROUNDS: f64 = 15.0;
 
 /// Tunes the cells that fall to this run. Those with a range run one probe each in every round.
 pub fn run(cells: &mut Cells, threads: usize, runner: &mut Runner) -> Result<()> {
